@@ -74,7 +74,8 @@ pub(super) fn two_expansions(extension: &Extension, plan: &Plan, judge: &mut dyn
     let settlement = Settlement::of_exact(vec![judge.examine(Arc::new(goal))]);
     match settlement.verdict {
         Verdict::Refuted => settlement.with_note("this model has two expansions: the primed symbols are the second"),
-        Verdict::Proved if are_decisive.contains(&false) => {
+        // Such a comparison only serves the search for a difference: to prove it would settle nothing.
+        _ if are_decisive.contains(&false) => {
             Settlement::open(incomplete("no criterion shows that all expansions are isomorphic"), Vec::new())
         }
         _ => settlement,
