@@ -41,11 +41,14 @@ impl Project {
                 Some(checker) => {
                     let checked = checker.check(&project, folder, settings.timeout, &settings.cancel);
                     options.check_cancelled()?;
-                    let decisions = decisions.iter_mut().enumerate();
-                    for (entry, decision) in decisions.filter_map(|(entry, decision)| Some((entry, decision.as_mut()?)))
-                    {
-                        checked.apply(entry, &mut decision.settlement);
-                    }
+                    prove::with_judge(settings, lemmas.clone(), |judge| {
+                        for (entry, decision) in decisions.iter_mut().enumerate() {
+                            if let Some(decision) = decision {
+                                checked.apply(entry, &mut decision.settlement, judge);
+                            }
+                        }
+                    });
+                    options.check_cancelled()?;
                     exported.notes.extend(checked.notes);
                 }
             }

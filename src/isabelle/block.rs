@@ -29,6 +29,14 @@ pub(super) enum Block {
     },
 }
 
+/// What a nested context adds to the one around it.
+#[derive(Serialize)]
+pub(super) struct Step<'a> {
+    pub parameters: Vec<String>,
+    pub assumptions: &'a [String],
+    pub omissions: &'a [String],
+}
+
 #[derive(Serialize)]
 pub(super) struct TypeClause {
     pub head: String,

@@ -19,7 +19,7 @@ use super::script::GAP;
 use super::session_name::SessionName;
 use super::theory::{DECLARATIONS, GeneratedTheory, Goal, Subject};
 use super::{files, support};
-use crate::claim::{Finding, Outcome, Proof, Settlement, Verdict};
+use crate::claim::{Finding, Judge, Outcome, Proof, Settlement, Verdict};
 use crate::logic::{Obligation, Opaque, Sentence};
 use crate::smt::process::Process;
 use crate::smt::{Cancel, Failure};
@@ -47,7 +47,6 @@ pub(crate) struct Checked {
     /// Why proofs do not count, and what else the user should know.
     pub notes: Vec<String>,
     accepted: Vec<Subject>,
-    time_limit: Duration,
 }
 
 /// A theory to check, with the steps that it takes.
@@ -72,7 +71,7 @@ impl Checker {
     /// Checks the complete proofs of open goals, and for [`Scope::All`] every script. Isabelle is not
     /// started if there is none. `time_limit` is for one command of a proof.
     pub(crate) fn check(&self, project: &Project, folder: &Path, time_limit: Duration, cancel: &Cancel) -> Checked {
-        let mut checked = Checked { time_limit, ..Checked::default() };
+        let mut checked = Checked::default();
         let jobs = project.theories.iter().filter_map(|theory| Job::new(theory, project.scope, folder)).collect_vec();
         if jobs.is_empty() {
             return checked;
@@ -221,21 +220,17 @@ impl Checked {
     }
 
     /// Brings an open claim's answer up to date with what Isabelle accepted.
-    pub(crate) fn apply(&self, entry: usize, settlement: &mut Settlement) {
-        let proved = || Outcome::Proved(Proof { prover: PROVER.to_owned(), ..Proof::default() });
-        let own = self.accepted.iter().filter(|subject| subject.entry() == Some(entry)).collect_vec();
-        if settlement.verdict != Verdict::Open || own.is_empty() {
+    pub(crate) fn apply(&self, entry: usize, settlement: &mut Settlement, prover: &mut dyn Judge) {
+        if settlement.verdict != Verdict::Open {
             return;
         }
-        let mut claim = None;
-        for subject in own {
+        let mut advanced = None;
+        for subject in self.accepted.iter().filter(|subject| subject.entry() == Some(entry)) {
             match subject {
-                Subject::Obligation(_, obligation, whole) => {
-                    let open =
-                        settlement.findings.iter_mut().filter(|finding| finding.outcome.verdict() == Verdict::Open);
-                    open.filter(|finding| Arc::ptr_eq(&finding.obligation, obligation))
-                        .for_each(|finding| finding.outcome = proved());
-                    claim = Some(whole);
+                Subject::Obligation(_, obligation, claim) => {
+                    if record_proof(&mut settlement.findings, obligation) {
+                        advanced = Some(claim);
+                    }
                 }
                 Subject::Claim(_, theory) => {
                     let goal =
@@ -247,10 +242,22 @@ impl Checked {
                 Subject::Import => {}
             }
         }
-        let again = claim
-            .map(|claim| Replay { findings: &settlement.findings, time_limit: self.time_limit }.settle_claim(claim));
-        if let Some(again) = again.filter(|again| again.verdict == Verdict::Proved) {
-            *settlement = again;
+        if let Some(claim) = advanced {
+            *settlement = Replay { findings: &settlement.findings, prover }.settle_claim(claim);
         }
     }
+}
+
+fn proved() -> Outcome {
+    Outcome::Proved(Proof { prover: PROVER.to_owned(), ..Proof::default() })
+}
+
+/// Notes that Isabelle proves the obligation, and tells whether it was open or had not been tried.
+fn record_proof(findings: &mut Vec<Finding>, obligation: &Arc<Obligation>) -> bool {
+    match findings.iter_mut().find(|finding| Arc::ptr_eq(&finding.obligation, obligation)) {
+        Some(finding) if finding.outcome.verdict() != Verdict::Open => return false,
+        Some(finding) => finding.outcome = proved(),
+        None => findings.push(Finding { obligation: Arc::clone(obligation), outcome: proved() }),
+    }
+    true
 }

@@ -6,13 +6,11 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::files::Written;
 use super::project::{self, Entry, Project, Scope};
-use super::replay::Replay;
 use super::theory::{self, Established};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Mention, Statement, Type};
 use crate::claim::{Claim, Judge, Method, Reason, Settlement};
@@ -80,10 +78,9 @@ pub(crate) fn write(entries: &[Entry], folder: &Path) -> Written {
         notes.push("there is no claim for CSP-Prover in these files".to_owned());
     }
     let entries = claims.iter().map(|(entry, claim)| Entry { claim, settlement: None, ..**entry }).collect_vec();
-    let mut judge = Replay { findings: &[], time_limit: Duration::ZERO };
     let theories = project::groups(&entries, SUFFIX)
         .into_iter()
-        .map(|group| theory::generate(&group, &Established::of(&[]), &mut judge));
+        .map(|group| theory::generate(&group, &Established::of(&[]), None));
     let mut written = Project { scope: Scope::All, theories: theories.collect() }.write(folder);
     written.notes.extend(notes);
     written

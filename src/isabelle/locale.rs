@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::block::{self, Block, Specification};
+use super::contexts::Style;
 use super::datatypes::Group;
 use super::formula::{Translator, is_writable};
 use super::hol::{self, Hol, HolType, Pattern};
@@ -18,11 +19,15 @@ use super::recursion::{self, Clause, Definition};
 use super::sentence::{Law, laws};
 use super::statement::Shared;
 use super::subsorts::{self, Step};
+use super::support;
 use super::vocabulary::{Constant, Infix, Origin, Stated, Vocabulary};
 use crate::logic::{Axiom, Inductive, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality, Var};
 
 /// The names that Isabelle derives from a locale's.
 const DERIVED: [(&str, &str); 3] = [("", "_def"), ("", "_axioms"), ("", "_axioms_def")];
+
+/// Isabelle rejects a chain of more than 120 locales, and a theory with definitions takes two.
+const MAX_LINEAGE: usize = 50;
 
 /// A position in [`Prelude::locales`]. A locale comes after its parent.
 pub(super) type LocaleId = usize;
@@ -31,6 +36,9 @@ pub(super) type LocaleId = usize;
 pub(super) struct Locale {
     pub name: String,
     pub parent: Option<LocaleId>,
+    style: Style,
+    /// The head of its context, if it is no locale but a context inside its parent's.
+    pub step: Option<String>,
     pub vocabulary: Vocabulary,
     /// The facts that state each assumption, by its [`key`], with the assumption's label.
     pub facts: IndexMap<Sentence, (Arc<str>, Vec<String>)>,
@@ -79,13 +87,16 @@ impl Prelude {
     }
 
     /// The theory's locale, which is declared if there is none yet.
-    pub(super) fn locale_of(&mut self, theory: &Theory) -> Stated<LocaleId> {
+    pub(super) fn locale_of(&mut self, theory: &Theory, style: Style) -> Stated<LocaleId> {
         let mut axioms = IndexMap::new();
         for axiom in theory.assumptions() {
             axioms.entry(key(&axiom.sentence)).or_insert(axiom);
         }
-        let is_included = |(_, locale): &(LocaleId, &Locale)| {
-            locale.facts.keys().all(|fact| axioms.contains_key(fact)) && includes(&theory.signature, &locale.signature)
+        let is_included = |(id, locale): &(LocaleId, &Locale)| {
+            locale.style == style
+                && (style == Style::Step || self.lineage(*id).count() < MAX_LINEAGE)
+                && locale.facts.keys().all(|fact| axioms.contains_key(fact))
+                && includes(&theory.signature, &locale.signature)
         };
         let extent = |(_, locale): &(LocaleId, &Locale)| (locale.facts.len(), locale.parameters.len());
         let parent = self.locales.iter().enumerate().filter(is_included).max_by_key(extent).map(|(id, _)| id);
@@ -95,11 +106,18 @@ impl Prelude {
             return Ok(same);
         }
         let written = inherited.parameters.len();
-        let locale = Locale { parent, signature: theory.signature.clone(), ..inherited };
+        let locale = Locale { parent, style, signature: theory.signature.clone(), ..inherited };
         let extension = Extension { prelude: self, locale, written, assumptions: Vec::new(), omissions: Vec::new() };
         let locale = extension.build(&theory.name, &axioms.into_values().collect_vec())?;
         self.locales.push(locale);
         Ok(self.locales.len() - 1)
+    }
+
+    /// A parameter can go by the name of a definition in another locale. The converse may clash with a derived name.
+    fn spelling(&mut self, symbol: &Symbol, origin: Origin) -> Constant {
+        let others: &[Origin] = if origin == Origin::Parameter { &[Origin::Function, Origin::Inductive] } else { &[] };
+        let known = [origin].iter().chain(others).find_map(|each| self.spellings.get(&(symbol.clone(), *each)));
+        known.cloned().unwrap_or_else(|| self.new_constant(symbol, origin))
     }
 
     pub(super) fn new_constant(&mut self, symbol: &Symbol, origin: Origin) -> Constant {
@@ -139,7 +157,10 @@ impl Extension<'_> {
         for axiom in self.prelude.declare_sorts(&signature, axioms, &mut self.locale.vocabulary)? {
             self.record(axiom, Vec::new());
         }
-        let definitions = recursion::definitions(axioms, &signature, &self.locale.vocabulary);
+        let definitions = match self.locale.style {
+            Style::Locale => recursion::definitions(axioms, &signature, &self.locale.vocabulary),
+            Style::Step => Vec::new(),
+        };
         self.fix_symbols(&signature, &definitions)?;
         self.fix_embeddings(&signature)?;
         self.fix_idle_types(&signature)?;
@@ -151,7 +172,11 @@ impl Extension<'_> {
         }
         let title = names::label(title);
         let is_constrained = !(self.assumptions.is_empty() && self.omissions.is_empty());
-        if specifications.is_empty() {
+        if self.locale.style == Style::Step && self.locale.parent.is_some() {
+            self.write_step(&title);
+        } else if self.locale.style == Style::Step {
+            self.write_locale(&format!("{title}_base"), true);
+        } else if specifications.is_empty() {
             self.write_locale(&title, true);
         } else {
             self.write_locale(&if is_constrained { format!("{title}_signature") } else { title.clone() }, false);
@@ -183,9 +208,8 @@ impl Extension<'_> {
                 Some(Definition::Inductive(..)) => Origin::Inductive,
                 None => Origin::Parameter,
             };
-            let spelling = self.prelude.spellings.get(&(symbol.clone(), origin)).cloned();
-            let spelling = spelling.unwrap_or_else(|| self.prelude.new_constant(symbol, origin));
-            let constant = Constant { is_partial: totality == Totality::Partial, ..spelling };
+            let spelling = self.prelude.spelling(symbol, origin);
+            let constant = Constant { is_partial: totality == Totality::Partial, origin, ..spelling };
             if origin == Origin::Parameter {
                 self.locale
                     .parameters
@@ -342,6 +366,18 @@ impl Extension<'_> {
             Ok((self.translator().law(&law)?.as_rule(if law.is_induction() { 2 } else { 1 }), suffix))
         };
         stated.chain(cases.into_iter().map(|case| ("_cases", case.into()))).map(rule).collect()
+    }
+
+    /// The context has no name in Isabelle. The one that it gets here keys its markers.
+    fn write_step(&mut self, title: &str) {
+        self.locale.name = self.prelude.names.claim(&format!("{title}_step"));
+        let own = &self.locale.parameters[self.written..];
+        let step = block::Step {
+            parameters: own.iter().map(|(constant, of)| block::declaration(constant, of)).collect(),
+            assumptions: &self.assumptions,
+            omissions: &self.omissions,
+        };
+        self.locale.step = Some(support::render("step", &step).trim().to_owned());
     }
 
     /// Declares a locale with the parameters that are not declared yet, as an extension of the last.

@@ -6,6 +6,7 @@
 
 mod block;
 mod check;
+mod contexts;
 pub(crate) mod csp_prover;
 mod datatypes;
 mod document;

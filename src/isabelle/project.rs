@@ -85,7 +85,7 @@ impl Project {
                 .any(|(_, entry)| entry.is_open() || (scope == Scope::All && entry.settlement.is_some()))
         });
         let established = Established::of(if groups.is_empty() { &[] } else { entries });
-        let mut theories = groups.iter().map(|group| theory::generate(group, &established, judge)).collect_vec();
+        let mut theories = groups.iter().map(|group| theory::generate(group, &established, Some(judge))).collect_vec();
         theories.retain(|theory| theory.goals.iter().any(|goal| scope == Scope::All || goal.is_wanted));
         Self { scope, theories }
     }

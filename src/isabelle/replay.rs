@@ -1,7 +1,8 @@
 //! Settling a claim again, once Isabelle has proved some of its obligations.
 //!
 //! Only a claim's method knows whether its obligations suffice, so it is asked once more, by a judge
-//! that knows the proofs at hand and nothing else.
+//! that knows the proofs at hand. The prover gets the other questions, which include those that the
+//! method held back while an obligation was open.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,11 +13,7 @@ use crate::logic::{Definition, Obligation, Term, Theory};
 
 pub(super) struct Replay<'a> {
     pub findings: &'a [Finding],
-    pub time_limit: Duration,
-}
-
-fn unknown() -> Reason {
-    Reason::Incomplete("no proof is at hand".to_owned())
+    pub prover: &'a mut dyn Judge,
 }
 
 fn is_same_theory(a: &Arc<Theory>, b: &Arc<Theory>) -> bool {
@@ -32,42 +29,47 @@ impl Replay<'_> {
             None => Settlement::of_exact(claim.obligations.iter().cloned().map(|each| self.examine(each)).collect()),
         }
     }
+
+    /// A proof at hand, or a failure that is not worth the time of repeating.
+    fn recall(&self, obligation: &Obligation) -> Option<Outcome> {
+        let goal = key(&obligation.goal);
+        let is_final = |outcome: &Outcome| matches!(outcome, Outcome::Proved(_) | Outcome::Open(Reason::Time));
+        let is_same = |other: &Obligation| {
+            other.name == obligation.name
+                && key(&other.goal) == goal
+                && is_same_theory(&other.theory, &obligation.theory)
+        };
+        let known = self.findings.iter().filter(|finding| is_final(&finding.outcome) && is_same(&finding.obligation));
+        known.map(|finding| finding.outcome.clone()).max_by_key(Outcome::is_proved)
+    }
 }
 
 impl Judge for Replay<'_> {
     fn time_limit(&self) -> Duration {
-        self.time_limit
+        self.prover.time_limit()
     }
 
-    fn settle(&mut self, obligation: &Obligation, _: Duration) -> Outcome {
-        let goal = key(&obligation.goal);
-        let mut proved = self
-            .findings
-            .iter()
-            .filter(|finding| finding.outcome.is_proved() && finding.obligation.name == obligation.name);
-        let same = proved.find(|finding| {
-            key(&finding.obligation.goal) == goal && is_same_theory(&finding.obligation.theory, &obligation.theory)
-        });
-        same.map_or_else(|| Outcome::Open(unknown()), |finding| finding.outcome.clone())
+    fn settle(&mut self, obligation: &Obligation, limit: Duration) -> Outcome {
+        self.recall(obligation).unwrap_or_else(|| self.prover.settle(obligation, limit))
     }
 
     fn prove(&mut self, obligation: &Obligation, limit: Duration) -> Outcome {
-        self.settle(obligation, limit)
+        self.recall(obligation).unwrap_or_else(|| self.prover.prove(obligation, limit))
     }
 
     fn refute(&mut self, obligation: &Obligation, limit: Duration) -> Outcome {
-        self.settle(obligation, limit)
+        self.recall(obligation).unwrap_or_else(|| self.prover.refute(obligation, limit))
     }
 
-    fn explore(&mut self, _: &Arc<Theory>, _: &Term, _: &[Term], _: Duration) -> Exploration {
-        Exploration::Unknown(unknown())
+    fn explore(&mut self, theory: &Arc<Theory>, formula: &Term, wanted: &[Term], limit: Duration) -> Exploration {
+        self.prover.explore(theory, formula, wanted, limit)
     }
 
-    fn solve_horn(&mut self, _: &HornProblem, _: Duration) -> Option<Vec<Definition>> {
-        None
+    fn solve_horn(&mut self, problem: &HornProblem, limit: Duration) -> Option<Vec<Definition>> {
+        self.prover.solve_horn(problem, limit)
     }
 
-    fn find_model(&mut self, _: &Arc<Theory>, _: Duration) -> Consistency {
-        Consistency::Unknown(unknown())
+    fn find_model(&mut self, theory: &Arc<Theory>, limit: Duration) -> Consistency {
+        self.prover.find_model(theory, limit)
     }
 }

@@ -31,6 +31,7 @@ static TEMPLATES: LazyLock<Tera> = LazyLock::new(|| {
     let mut tera = Tera::new();
     let templates = [
         ("theory", include_str!("../../templates/theory.thy.tera")),
+        ("step", include_str!("../../templates/step.thy.tera")),
         ("ROOT", include_str!("../../templates/ROOT.tera")),
     ];
     tera.add_raw_templates(templates).expect("the bundled templates are valid");

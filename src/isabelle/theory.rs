@@ -8,6 +8,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::block::Block;
+use super::contexts::Style;
 use super::document::{Document, Item};
 use super::formula::Translator;
 use super::locale::{LocaleId, Prelude, key};
@@ -33,7 +34,7 @@ pub(super) struct GeneratedTheory {
 pub(super) struct Goal {
     pub name: String,
     pub subject: Subject,
-    /// Whether it is open and belongs to an open claim, so that a proof would be news.
+    /// Whether it is unsettled and belongs to an open claim, so that a proof would be news.
     pub is_wanted: bool,
     /// The prover's verdict on it, if there is one.
     pub verdict: Option<Verdict>,
@@ -111,7 +112,7 @@ enum Content<'a> {
 #[derive(Default)]
 struct Builder<'a> {
     prelude: Prelude,
-    locales: HashMap<*const Theory, (Arc<Theory>, Stated<LocaleId>)>,
+    locales: HashMap<(*const Theory, Style), (Arc<Theory>, Stated<LocaleId>)>,
     pending: Vec<Pending<'a>>,
     /// Why some goals have no lemma.
     omissions: Vec<String>,
@@ -127,7 +128,8 @@ struct Fields<'a> {
     omissions: &'a [String],
 }
 
-pub(super) fn generate(group: &Group, established: &Established, judge: &mut dyn Judge) -> GeneratedTheory {
+/// Without a judge, an open goal gets no skeleton.
+pub(super) fn generate(group: &Group, established: &Established, judge: Option<&mut dyn Judge>) -> GeneratedTheory {
     let statements = group.entries.iter().map(|(_, entry)| entry.claim.method.as_ref()?.statement()).collect_vec();
     let imports = support::BASIS.into_iter().chain(statements.iter().flatten().map(|statement| statement.support));
     let imports = imports.filter(|import| *import != "Main").unique().collect_vec();
@@ -161,11 +163,11 @@ fn status(outcome: Option<&Outcome>) -> String {
 }
 
 impl<'a> Builder<'a> {
-    fn locale(&mut self, theory: &Arc<Theory>) -> Stated<LocaleId> {
+    fn locale(&mut self, theory: &Arc<Theory>, style: Style) -> Stated<LocaleId> {
         let prelude = &mut self.prelude;
         self.locales
-            .entry(Arc::as_ptr(theory))
-            .or_insert_with(|| (Arc::clone(theory), prelude.locale_of(theory)))
+            .entry((Arc::as_ptr(theory), style))
+            .or_insert_with(|| (Arc::clone(theory), prelude.locale_of(theory, style)))
             .1
             .clone()
     }
@@ -194,10 +196,14 @@ impl<'a> Builder<'a> {
                     .collect_vec(),
             );
         }
-        for ((index, entry), title, named, statement) in itertools::izip!(&group.entries, titles, named, statements) {
+        let style = |entry: &Entry| Style::of(obligations(entry).into_iter().map(|(each, _)| &each.theory));
+        let styles = group.entries.iter().map(|(_, entry)| style(entry));
+        let claims = itertools::izip!(styles, &group.entries, titles, named, statements);
+        // The specification's own locales come first, and so get the plainest names.
+        for (style, (index, entry), title, named, statement) in claims.sorted_by_key(|claim| claim.0) {
             let claim = Arc::new(entry.claim.clone());
             for (name, asked) in named {
-                self.add_obligation(*index, entry, &claim, &name, asked)
+                self.add_obligation(*index, entry, &claim, &name, asked, style)
                     .unwrap_or_else(|cause| self.omit(&name, &cause));
             }
             if let Some(statement) = statement {
@@ -213,19 +219,20 @@ impl<'a> Builder<'a> {
         claim: &Arc<Claim>,
         name: &str,
         (obligation, outcome): Asked<'a>,
+        style: Style,
     ) -> Stated<()> {
         let verdict = outcome.map(Outcome::verdict);
         let subject = Subject::Obligation(index, Arc::clone(obligation), Arc::clone(claim));
         let goal = Goal {
             name: name.to_owned(),
             subject,
-            is_wanted: entry.is_open() && verdict == Some(Verdict::Open),
+            is_wanted: entry.is_open() && verdict.is_none_or(|verdict| verdict == Verdict::Open),
             verdict,
         };
         let (sentence, label, theory) =
             (obligation.goal.clone(), obligation.name.clone(), Arc::clone(&obligation.theory));
         let remark = format!("{}:{}, {}", entry.source(), entry.line, status(outcome));
-        let locale = self.locale(&theory)?;
+        let locale = self.locale(&theory, style)?;
         self.pending.push(Pending {
             goal,
             locale,
@@ -236,7 +243,7 @@ impl<'a> Builder<'a> {
     }
 
     fn add_statement(&mut self, index: usize, entry: &Entry, name: &str, statement: Statement) -> Stated<()> {
-        let locale = self.locale(&statement.theory)?;
+        let locale = self.locale(&statement.theory, Style::Locale)?;
         let declared = self.prelude.declare(locale, &statement.declarations)?;
         let verdict = entry.settlement.map(|settlement| settlement.verdict);
         let status = match verdict {
@@ -259,7 +266,7 @@ impl<'a> Builder<'a> {
     /// States again, before the goals that may use them, the consequences that other theories prove.
     fn add_imports(&mut self, established: &Established<'a>) {
         let mut own = std::mem::take(&mut self.pending);
-        own.sort_by_key(|pending| pending.locale);
+        own.sort_by_cached_key(|pending| self.prelude.nesting(pending.locale));
         let key_of = |pending: &Pending| match &pending.content {
             Content::Sentence { sentence, .. } => Some((pending.locale, key(sentence))),
             Content::Statement(..) => None,
@@ -302,28 +309,33 @@ impl<'a> Builder<'a> {
     }
 
     /// The lemmas, in a context for each locale.
-    fn lemmas(&mut self, judge: &mut dyn Judge) -> (Vec<Item>, Vec<Goal>) {
+    fn lemmas(&mut self, mut judge: Option<&mut dyn Judge>) -> (Vec<Item>, Vec<Goal>) {
         let (mut items, mut goals, mut earlier) = (Vec::new(), Vec::new(), Lemmas::default());
-        for (locale, members) in &std::mem::take(&mut self.pending).into_iter().chunk_by(|pending| pending.locale) {
-            let context = self.prelude.locales[locale].name.clone();
-            items.push(Item::generated(&format!("{context}.begin"), &format!("context {context}\nbegin")));
-            for pending in members {
-                match self.texts(&pending, &earlier, judge) {
-                    Ok((statement, proof)) => {
-                        items.push(Item::goal(&pending.goal.name, &names::remark(&pending.remark), &statement, &proof));
-                        earlier.add(&pending);
-                        goals.push(pending.goal);
-                    }
-                    Err(cause) => self.omit(&pending.goal.name, &cause),
+        let mut open = Vec::new();
+        for pending in std::mem::take(&mut self.pending) {
+            let nesting = self.prelude.nesting(pending.locale);
+            items.extend(self.prelude.passage(&open, &nesting));
+            open = nesting;
+            match self.texts(&pending, &earlier, judge.as_deref_mut()) {
+                Ok((statement, proof)) => {
+                    items.push(Item::goal(&pending.goal.name, &names::remark(&pending.remark), &statement, &proof));
+                    earlier.add(&pending);
+                    goals.push(pending.goal);
                 }
+                Err(cause) => self.omit(&pending.goal.name, &cause),
             }
-            items.push(Item::generated(&format!("{context}.end"), "end"));
         }
+        items.extend(self.prelude.passage(&open, &[]));
         (items, goals)
     }
 
     /// The statement and the proof of a lemma.
-    fn texts(&self, pending: &Pending, earlier: &Lemmas, judge: &mut dyn Judge) -> Stated<(String, String)> {
+    fn texts(
+        &self,
+        pending: &Pending,
+        earlier: &Lemmas,
+        judge: Option<&mut (dyn Judge + '_)>,
+    ) -> Stated<(String, String)> {
         let (name, locale) = (&pending.goal.name, &self.prelude.locales[pending.locale]);
         // What is settled and has no script is shown, but does not become a fact.
         let is_settled = matches!(pending.goal.verdict, Some(Verdict::Proved | Verdict::Refuted));
@@ -341,7 +353,9 @@ impl<'a> Builder<'a> {
         let writer = Writer { locale, translator, theory, facts_of: &facts_of };
         let proof = match outcome {
             Some(Outcome::Proved(proof)) => writer.script(sentence, proof)?,
-            Some(Outcome::Open(_)) if pending.goal.is_wanted => writer.skeleton(sentence, judge).unwrap_or(unproved),
+            Some(Outcome::Open(_)) if pending.goal.is_wanted => {
+                judge.and_then(|judge| writer.skeleton(sentence, judge).ok()).unwrap_or(unproved)
+            }
             None if pending.goal.subject.entry().is_none() => writer.script(sentence, &Proof::default())?,
             _ => unproved,
         };

@@ -2,6 +2,7 @@
 
 mod checking;
 mod round_trip;
+mod steps;
 mod theories;
 
 use std::path::PathBuf;
@@ -10,6 +11,23 @@ use crate::support::{in_package, isabelle};
 
 fn example(name: &str) -> PathBuf {
     in_package("examples/isabelle").join(name)
+}
+
+/// The theory without markers and proofs. Scripts follow the solver's proofs, which differ between its versions.
+fn statements(theory: &str) -> String {
+    let mut in_proof = false;
+    let mut is_kept = |line: &&str| {
+        let is_marker = line.starts_with("(* obligato:");
+        in_proof = if is_marker { line.starts_with("(* obligato: proof") } else { in_proof };
+        !is_marker && !in_proof
+    };
+    theory.lines().filter(&mut is_kept).collect::<Vec<_>>().join("\n")
+}
+
+/// The lemma `descent` of the kept example, with its proof: the root of two is irrational.
+fn descent() -> String {
+    let kept = std::fs::read_to_string(example("proofs/irrational__SquareRoot.thy")).unwrap();
+    kept[kept.find("lemma descent").unwrap()..].split_once("(* obligato:").unwrap().0.to_owned()
 }
 
 /// The theory with another proof for one goal.

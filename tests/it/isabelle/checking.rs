@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::{example, isabelle, with_helper, with_proof};
+use super::{descent, example, isabelle, with_helper, with_proof};
 use crate::support::{FILE, Folder, Run};
 
 const GOAL: &str = "root_of_two_is_irrational";
@@ -80,9 +80,8 @@ fn only_an_honest_proof_counts() {
     let path = "proofs/test__Cheats.thy";
     folder.prove(FILE, &["--timeout", "0.2"]);
 
-    let descent = kept().split_once("lemma descent").unwrap().1.split_once("(* obligato:").unwrap().0.to_owned();
     let mut theory = with_proof(&folder.read(path), "honest", "  using descent[OF assms] by simp");
-    theory = with_helper(&theory, "honest", &format!("lemma descent{descent}"));
+    theory = with_helper(&theory, "honest", &descent());
     for (goal, helper, proof, _) in CHEATS {
         theory = with_helper(&with_proof(&theory, goal, proof), goal, helper);
     }

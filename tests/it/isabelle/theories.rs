@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use super::{example, isabelle};
+use super::{example, isabelle, statements};
 use crate::support::{FILE, Folder, Run, in_package};
 
 const FEATURES: &str = include_str!("features.casl");
@@ -13,17 +13,6 @@ fn exported(flags: &[&str]) -> (Folder, Run) {
         .run(&[&["export", "isabelle", FILE, "--out", "proofs", "--jobs", "1", "--timeout", "60"], flags].concat());
     run.assert_status(0);
     (folder, run)
-}
-
-/// The theory without markers and proofs. Scripts follow the solver's proofs, which differ between its versions.
-fn statements(theory: &str) -> String {
-    let mut in_proof = false;
-    let mut is_kept = |line: &&str| {
-        let is_marker = line.starts_with("(* obligato:");
-        in_proof = if is_marker { line.starts_with("(* obligato: proof") } else { in_proof };
-        !is_marker && !in_proof
-    };
-    theory.lines().filter(&mut is_kept).collect::<Vec<_>>().join("\n")
 }
 
 #[test]
