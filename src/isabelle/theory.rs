@@ -109,10 +109,13 @@ enum Content<'a> {
     Statement(Expr, Declared),
 }
 
+/// A theory with its locale. Holding the theory keeps its address, which is the key, from being used again.
+type DeclaredTheory = (Arc<Theory>, Stated<LocaleId>);
+
 #[derive(Default)]
 struct Builder<'a> {
     prelude: Prelude,
-    locales: HashMap<(*const Theory, Style), (Arc<Theory>, Stated<LocaleId>)>,
+    locales: HashMap<(*const Theory, Style), DeclaredTheory>,
     pending: Vec<Pending<'a>>,
     /// Why some goals have no lemma.
     omissions: Vec<String>,
