@@ -26,8 +26,7 @@ impl Line<'_> {
             return self.start + bytes;
         }
         let before = if self.start == 0 { before.trim_start_matches('\u{feff}') } else { before };
-        let length = |letter: char| if matches!(letter, '\u{2028}' | '\u{2029}') { 1 } else { letter.len_utf8() };
-        self.start + before.nfc().map(length).sum::<usize>()
+        self.start + before.nfc().map(char::len_utf8).sum::<usize>()
     }
 
     /// The places between its characters, the two ends included.

@@ -1,9 +1,10 @@
 //! Source texts, the one place where bytes are decoded, and positions in them.
 
+mod encoding;
+
 use std::ops::Range;
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::Diagnostic;
@@ -93,7 +94,7 @@ impl Source {
 pub(crate) struct Sources(Vec<Arc<Source>>);
 
 impl Sources {
-    /// Adds the content of a file, in whichever encoding it was saved.
+    /// Adds the content of a file, unless its encoding is in doubt.
     pub(crate) fn add_bytes(&mut self, name: impl Into<String>, bytes: &[u8]) -> Result<Arc<Source>, Diagnostic> {
         let name = name.into();
         if bytes.len() > MAX_SOURCE_BYTES {
@@ -103,11 +104,10 @@ impl Sources {
             ))
             .with_help("split it into several libraries"));
         }
-        match decode(bytes) {
-            Some(text) => Ok(self.add_text(name, &text)),
-            None => Err(Diagnostic::unlocated(format!("`{name}` is not text in UTF-8, UTF-16 or Latin-1"))
-                .with_help("save it as plain text in UTF-8")),
-        }
+        let text = encoding::decode(bytes).map_err(|cause| {
+            Diagnostic::unlocated(format!("`{name}` {cause}")).with_help("save it as plain text in UTF-8")
+        })?;
+        Ok(self.add_text(name, &text))
     }
 
     /// Adds a text that is already decoded.
@@ -129,43 +129,10 @@ impl Sources {
     }
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let text = if encoding == UTF_8 {
-        utf8_or_latin1(&bytes[mark..])
-    } else {
-        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?.into_owned()
-    };
-    (!text.contains('\0')).then_some(text)
-}
-
-/// Specifications are mostly ASCII, so UTF-16 shows itself by a zero in every other byte.
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let zeros_from = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    if zeros_from(1) * 4 > bytes.len() {
-        UTF_16LE
-    } else if zeros_from(0) * 4 > bytes.len() {
-        UTF_16BE
-    } else {
-        UTF_8
-    }
-}
-
-/// Decides line by line, because old libraries were edited in both encodings.
-fn utf8_or_latin1(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-        match std::str::from_utf8(line) {
-            Ok(line) => text.push_str(line),
-            Err(_) => text.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
-        }
-    }
-    text
-}
-
+/// Only what editors count as a line end becomes one. U+2028 and its kin stay blanks, and end no comment.
 fn normalise(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    let text = text.replace("\r\n", "\n").replace(['\r', '\u{2028}', '\u{2029}'], "\n");
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
 }
 
@@ -184,13 +151,11 @@ mod tests {
         let marked = format!("\u{feff}{CLEAN}");
         let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        let saved: [Vec<u8>; 10] = [
+        let saved: [Vec<u8>; 8] = [
             CLEAN.into(),
             marked.clone().into(),
             little(&marked),
-            little(CLEAN),
             big(&marked),
-            big(CLEAN),
             CLEAN.chars().map(|c| c as u8).collect(),
             CLEAN.replace('\n', "\r\n").into(),
             CLEAN.replace('\n', "\r").into(),
@@ -202,9 +167,11 @@ mod tests {
     }
 
     #[test]
-    fn binary_files_and_broken_utf16_are_refused() {
-        assert_eq!(read(b"\x7fELF\x02\x01\x01\0\0\0\0\0"), None);
-        assert_eq!(read(b"\xff\xfea\0\0\xd8"), None);
+    fn a_separator_that_editors_do_not_break_at_ends_no_line() {
+        for separator in ['\u{2028}', '\u{2029}', '\u{85}', '\u{b}', '\u{c}'] {
+            let source = Sources::default().add_text("test", &format!("%% a{separator}b\nc"));
+            assert_eq!(source.line(source.text().find('b').unwrap()), 1, "{separator:?}");
+        }
     }
 
     #[test]

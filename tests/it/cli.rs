@@ -1,6 +1,7 @@
 //! The command line, and what stands between it and the prover.
 
 mod cache;
+mod encodings;
 mod pages;
 mod processes;
 mod solvers;
