@@ -3,9 +3,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::data_type::{DataType, Operation};
+use super::frame::{Definitions, Frame, Variables};
 use super::parse::{self, Effect, Item, Items};
-use super::solve::{exists, pin};
+use super::solve::exists;
 use crate::casl::ast::{self, Formula, Variable};
 use crate::casl::{Elaborator, GlobalAnnotations};
 use crate::claim::ClaimKind;
@@ -232,38 +235,43 @@ impl Checker<'_> {
         }
         mentioned.extend(effects.iter().flat_map(Term::free_vars));
         let free = (0..self.data_type.state.len()).filter(|index| !mentioned.contains(&self.data_type.after[*index]));
-        effects.push(self.frame(free.collect(), &written.name, keeps_the_rest));
-        Ok(Operation {
-            name,
-            span,
-            inputs: inputs.to_vec(),
-            outputs: outputs.to_vec(),
-            guard,
-            effect: Term::and(effects),
-            keeps_the_rest,
-        })
+        let effect = self.framed(Term::and(effects), &free.collect(), &written.name, keeps_the_rest);
+        Ok(Operation { name, span, inputs: inputs.to_vec(), outputs: outputs.to_vec(), guard, effect, keeps_the_rest })
     }
 
-    /// What an operation says of the variables at these positions, which it does not mention. If nothing, it warns.
-    fn frame(&mut self, mut free: Vec<usize>, operation: &Spanned<String>, keeps_the_rest: bool) -> Term {
-        let derived = self.derived();
-        free.retain(|index| !derived.contains(&self.data_type.state[*index]));
-        if keeps_the_rest {
-            return Term::and(free.into_iter().map(|index| self.kept(index)));
+    /// The effect with what it says of the variables at these positions, which it does not mention. If nothing, it warns.
+    fn framed(&mut self, effect: Term, free: &Variables, operation: &Spanned<String>, keeps_the_rest: bool) -> Term {
+        let DataType { state, after, invariant, .. } = &self.data_type;
+        let mentioned: Variables = (0..state.len()).filter(|index| !free.contains(index)).collect();
+        let is_steady = |index: &usize| {
+            let equations = [self.kept(*index), state[*index].term().equals(after[*index].term())];
+            equations.iter().any(|equation| effect.conjuncts().contains(equation))
+        };
+        let steady = mentioned.iter().copied().filter(is_steady).collect();
+        let Frame { kept, ambiguous } = Definitions::of(invariant, state).frame(free, &mentioned, &steady);
+        if !keeps_the_rest {
+            let warnings = kept.union(&ambiguous).map(|index| self.unconstrained(*index, operation)).collect_vec();
+            self.diagnostics.extend(warnings);
+            return effect;
         }
-        let warnings: Vec<_> = free.into_iter().map(|index| self.unconstrained(index, operation)).collect();
-        self.diagnostics.extend(warnings);
-        Term::truth(true)
+        if let Some(first) = ambiguous.first() {
+            let names = ambiguous.iter().map(|index| state[*index].name()).join("`, `");
+            let message = format!("`unchanged` in `{}` does not say which of `{names}` to keep", operation.value);
+            let help = format!("name one, as in `. unchanged {}`, or leave out an equation", state[*first].name());
+            let error = Diagnostic::error(message, operation.span)
+                .with_note("the invariant defines them from each other, and from a variable that may change");
+            self.diagnostics.push(error.with_help(help));
+        }
+        Term::and([effect].into_iter().chain(kept.into_iter().map(|index| self.kept(index))))
     }
 
     /// Carries the operations that the data type had already over to the variables from this position on.
     fn extend_operations(&mut self, first_new: usize) {
-        let new: Vec<usize> = (first_new..self.data_type.state.len()).collect();
+        let new: Variables = (first_new..self.data_type.state.len()).collect();
         let mut lists = [&mut self.data_type.operations, &mut self.data_type.internal].map(std::mem::take);
         for operation in lists.iter_mut().flatten() {
             let name = Spanned::new(operation.name.clone(), operation.span);
-            operation.effect =
-                Term::and([operation.effect.clone(), self.frame(new.clone(), &name, operation.keeps_the_rest)]);
+            operation.effect = self.framed(operation.effect.clone(), &new, &name, operation.keeps_the_rest);
         }
         [self.data_type.operations, self.data_type.internal] = lists;
     }
@@ -287,29 +295,6 @@ impl Checker<'_> {
 
     fn kept(&self, index: usize) -> Term {
         self.data_type.after[index].term().equals(self.data_type.state[index].term())
-    }
-
-    /// The variables whose values the invariant gives from the others, each by an equation that has it alone on the left.
-    fn derived(&self) -> Vec<Var> {
-        // Each with the underived variables that it rests on.
-        let mut derived: Vec<(Var, Vec<Var>)> = Vec::new();
-        for part in self.data_type.invariant.conjuncts() {
-            let defined = self.data_type.state.iter().find_map(|var| {
-                pin(part, std::slice::from_ref(var)).filter(|(_, value)| part.children().last() == Some(value))
-            });
-            let Some((var, value)) = defined else { continue };
-            let sources_of =
-                |var: Var| derived.iter().find(|(own, _)| *own == var).map_or(vec![var], |(_, all)| all.clone());
-            let sources: Vec<Var> = value.free_vars().into_iter().flat_map(sources_of).collect();
-            if !sources.contains(&var) && derived.iter().all(|(own, _)| *own != var) {
-                derived
-                    .iter_mut()
-                    .filter(|(_, all)| all.contains(&var))
-                    .for_each(|(_, all)| all.extend(sources.clone()));
-                derived.push((var, sources));
-            }
-        }
-        derived.into_iter().map(|(var, _)| var).collect()
     }
 
     fn unconstrained(&self, index: usize, operation: &Spanned<String>) -> Diagnostic {

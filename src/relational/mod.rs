@@ -15,6 +15,7 @@ mod demand;
 mod downward;
 pub(crate) mod entry;
 mod finite;
+mod frame;
 mod graph;
 mod guess;
 mod inquiry;

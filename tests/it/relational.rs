@@ -2,6 +2,7 @@
 
 mod errors;
 mod finite;
+mod frame;
 mod oracle;
 mod system;
 
