@@ -40,11 +40,18 @@ pub(super) fn meeting_sort(signature: &Signature, a: &Sort, b: &Sort) -> Option<
     if a == b { Some(a.clone()) } else { signature.least_common_supersorts(a, b).into_iter().next() }
 }
 
+/// The sort in which values on one channel, or on none, are compared. A channel's own serves even if it is hidden.
+fn meeting_sort_on(channel: Option<&Channel>, signature: &Signature, a: &Sort, b: &Sort) -> Option<Sort> {
+    let least = meeting_sort(signature, a, b);
+    let Some(channel) = channel.filter(|_| a != b) else { return least };
+    least.filter(|sort| signature.is_subsort(sort, &channel.sort)).or_else(|| Some(channel.sort.clone()))
+}
+
 impl Event {
     /// The formula that the two are the same event.
     pub(super) fn equals(&self, other: &Event, signature: &Signature) -> Term {
-        let sort =
-            (self.channel == other.channel).then(|| meeting_sort(signature, self.value.sort(), other.value.sort()));
+        let sort = (self.channel == other.channel)
+            .then(|| meeting_sort_on(self.channel.as_ref(), signature, self.value.sort(), other.value.sort()));
         let Some(sort) = sort.flatten() else { return Term::truth(false) };
         self.value.clone().embed(&sort).equals(other.value.clone().embed(&sort))
     }
@@ -74,21 +81,24 @@ impl Port {
 
     /// The formula that the event is one of these.
     pub(super) fn holds(&self, event: &Event, signature: &Signature) -> Term {
-        let sort = (self.channel == event.channel).then(|| meeting_sort(signature, event.value.sort(), &self.sort));
+        let sort = (self.channel == event.channel)
+            .then(|| meeting_sort_on(self.channel.as_ref(), signature, event.value.sort(), &self.sort));
         match sort.flatten() {
             None => Term::truth(false),
-            Some(_) if signature.is_subsort(event.value.sort(), &self.sort) => Term::truth(true),
+            Some(_) if self.includes(&event.port(), signature) => Term::truth(true),
             Some(sort) => event.value.clone().defined().implies(event.value.clone().embed(&sort).is_in(&self.sort)),
         }
     }
 
     pub(super) fn includes(&self, other: &Port, signature: &Signature) -> bool {
-        self.channel == other.channel && signature.is_subsort(&other.sort, &self.sort)
+        let is_whole = self.channel.as_ref().is_some_and(|channel| channel.sort == self.sort);
+        self.channel == other.channel && (is_whole || signature.is_subsort(&other.sort, &self.sort))
     }
 
     /// Whether they share an event, if only the undefined one.
     pub(super) fn overlaps(&self, other: &Port, signature: &Signature) -> bool {
-        self.channel == other.channel && meeting_sort(signature, &self.sort, &other.sort).is_some()
+        self.channel == other.channel
+            && (self.channel.is_some() || meeting_sort(signature, &self.sort, &other.sort).is_some())
     }
 }
 

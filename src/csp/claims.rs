@@ -8,8 +8,9 @@ use super::alphabet::EventSet;
 use super::assertion::{Hint, Model, Property};
 use super::check::Setting;
 use super::confinement::Alphabets;
+use super::order::Events;
 use super::part::Processes;
-use super::process::{Equations, Form, Interface, Process, Profile, reachable};
+use super::process::{Equation, Equations, Form, Interface, Process, Profile, reachable};
 use super::renamer::Renamer;
 use super::statement::statement;
 use crate::claim::statement::Statement;
@@ -29,6 +30,11 @@ pub(super) struct Demand {
 impl Demand {
     pub(super) fn new(title: impl Into<String>, property: Property, hints: Vec<Hint>) -> Self {
         Self { title: title.into(), property, hints }
+    }
+
+    fn processes(&self) -> impl Iterator<Item = &Process> {
+        let hinted = self.hints.iter().flat_map(|hint| hint.specification.iter().chain([&hint.implementation]));
+        self.property.processes().chain(hinted)
     }
 
     /// An equality is a refinement each way.
@@ -55,6 +61,8 @@ pub(super) struct ProcessClaim {
     /// A specification whose data must hold here too.
     pub refined_data: Option<Spec>,
     pub demands: Vec<Demand>,
+    /// The main processes and the equations from elsewhere that it is about.
+    pub written: Vec<Equation>,
     /// The model, if the claim itself does not name it.
     pub implicit_model: Option<Model>,
 }
@@ -62,13 +70,17 @@ pub(super) struct ProcessClaim {
 impl ProcessClaim {
     pub(super) fn goals(&self) -> Goals {
         let data = self.refined_data.as_ref().map(|source| self.spec.entails(source)).unwrap_or_default();
-        let setting = Setting {
-            theory: self.spec.theory(),
-            equations: self.processes.equations.clone(),
-            everything: self.processes.everything(&self.spec),
+        let (Processes { equations, past, .. }, everything) = (&*self.processes, self.processes.everything(&self.spec));
+        let roots = self.demands.iter().flat_map(Demand::processes).collect_vec();
+        let order = match (Events { equations, everything: &everything }).order(&self.spec, past, &roots, &self.written)
+        {
+            Ok(order) => order,
+            Err(why) => return Goals::open(why),
         };
+        let setting = Setting { theory: self.spec.theory(), order, equations: equations.clone(), everything };
         // An alphabet was checked where it was declared, but the processes that it rests on may have grown since.
-        let alphabets = Alphabets::infer(&setting.equations, &setting.everything, &setting.theory.signature);
+        let widest = past.added_to(self.spec.signature().core().clone());
+        let alphabets = Alphabets::infer(&setting.equations, &setting.everything, &widest);
         if let Some((profile, port)) = alphabets.first_stray(&setting.equations) {
             return Goals::open(format!("`{}` may do events of `{port}`, which its alphabet lacks", profile.name));
         }
@@ -171,6 +183,14 @@ pub(super) fn adopt(
     Ok(renamer)
 }
 
+/// What a claim between specifications reads beside the target's equations: the source's, and both main processes.
+pub(super) fn written(source: &Processes, renamer: &Renamer, target: &Processes) -> Vec<Equation> {
+    let main = target.main.iter().filter(|_| source.main.is_some());
+    let namesakes = source.equations.keys().filter_map(|profile| target.equations.get(&renamer.profile(profile)));
+    let own = source.equations.values().chain(&source.main).map(|equation| renamer.equation(equation));
+    own.chain(main.chain(namesakes).cloned()).collect()
+}
+
 /// What a view or a fitting asks of the target's processes: that they keep to the source's alphabets,
 /// that they solve its equations, and that the target's main process refines the source's.
 pub(super) fn satisfaction(source: &Processes, spec: &Spec) -> Goals {
@@ -190,7 +210,10 @@ pub(super) fn satisfaction(source: &Processes, spec: &Spec) -> Goals {
             demands.extend(Demand::equality(&what, model, &left, &equation.body, &[]));
         }
     }
-    match (source.main.as_ref().map(|main| renamer.process(main)), target.main.clone()) {
+    match (
+        source.main.as_ref().map(|main| renamer.process(&main.body)),
+        target.main.as_ref().map(|main| main.body.clone()),
+    ) {
         (Some(specification), Some(implementation)) if specification != implementation => {
             demands.push(Demand::new(
                 "the main process is refined",
@@ -204,6 +227,7 @@ pub(super) fn satisfaction(source: &Processes, spec: &Spec) -> Goals {
     }
     ProcessClaim {
         spec: spec.clone(),
+        written: written(source, &renamer, &target),
         processes: Arc::new(target),
         refined_data: None,
         demands,

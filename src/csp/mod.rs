@@ -15,6 +15,7 @@ mod data_logic;
 mod elaborate;
 pub(crate) mod entry;
 mod guardedness;
+mod order;
 mod part;
 mod process;
 mod renamer;

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::alphabet::{Channel, EventSet, Port};
 use super::assertion::Model;
+use super::order::{Events, Order};
 use super::process::{Equation, Equations, Process, Profile};
 use super::renamer::{CHANNEL, PROCESS, Renamer};
 use super::subsorts::{Sorts, check_morphism};
@@ -19,15 +20,17 @@ use crate::syntax::{Diagnostic, Span};
 pub(super) struct Processes {
     pub channels: IndexSet<Channel>,
     pub profiles: IndexSet<Profile>,
-    /// The names of a `let`. They are fresh, and no symbol map reaches them.
+    /// The names of the main process's `let`. They are fresh, and no symbol map reaches them.
     pub locals: IndexSet<Profile>,
     pub equations: Equations,
-    /// The process that the specification as a whole stands for.
-    pub main: Option<Process>,
+    /// The process that the specification as a whole stands for, as an equation without parameters.
+    pub main: Option<Equation>,
     /// Whether a union has brought two main processes together, so that neither counts.
     pub has_lost_main: bool,
     /// The model that the name of its logic asks for.
     pub model: Option<Model>,
+    /// All sorts and subsorts that were visible to some item.
+    pub past: Order,
 }
 
 impl Processes {
@@ -35,40 +38,67 @@ impl Processes {
         spec.part::<Self>().cloned().unwrap_or_default()
     }
 
-    /// All events over the specification's sorts, hidden ones too, and these channels.
+    /// All events over the visible sorts, the hidden ones whose events a process has, and these channels.
     pub(super) fn everything(&self, spec: &Spec) -> EventSet {
         let signature = spec.signature();
         let is_top = |sort: &_| {
             spec.sorts().all(|other| !signature.is_subsort(sort, &other) || signature.is_subsort(&other, sort))
         };
-        let is_apart = |hidden: &&Sort| !spec.sorts().any(|sort| spec.theory().signature.is_subsort(hidden, &sort));
-        let sorts = spec.sorts().filter(is_top).chain(spec.concealed_sorts().filter(is_apart).cloned());
+        let order = self.past.added_to(signature.core().clone());
+        let calls =
+            self.profiles.iter().map(|profile| Process::call(profile, &profile.fresh_parameters())).collect_vec();
+        let roots = calls.iter().chain(self.main.iter().map(|main| &main.body)).collect_vec();
+        let met = Events { equations: &self.equations, everything: &EventSet::default() }.sorts(&roots);
+        let is_apart = |own: &Sort| met.contains(own) && !spec.sorts().any(|sort| order.is_subsort(own, &sort));
+        let hidden = spec.concealed_sorts().cloned().chain([Sort::int(), Sort::nat(), Sort::pos()]);
+        let sorts = spec.sorts().filter(is_top).chain(hidden.filter(is_apart));
         sorts.map(Port::of_sort).chain(self.channels.iter().map(Port::of_channel)).collect()
     }
 
     /// Adds an equation, unless it is there already. Fails with the earlier one if that differs.
     pub(super) fn define(&mut self, profile: Profile, equation: Equation) -> Result<(), Span> {
         let known = self.equations.entry(profile).or_insert_with(|| equation.clone());
+        known.orders.extend(equation.orders.iter().cloned());
         if known.says_the_same_as(&equation) { Ok(()) } else { Err(known.span) }
+    }
+
+    /// Forgets the main process, and its `let` with it.
+    pub(super) fn drop_main(&mut self) {
+        let locals = std::mem::take(&mut self.locals);
+        self.equations.retain(|profile, _| !locals.contains(profile));
+        self.main = None;
+    }
+
+    /// Whether the other has another main process. A renamed copy of a `let` has the same names, but other equations.
+    fn has_rival_main(&self, other: &Self, renamer: &Renamer) -> bool {
+        let differs = |own: &Equation, other: &Equation| !own.says_the_same_as(&renamer.equation(other));
+        let is_redefined = |local: &Profile| {
+            let equations = self.equations.get(&renamer.profile(local)).zip(other.equations.get(local));
+            equations.is_some_and(|(own, other)| differs(own, other))
+        };
+        self.main.as_ref().zip(other.main.as_ref()).is_some_and(|(own, other)| differs(own, other))
+            || other.locals.iter().any(is_redefined)
     }
 
     fn add(mut self, other: &Self, renamer: &Renamer) -> Result<Arc<dyn Part>, String> {
         self.channels.extend(other.channels.iter().map(|channel| renamer.channel(channel)));
         self.profiles.extend(other.profiles.iter().map(|profile| renamer.profile(profile)));
-        self.locals.extend(other.locals.iter().map(|profile| renamer.profile(profile)));
+        self.past.extend(other.past.translated(&renamer.translation.data));
+        self.has_lost_main |= other.has_lost_main || self.has_rival_main(other, renamer);
+        if self.has_lost_main {
+            self.drop_main();
+        } else if let Some(main) = other.main.as_ref().map(|main| renamer.equation(main)) {
+            self.locals.extend(other.locals.iter().map(|profile| renamer.profile(profile)));
+            self.main.get_or_insert_with(|| main.clone()).orders.extend(main.orders);
+        }
         for (profile, equation) in &other.equations {
+            if self.has_lost_main && other.locals.contains(profile) {
+                continue;
+            }
             let profile = renamer.profile(profile);
             let clash = format!("the process `{profile}` would have two different equations");
             self.define(profile, renamer.equation(equation)).map_err(|_| clash)?;
         }
-        self.has_lost_main |= other.has_lost_main;
-        self.main = match (self.main, other.main.as_ref().map(|main| renamer.process(main))) {
-            (Some(own), Some(other)) if own != other => {
-                self.has_lost_main = true;
-                None
-            }
-            (own, other) => own.or(other),
-        };
         self.model = self.model.max(other.model);
         Ok(Arc::new(self))
     }

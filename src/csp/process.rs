@@ -8,6 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::alphabet::{Event, EventSet, Port};
+use super::order::Order;
 use crate::logic::{Name, Sort, Symbol, Term};
 use crate::syntax::Span;
 use crate::transition::PartialVar;
@@ -26,6 +27,8 @@ pub(super) struct Equation {
     pub parameters: Vec<PartialVar>,
     pub body: Process,
     pub span: Span,
+    /// The order of sorts at each place where it was written.
+    pub orders: IndexSet<Arc<Order>>,
 }
 
 /// The processes that have an equation. Any other stands for any process over its alphabet.

@@ -33,7 +33,8 @@ impl Renamer {
 
     pub(super) fn equation(&self, equation: &Equation) -> Equation {
         let parameters = equation.parameters.iter().map(|var| self.var(var)).collect();
-        Equation { parameters, body: self.process(&equation.body), span: equation.span }
+        let orders = equation.orders.iter().map(|order| Arc::new(order.translated(&self.translation.data))).collect();
+        Equation { parameters, body: self.process(&equation.body), span: equation.span, orders }
     }
 
     pub(super) fn process(&self, process: &Process) -> Process {

@@ -27,13 +27,8 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
     let (equations, unknowns) = setting.used_by(roots()).ok()?;
     let (theory, equations) = setting.with_generic(&unknowns, &equations, |_| false);
     let taken = HashSet::from([BODY.to_owned()]);
-    let mut writer = Writer {
-        signature: &theory.signature,
-        taken,
-        used: HashSet::new(),
-        events: IndexMap::new(),
-        names: IndexMap::new(),
-    };
+    let mut writer =
+        Writer { order: &setting.order, taken, used: HashSet::new(), events: IndexMap::new(), names: IndexMap::new() };
     setting.everything.ports().iter().for_each(|port| drop(writer.constructor(port)));
     let bodies =
         equations.iter().map(|(profile, each)| writer.equation(profile, &each.parameters, &each.body)).collect();
@@ -48,7 +43,7 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
 }
 
 struct Writer<'a> {
-    signature: &'a Signature,
+    order: &'a Signature,
     taken: HashSet<String>,
     /// The core variables that have been written.
     used: HashSet<Var>,
@@ -141,8 +136,8 @@ impl Writer<'_> {
 
     /// The same sort for all that share a supersort.
     fn top(&self, sort: &Sort) -> Sort {
-        let above = self.signature.supersorts(sort);
-        let is_top = |top: &&Sort| above.iter().all(|other| self.signature.is_subsort(other, top));
+        let above = self.order.supersorts(sort);
+        let is_top = |top: &&Sort| above.iter().all(|other| self.order.is_subsort(other, top));
         above.iter().filter(is_top).min().unwrap_or(sort).clone()
     }
 

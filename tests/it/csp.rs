@@ -1,6 +1,8 @@
 //! CSP-CASL, from outside: its syntax, its static checks, and its verdicts.
 
 mod denotational;
+mod order;
+mod scope;
 
 use crate::support::{Folder, Run, check, in_package, prove, prove_file, prove_with};
 

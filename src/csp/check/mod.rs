@@ -32,10 +32,8 @@ use super::assertion::{Hint, Property};
 use super::guardedness;
 use super::process::{Equations, Process, Profile, reachable};
 use super::semantics::{Generic, Semantics, specimens, starts_at_most_once};
-use super::subsorts::check_local_tops;
 use crate::claim::{Judge, Reason, Settlement};
-use crate::logic::Theory;
-use crate::syntax::Span;
+use crate::logic::{Signature, Theory};
 use crate::transition::{Budget, Rewriter};
 
 /// A proof covers at most this many control states of the product.
@@ -73,6 +71,8 @@ impl From<Limit> for Reason {
 /// All that gives a meaning to processes.
 pub(super) struct Setting {
     pub theory: Arc<Theory>,
+    /// The order of sorts by which events are compared. It has local top elements.
+    pub order: Signature,
     pub equations: Equations,
     /// The alphabet of an unknown process that is declared without one.
     pub everything: EventSet,
@@ -90,7 +90,7 @@ impl Setting {
             |profile: &Profile| has_one_run && starts_at_most_once(profile, property.subject(), &equations);
         let (theory, generic) = self.with_generic(&unknowns, &equations, is_started_once);
         let rewriter = Rewriter::new(&theory);
-        let semantics = Semantics::new(&rewriter, generic);
+        let semantics = Semantics::new(&rewriter, &self.order, generic);
         let guide = (!hints.is_empty()).then(|| Guide::new(hints, &semantics));
         let mut strategy = Strategy::new(&semantics, property, judge);
         let shortcut = (!unknowns.is_empty()).then(|| {
@@ -121,12 +121,11 @@ impl Setting {
         &'a self,
         roots: impl IntoIterator<Item = &'a Process>,
     ) -> Result<(Equations, Vec<&'a Profile>), String> {
-        check_local_tops(&self.theory.signature, Span::default()).map_err(|error| error.message)?;
         let sorted = |profile: &'a Profile| {
             self.equations.get(profile).map(|equation| (profile.clone(), equation.clone())).ok_or(profile)
         };
         let (equations, unknowns) = reachable(roots, &self.equations).into_iter().map(sorted).partition_result();
-        match guardedness::unguarded(&equations, &self.theory.signature).first() {
+        match guardedness::unguarded(&equations, &self.order).first() {
             Some(profile) => {
                 Err(format!("the recursion of `{}` is not guarded, so it may have many solutions", profile.name))
             }
@@ -158,7 +157,7 @@ impl Setting {
                 || unknowns.iter().zip(&candidates).zip(&picks).map(|((profile, own), pick)| (*profile, &own[*pick]));
             let mut equations = equations.clone();
             equations.extend(chosen().map(|(profile, (_, equation))| (profile.clone(), equation.clone())));
-            let semantics = Semantics::new(&rewriter, equations);
+            let semantics = Semantics::new(&rewriter, &self.order, equations);
             let mut search = Search::new(Game::for_counterexample(&semantics, property), &mut oracle);
             let mut refutation = search.run(POSITIONS_FOR_A_SPECIMEN, &mut oracle, budget)?;
             refutation.notes.extend(chosen().map(|(profile, (text, _))| format!("where {} is {text}", profile.name)));

@@ -98,7 +98,7 @@ impl<'a> Normaliser<'a> {
         for member in &closure.members {
             for step in &member.moves {
                 let Some(own) = step.event() else { continue };
-                let same = rewriter.simplify(&event.equals(own, self.semantics.signature()));
+                let same = rewriter.simplify(&event.equals(own, self.semantics.order));
                 if same.as_truth() == Some(false) {
                     continue;
                 }

@@ -115,7 +115,7 @@ impl Game<'_> {
                 Label::Termination => is_stable.clone(),
                 Label::Event(event) => {
                     for own in moves {
-                        let Some(same) = own.event().map(|own| own.equals(event, self.semantics.signature())) else {
+                        let Some(same) = own.event().map(|own| own.equals(event, self.semantics.order)) else {
                             continue;
                         };
                         let guard = Term::and([same, own.guard.clone(), other.guard.clone()]);
@@ -152,7 +152,7 @@ impl Game<'_> {
 
     fn offers(&self, moves: &[Move], event: &Event) -> Term {
         Term::or(moves.iter().filter_map(|step| {
-            let same = event.equals(step.event()?, self.semantics.signature());
+            let same = event.equals(step.event()?, self.semantics.order);
             Some(self.rewriter().exists(&step.choices, &Term::and([same, step.guard.clone()])))
         }))
     }

@@ -1,14 +1,15 @@
 //! Assertions: about processes within a specification, and about whole specifications.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::Checked;
 use super::process::Scope;
-use super::{Checked, register};
 use crate::claim::ClaimKind;
 use crate::csp::assertion::{Hint, Model, Property};
-use crate::csp::claims::{Demand, ProcessClaim, adopt, confinement, counterpart};
+use crate::csp::claims::{Demand, ProcessClaim, adopt, confinement, counterpart, written};
 use crate::csp::part::{Processes, sorts};
 use crate::csp::process::Process;
 use crate::csp::renamer::{PROCESS, Renamer};
@@ -22,25 +23,24 @@ use crate::syntax::{Diagnostic, Span};
 /// What the subject of a claim is called if there is only one.
 const THE_PROCESS: &str = "the process";
 
+/// The claim of an assertion about the processes of a scope.
 pub(super) fn within_specification(
     assertion: &Assertion,
+    scope: &Scope,
     processes: &Arc<Processes>,
-    context: &mut Context,
-) -> Checked<()> {
-    let scope = Scope { spec: &context.spec, annotations: context.annotations, processes, variables: Vec::new() };
+) -> Checked<ProcessClaim> {
     let subject = scope.process(&assertion.subject)?;
     let other = other_side(&assertion.predicate).map(|(_, other)| scope.process(other)).transpose()?;
-    let hints = hints(assertion, &scope, &scope, &Renamer::default())?;
+    let hints = hints(assertion, scope, scope, &Renamer::default())?;
     let demands = demands(&assertion.predicate, THE_PROCESS, &subject, other.as_ref().unwrap_or(&subject), &hints);
-    let claim = ProcessClaim {
-        spec: context.spec.clone(),
+    Ok(ProcessClaim {
+        spec: scope.spec.clone(),
         processes: processes.clone(),
         refined_data: None,
         demands,
+        written: Vec::new(),
         implicit_model: None,
-    };
-    register(context, &assertion.title, ClaimKind::Assert, assertion.span, claim);
-    Ok(())
+    })
 }
 
 /// `A [T= B` says that each model of the data of `B` is one of `A`, and that in each the process of
@@ -66,8 +66,18 @@ pub(in crate::csp) fn between_specifications(assertion: &Assertion, context: &mu
         );
         Diagnostic::error(message, span).with_help("declare it in both")
     })?;
-    let scope = |spec, processes| Scope { spec, annotations: context.annotations, processes, variables: Vec::new() };
-    let hints = hints(assertion, &scope(&source, &old), &scope(&target, &new), &renamer)?;
+    let warnings = RefCell::default();
+    // The hints are about the main processes, if those are compared, and so see the names of their `let`s.
+    let [left, right] = [(&source, &old), (&target, &new)].map(|(spec, processes)| Scope {
+        spec,
+        annotations: context.annotations,
+        processes,
+        locals: processes.locals.iter().filter(|_| old.main.is_some()).collect(),
+        variables: Vec::new(),
+        warnings: &warnings,
+    });
+    let hints = hints(assertion, &left, &right, &renamer)?;
+    context.diagnostics.extend(warnings.take());
     let compared = compared(&old, &new, &renamer, names)?;
     let mut demands = compared
         .iter()
@@ -83,8 +93,15 @@ pub(in crate::csp) fn between_specifications(assertion: &Assertion, context: &mu
     }
     let hides_channels = !old.channels.is_subset(&new.channels);
     let refined_data = other_side(&assertion.predicate).map(|_| source.clone());
-    let claim =
-        ProcessClaim { spec: target.clone(), processes: Arc::new(new), refined_data, demands, implicit_model: None };
+    let written = written(&old, &renamer, &new);
+    let claim = ProcessClaim {
+        spec: target.clone(),
+        processes: Arc::new(new),
+        refined_data,
+        demands,
+        written,
+        implicit_model: None,
+    };
     context.spec = target.clone();
     let (ast::Title::Label(name) | ast::Title::Text(name)) = &assertion.title;
     if source.conceals_data_from(&target) || hides_channels {
@@ -143,7 +160,9 @@ fn compared(
             .with_help("end its process part with `let ... in P`")
     };
     match (&old.main, &new.main) {
-        (Some(left), Some(right)) => return Ok(vec![(THE_PROCESS.to_owned(), renamer.process(left), right.clone())]),
+        (Some(left), Some(right)) => {
+            return Ok(vec![(THE_PROCESS.to_owned(), renamer.process(&left.body), right.body.clone())]);
+        }
         (Some(_), None) => return Err(has_no_main(names[1])),
         (None, _) if old.profiles.is_empty() => return Err(has_no_main(names[0])),
         (None, _) => {}

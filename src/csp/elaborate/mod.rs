@@ -1,19 +1,23 @@
 //! The static checks, which turn items into a part of the specification and into claims.
 
 mod assertion;
+mod pattern;
 mod process;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 pub(super) use self::assertion::between_specifications;
+use self::assertion::within_specification;
 use self::process::{Scope, needs_a_sort};
 use super::alphabet::Channel;
 use super::claims::{Demand, ProcessClaim};
 use super::confinement::Alphabets;
 use super::entry::model_of;
 use super::guardedness::unguarded;
+use super::order::Order;
 use super::part::Processes;
 use super::process::{Equation, Process, Profile};
 use super::subsorts::check_local_tops;
@@ -23,12 +27,15 @@ use crate::logic::Name;
 use crate::notation::{Basic, Context};
 use crate::structure::Part;
 use crate::syntax::{Diagnostic, Span};
+use crate::transition::PartialVar;
 
 type Checked<T> = Result<T, Diagnostic>;
 
 impl Basic for Items {
     fn elaborate(&self, context: &mut Context) -> Option<Arc<dyn Part>> {
-        let mut builder = Builder { processes: Processes::of(&context.spec), context };
+        let (processes, order) = (Processes::of(&context.spec), Arc::new(Order::of(&context.spec)));
+        let mut builder =
+            Builder { context, processes, order, has_main: !self.mains.is_empty(), warnings: RefCell::default() };
         builder.declare(self);
         builder.define(self);
         let processes = Arc::new(builder.processes.clone());
@@ -36,8 +43,13 @@ impl Basic for Items {
             builder.attempt(|builder| builder.claim_equation(equation, &processes));
         }
         for assertion in &self.assertions {
-            builder.attempt(|builder| assertion::within_specification(assertion, &processes, builder.context));
+            if let Some(claim) =
+                builder.attempt(|this| within_specification(assertion, &this.assertion_scope(), &processes))
+            {
+                register(builder.context, &assertion.title, ClaimKind::Assert, assertion.span, claim);
+            }
         }
+        builder.context.diagnostics.extend(builder.warnings.take());
         Some(processes)
     }
 }
@@ -45,6 +57,10 @@ impl Basic for Items {
 struct Builder<'a, 'c> {
     context: &'a mut Context<'c>,
     processes: Processes,
+    order: Arc<Order>,
+    /// Whether the main process, and so any `let`, is among these items.
+    has_main: bool,
+    warnings: RefCell<Vec<Diagnostic>>,
 }
 
 impl Builder<'_, '_> {
@@ -53,8 +69,21 @@ impl Builder<'_, '_> {
             spec: &self.context.spec,
             annotations: self.context.annotations,
             processes: &self.processes,
+            locals: Vec::new(),
             variables: Vec::new(),
+            warnings: &self.warnings,
         }
+    }
+
+    fn let_scope(&self) -> Scope<'_> {
+        Scope { locals: self.processes.locals.iter().filter(|_| self.has_main).collect(), ..self.scope() }
+    }
+
+    /// The assertions beside a `let` may speak of its processes, which hide no other from them.
+    fn assertion_scope(&self) -> Scope<'_> {
+        let (mut scope, outer) = (self.let_scope(), self.scope());
+        scope.locals.retain(|local| outer.named(local.name.text()).is_empty());
+        scope
     }
 
     /// Runs one check, and reports its error.
@@ -69,6 +98,7 @@ impl Builder<'_, '_> {
     fn declare(&mut self, items: &Items) {
         self.attempt(|this| check_local_tops(this.context.spec.signature().core(), items.span));
         self.processes.model = model_of(self.context.logic).or(self.processes.model);
+        self.processes.past.extend(Order::clone(&self.order));
         let before = (self.processes.channels.len(), self.processes.profiles.len());
         for (name, sort) in &items.channels {
             let sort = self.attempt(|this| this.scope().data().sort(sort));
@@ -120,12 +150,17 @@ impl Builder<'_, '_> {
     }
 
     fn define(&mut self, items: &Items) {
+        if self.has_main {
+            self.processes.drop_main();
+            self.processes.has_lost_main = false;
+        }
         let mut equations = items.equations.iter().filter(|equation| !self.is_claim(equation)).collect_vec();
         equations.retain(|equation| self.attempt(|this| this.declare_by(equation)).is_some());
         let defined =
             equations.iter().filter_map(|equation| self.attempt(|this| this.add_equation(equation))).collect_vec();
         for main in &items.mains {
-            self.processes.main = self.attempt(|this| this.scope().process(main));
+            let body = self.attempt(|this| this.let_scope().process(main));
+            self.processes.main = body.map(|body| self.written(Vec::new(), body, main.span));
         }
         if let [first, second, ..] = &items.mains[..] {
             let error = Diagnostic::error("a specification has one main process", second.span)
@@ -135,10 +170,15 @@ impl Builder<'_, '_> {
         self.check_equations(&defined);
     }
 
+    fn written(&self, parameters: Vec<PartialVar>, body: Process, span: Span) -> Equation {
+        Equation { parameters, body, span, orders: [self.order.clone()].into() }
+    }
+
     fn equation(&self, equation: &ast::Equation) -> Checked<(Profile, Equation)> {
-        let (profile, parameters) = self.scope().head(&equation.name, &equation.parameters)?;
-        let body = self.scope().with(&parameters).process(&equation.body)?;
-        Ok((profile, Equation { parameters, body, span: equation.name.word().span }))
+        let scope = if equation.is_local { self.let_scope() } else { self.scope() };
+        let (profile, parameters) = scope.head(&equation.name, &equation.parameters)?;
+        let body = scope.with(&parameters).process(&equation.body)?;
+        Ok((profile, self.written(parameters, body, equation.name.word().span)))
     }
 
     fn add_equation(&mut self, written: &ast::Equation) -> Checked<Profile> {
@@ -192,6 +232,7 @@ impl Builder<'_, '_> {
             processes: processes.clone(),
             refined_data: None,
             demands,
+            written: Vec::new(),
             implicit_model: Some(model),
         };
         register(self.context, &written.title, ClaimKind::Implied, equation.span.to(written.body.span), claim);

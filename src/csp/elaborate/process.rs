@@ -1,5 +1,6 @@
 //! From written processes to checked ones.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -9,7 +10,7 @@ use crate::casl::ast::{Named, Term as WrittenTerm};
 use crate::casl::{Elaborator, GlobalAnnotations};
 use crate::csp::alphabet::{Channel, Event, EventSet, Port};
 use crate::csp::part::Processes;
-use crate::csp::process::{Binder, Form, Interface, Process, Profile};
+use crate::csp::process::{Form, Interface, Process, Profile};
 use crate::csp::syntax::ast::{self, Operator, ProcessName, Variable, Word};
 use crate::logic::{Name, Sort, Symbol, Term, TermKind};
 use crate::structure::Spec;
@@ -22,12 +23,15 @@ pub(super) struct Scope<'a> {
     pub spec: &'a Spec,
     pub annotations: &'a GlobalAnnotations,
     pub processes: &'a Processes,
+    /// The names of a `let` that are in scope.
+    pub locals: Vec<&'a Profile>,
     pub variables: Vec<PartialVar>,
+    pub warnings: &'a RefCell<Vec<Diagnostic>>,
 }
 
 impl<'a> Scope<'a> {
     pub(super) fn with(&self, variables: &[PartialVar]) -> Self {
-        Self { variables: [&self.variables[..], variables].concat(), ..*self }
+        Self { variables: [&self.variables[..], variables].concat(), locals: self.locals.clone(), ..*self }
     }
 
     pub(super) fn data(&self) -> Elaborator<'a> {
@@ -52,16 +56,16 @@ impl<'a> Scope<'a> {
                 Form::Prefix(self.event(channel.as_ref(), value)?, self.process(next)?)
             }
             ast::Form::Receive(channel, variable, next) => {
-                let (port, var, next) = self.binding(channel.as_ref(), variable, next)?;
-                Form::Input(port, Binder::any(var), next)
+                self.receive(self.range(channel.as_ref(), variable)?, &variable.name, next)?
             }
             ast::Form::SendAny(channel, variable, next) => {
-                let (port, var, next) = self.binding(channel.as_ref(), variable, next)?;
-                Form::Choose(Binder::any(var.clone()), Form::Prefix(port.event(var.term()), next).into())
+                let port = self.range(channel.as_ref(), variable)?;
+                let send = |scope: &Self, value| Ok(Form::Prefix(port.event(value), scope.process(next)?));
+                self.choose(&port.sort, &variable.name, send)?
             }
             ast::Form::Choose(variable, body) => {
-                let (_, var, body) = self.binding(None, variable, body)?;
-                Form::Choose(Binder::any(var), body)
+                let sort = self.range(None, variable)?.sort;
+                self.choose(&sort, &variable.name, |scope, _| Ok(scope.process(body)?.form().clone()))?
             }
             ast::Form::If(condition, p, q) => {
                 Form::If(self.data().formula(condition)?, self.process(p)?, self.process(q)?)
@@ -117,13 +121,8 @@ impl<'a> Scope<'a> {
         )
     }
 
-    /// The events that a variable ranges over, the variable, and the process in its scope.
-    fn binding(
-        &self,
-        channel: Option<&Word>,
-        variable: &Variable,
-        body: &ast::Process,
-    ) -> Checked<(Port, PartialVar, Process)> {
+    /// The events that a variable ranges over.
+    fn range(&self, channel: Option<&Word>, variable: &Variable) -> Checked<Port> {
         let sort = variable.sort.as_ref().map(|sort| self.data().sort(sort)).transpose()?;
         let name = &variable.name;
         let on = |channel: &Channel| match sort.clone().unwrap_or_else(|| channel.sort.clone()) {
@@ -135,16 +134,13 @@ impl<'a> Scope<'a> {
                 name.span,
             )),
         };
-        let port = match (channel, &sort) {
+        match (channel, &sort) {
             (Some(channel), _) => {
-                the_only(self.channels(channel)?.into_iter().map(on).collect(), channel, "give the variable a sort")?
+                the_only(self.channels(channel)?.into_iter().map(on).collect(), channel, "give the variable a sort")
             }
-            (None, Some(sort)) => Port::of_sort(sort.clone()),
-            (None, None) => return Err(needs_a_sort(name)),
-        };
-        let var = PartialVar::new(&name.value, port.sort.clone());
-        let body = self.with(std::slice::from_ref(&var)).process(body)?;
-        Ok((port, var, body))
+            (None, Some(sort)) => Ok(Port::of_sort(sort.clone())),
+            (None, None) => Err(needs_a_sort(name)),
+        }
     }
 
     pub(super) fn event_set(&self, names: &ast::EventSet) -> Checked<EventSet> {
@@ -201,9 +197,9 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// The processes with this name. Those of a `let` hide the others, and a later one an earlier.
+    /// The processes with this name. Those of a `let` hide the others.
     pub(super) fn named(&self, text: &str) -> Vec<&'a Profile> {
-        let locals = self.processes.locals.iter().rev().filter(|each| each.name.text() == text);
+        let locals = self.locals.iter().copied().rev().filter(|each| each.name.text() == text);
         let locals = locals.unique_by(|each| &each.parameters).collect_vec();
         let is_named = |each: &&Profile| each.name.is_written() && each.name.text() == text;
         if locals.is_empty() { self.processes.profiles.iter().filter(is_named).collect() } else { locals }
@@ -219,12 +215,15 @@ impl<'a> Scope<'a> {
             |each: &&Profile| each.parameters.len() == arity && wanted.as_ref().is_none_or(|wanted| wanted == *each);
         let fitting = named.iter().copied().filter(fits).collect_vec();
         if named.is_empty() {
-            let known = self.processes.profiles.iter().chain(&self.processes.locals).map(|each| each.name.text());
+            let visible = self.processes.profiles.iter().filter(|each| each.name.is_written());
+            let known = visible.chain(self.locals.iter().copied()).map(|each| each.name.text());
             let error = Diagnostic::error(format!("unknown process `{}`", word.value), word.span)
                 .suggesting(&word.value, known);
             let is_data = !self.spec.signature().symbols_named(&word.value).is_empty();
             return Err(error.with_help(if is_data {
                 "an event is followed by `->` and a process"
+            } else if self.processes.locals.iter().any(|each| each.name.text() == word.value) {
+                "a `let` has this name for itself; to use it elsewhere, move its equation before the `let`"
             } else {
                 "declare it, or give it an equation"
             }));
@@ -280,11 +279,8 @@ impl<'a> Scope<'a> {
             name.word(),
             QUALIFY,
         )?;
-        let vars = parameters
-            .iter()
-            .zip(&profile.parameters)
-            .map(|(each, sort)| PartialVar::new(&each.name.value, sort.clone()));
-        Ok((profile.clone(), vars.collect()))
+        let vars = parameters.iter().zip(&profile.parameters).map(|(each, sort)| self.parameter(&each.name, sort));
+        Ok((profile.clone(), vars.try_collect()?))
     }
 }
 

@@ -45,20 +45,18 @@ impl Move {
 /// Equations for all the names in use, with guarded recursion, over the data of a rewriter.
 pub(in crate::csp) struct Semantics<'a> {
     pub rewriter: &'a Rewriter,
+    /// The order of sorts by which events are compared.
+    pub order: &'a Signature,
     equations: Equations,
     /// Each name at its own parameters.
     heads: HashMap<Profile, Process>,
 }
 
 impl<'a> Semantics<'a> {
-    pub(in crate::csp) fn new(rewriter: &'a Rewriter, equations: Equations) -> Self {
+    pub(in crate::csp) fn new(rewriter: &'a Rewriter, order: &'a Signature, equations: Equations) -> Self {
         let heads =
             equations.iter().map(|(name, each)| (name.clone(), Process::call(name, &each.parameters))).collect();
-        Self { rewriter, equations, heads }
-    }
-
-    pub(in crate::csp) fn signature(&self) -> &Signature {
-        &self.rewriter.theory().signature
+        Self { rewriter, order, equations, heads }
     }
 
     /// The first state of a process. Free variables without a value stand for themselves.
@@ -250,7 +248,7 @@ impl<'a> Semantics<'a> {
 
     /// The conditions under which one side does the event alone, and both do it together.
     fn roles(&self, interface: &Interface, event: &Event, is_left: bool) -> (Term, Term) {
-        let is_in = |events: &EventSet| events.holds(event, self.signature());
+        let is_in = |events: &EventSet| events.holds(event, self.order);
         match interface {
             Interface::Everything => (Term::truth(false), Term::truth(true)),
             Interface::Shared(events) => (is_in(events).negated(), is_in(events)),
@@ -268,7 +266,7 @@ impl<'a> Semantics<'a> {
         condition: &Term,
         compose: impl Fn(&State, &State) -> State,
     ) -> Option<Move> {
-        let same = self.rewriter.simplify(&left.event()?.equals(right.event()?, self.signature()));
+        let same = self.rewriter.simplify(&left.event()?.equals(right.event()?, self.order));
         if same.as_truth() == Some(false) {
             return None;
         }
@@ -281,7 +279,7 @@ impl<'a> Semantics<'a> {
     }
 
     fn hidden(&self, step: Move, events: &Arc<EventSet>) -> impl Iterator<Item = Move> + use<> {
-        let is_hidden = step.event().map_or(Term::truth(false), |event| events.holds(event, self.signature()));
+        let is_hidden = step.event().map_or(Term::truth(false), |event| events.holds(event, self.order));
         let step = step.inside(|state| Shape::Hide(events.clone(), state));
         let silent = self.when(Move { label: Label::Silent, ..step.clone() }, &is_hidden);
         silent.into_iter().chain(self.when(step, &is_hidden.negated()))
@@ -293,7 +291,7 @@ impl<'a> Semantics<'a> {
         let image = |symbol: &Symbol| {
             let (domain, range) = renaming_sorts(symbol);
             let (from, to) = (Var::fresh("x", domain.clone()), Var::fresh("y", range.clone()));
-            let is_source = event.equals(&Event { channel: None, value: from.term() }, self.signature());
+            let is_source = event.equals(&Event { channel: None, value: from.term() }, self.order);
             self.solved(Move {
                 guard: Term::and([is_source, step.guard.clone(), renames(symbol, from.term(), to.term())]),
                 label: Label::Event(Event { channel: None, value: to.term() }),

@@ -127,5 +127,5 @@ pub(in crate::csp) fn specimens(profile: &Profile, alphabet: &EventSet) -> Vec<(
 }
 
 fn equation(parameters: Vec<PartialVar>, body: Form) -> Equation {
-    Equation { parameters, body: body.into(), span: Span::default() }
+    Equation { parameters, body: body.into(), span: Span::default(), orders: Default::default() }
 }
