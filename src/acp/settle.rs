@@ -13,7 +13,9 @@ use super::instances::Instances;
 use super::term::Assertion;
 use super::{statement, symbolic};
 use crate::claim::statement::Statement;
-use crate::claim::{Consistency, Finding, Judge, Method, Outcome, Proof, Reason, Run, Settlement, Verdict, Witness};
+use crate::claim::{
+    Consistency, Finding, Judge, Method, Outcome, Proof, Reason, Run, Settlement, Thoroughness, Verdict, Witness,
+};
 use crate::logic::{Obligation, Sort, Term, Theory, Var};
 use crate::transition::Budget;
 
@@ -66,7 +68,8 @@ impl Question {
     /// Whether the data are quickly seen to have no model, in which case nothing fails.
     fn has_clashing_data(&self, judge: &mut dyn Judge) -> bool {
         let limit = judge.time_limit() / 10;
-        !self.theory.axioms.is_empty() && matches!(judge.find_model(&self.theory, limit), Consistency::Clash(_))
+        !self.theory.axioms.is_empty()
+            && matches!(judge.find_model(&self.theory, Thoroughness::Full, limit), Consistency::Clash(_))
     }
 
     /// For an assertion without process variables, which holds exactly if its requirement does.

@@ -3,16 +3,19 @@
 use super::select::Selection;
 use super::theories::Theories;
 use super::{Error, Exported, Options, Project, on_large_stack};
-use crate::claim::Claim;
+use crate::claim::{self, Claim, Thoroughness};
 use crate::isabelle::Scope;
 use crate::logic::LemmaId;
-use crate::prove::{self, Decision, Settings};
+use crate::prove::{self, Audit, Decision, Settings};
 use crate::report::{ClaimReport, ModelReport, Report, Verdict, seconds};
 use crate::structure::build_model;
 use crate::syntax::closest;
 use itertools::Itertools;
 use std::collections::HashSet;
 use std::time::Instant;
+
+const ASSUMES_A_MODEL: &str =
+    "this refutation assumes that the specification has a model; a brief search found neither one nor a clash";
 
 /// News of a run.
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +66,8 @@ impl Project {
             };
             let Exported { written, unwritten, mut notes } = exported;
             notes.extend(run.settings.cache.as_ref().and_then(|cache| cache.trouble()).map(str::to_owned));
+            let audits = self.audit(&mut run);
+            options.check_cancelled()?;
             let mut claims = Vec::new();
             for ((position, claim, decision), first_verdict) in run.decided().zip(first_verdicts) {
                 let theory = files.get(position).cloned().flatten();
@@ -72,8 +77,15 @@ impl Project {
                 }
                 claims.push(report);
             }
-            for (claim, decision) in self.inconsistencies(&run) {
-                add_inconsistency(ClaimReport::new(&claim, &decision, &self.sources), &mut claims, &mut observe);
+            let unfounded = claims.iter().filter(|claim| claim.notes.iter().any(|note| note == ASSUMES_A_MODEL));
+            notes.extend(unfounded.map(|claim| format!("{}: {ASSUMES_A_MODEL}", claim.name)));
+            let mut explained = HashSet::new();
+            for Audit { claim, decision, dependants } in audits {
+                let is_bad = decision.settlement.verdict == claim::Verdict::Refuted || decision.fault().is_some();
+                if is_bad && !dependants.iter().all(|position| explained.contains(position)) {
+                    add_inconsistency(ClaimReport::new(&claim, &decision, &self.sources), &mut claims, &mut observe);
+                    explained.extend(dependants);
+                }
             }
             Ok(Report { claims, notes, written, unwritten, seconds: seconds(start.elapsed()) })
         })
@@ -96,7 +108,8 @@ impl Project {
         on_large_stack(|| {
             let (theory, settings) = (found.theory_of_all_models(), options.settings()?);
             let report = prove::with_judge(&settings, HashSet::new(), |judge| {
-                let searched = ModelReport::of_search(&theory, &judge.find_model(&theory, settings.timeout));
+                let searched =
+                    ModelReport::of_search(&theory, &judge.find_model(&theory, Thoroughness::Full, settings.timeout));
                 match searched {
                     ModelReport::Open { fault: false, .. } => {
                         ModelReport::of_argument(build_model(&theory, judge)).unwrap_or(searched)
@@ -114,24 +127,31 @@ impl Project {
         })
     }
 
-    /// The specifications that proofs have shown to be inconsistent.
-    fn inconsistencies(&self, run: &Run) -> Vec<(Claim, Decision)> {
-        prove::with_judge(&run.settings, HashSet::new(), |judge| {
-            // Each specification's own theory is looked into once.
-            let mut examined = HashSet::new();
-            let found = run.decided().filter_map(|(position, claim, decision)| {
-                let file = run.selection.files[position];
-                let stated = || {
-                    let (_, library) = self.libraries.iter().find(|(path, _)| path == file)?;
-                    library
-                        .spec(&claim.spec)
-                        .filter(|spec| spec.has_theory_of_all_models() && examined.insert((file, &claim.spec)))
-                        .map(|spec| spec.theory_of_all_models())
-                };
-                prove::inconsistency(claim, &decision.settlement, stated, judge)
-            });
-            found.collect()
-        })
+    /// Looks for a clash behind each verdict that one would make worthless, and marks the refutations that
+    /// assume a model of which nothing is known.
+    fn audit(&self, run: &mut Run) -> Vec<Audit> {
+        let Selection { claims, files, .. } = &run.selection;
+        let specification = |position: usize| {
+            let (_, library) = self.libraries.iter().find(|(path, _)| path == files[position])?;
+            library.spec(&claims[position].spec)?.theory_with_all_models()
+        };
+        let (asked, answers): (Vec<_>, Vec<_>) =
+            run.decided().partition(|(_, claim, _)| claim.is_about_having_a_model());
+        let audits = prove::audit(&answers, specification, &run.settings);
+        let is_settled = |decision: &Decision| decision.settlement.verdict != claim::Verdict::Open;
+        let settled = asked.iter().filter(|(.., decision)| is_settled(decision));
+        let settled: HashSet<_> = settled.map(|(position, ..)| (files[*position], &claims[*position].spec)).collect();
+        let is_known = |position: usize| {
+            let own = audits.iter().filter(|audit| audit.dependants.contains(&position));
+            own.map(|audit| is_settled(&audit.decision)).all_equal_value() == Ok(true)
+                || settled.contains(&(files[position], &claims[position].spec))
+        };
+        for (position, decision) in run.decisions.iter_mut().enumerate() {
+            if let Some(decision) = decision.as_mut().filter(|each| each.assumes_a_model() && !is_known(position)) {
+                decision.settlement.notes.push(ASSUMES_A_MODEL.to_owned());
+            }
+        }
+        audits
     }
 
     pub(super) fn run(&self, options: &Options, observe: &mut Observer) -> Result<Run<'_>, Error> {
@@ -148,17 +168,16 @@ impl Project {
     }
 }
 
-/// Reports a specification that a proof has shown to be inconsistent, unless that is known.
+/// Reports a specification whose axioms clash, or the fault in the search for a clash, unless that is known.
 fn add_inconsistency(mut refuted: ClaimReport, claims: &mut Vec<ClaimReport>, observe: &mut Observer) {
-    let known = claims
-        .iter()
-        .position(|known| (known.kind, &known.spec, &known.file) == (refuted.kind, &refuted.spec, &refuted.file));
+    let name = |claim: &ClaimReport| claim.name.replace("/data_consistent", "/consistent");
+    let known = claims.iter().position(|known| known.file == refuted.file && name(known) == refuted.name);
     match known.map(|position| claims[position].verdict) {
         Some(Verdict::Refuted) => return,
-        Some(Verdict::Proved) => {
+        Some(Verdict::Proved) if refuted.fault.is_none() => {
             refuted.fault = Some("the specification was shown both to have a model and to have none".into())
         }
-        Some(Verdict::Open) | None => {}
+        _ => {}
     }
     observe(Event::Decided(&refuted));
     match known {

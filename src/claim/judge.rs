@@ -30,7 +30,7 @@ pub(crate) trait Judge {
     fn solve_horn(&mut self, problem: &HornProblem, limit: Duration) -> Option<Vec<Definition>>;
 
     /// Looks for a checked model of the theory, or for a minimal set of its axioms that clash.
-    fn find_model(&mut self, theory: &Arc<Theory>, limit: Duration) -> Consistency;
+    fn find_model(&mut self, theory: &Arc<Theory>, thoroughness: Thoroughness, limit: Duration) -> Consistency;
 
     /// Settles an obligation within the user's limit, and keeps it with its outcome for the report.
     fn examine(&mut self, obligation: Arc<Obligation>) -> Finding {
@@ -55,6 +55,17 @@ pub(crate) struct HornProblem {
     pub theory: Arc<Theory>,
     pub unknowns: Vec<Symbol>,
     pub clauses: Vec<Term>,
+}
+
+/// How hard to look for a model or a clash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Thoroughness {
+    /// A small, fixed amount of work, and only for a clash.
+    BriefClash,
+    /// The same, for a model too.
+    Brief,
+    /// Every method, until the time is up.
+    Full,
 }
 
 #[derive(Clone, Debug)]

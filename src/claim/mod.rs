@@ -9,10 +9,10 @@ pub(crate) mod statement;
 
 use std::sync::Arc;
 
-pub(crate) use judge::{Consistency, Exploration, HornProblem, Judge};
+pub(crate) use judge::{Consistency, Exploration, HornProblem, Judge, Thoroughness};
 pub(crate) use outcome::{Finding, Induction, Lemma, Outcome, Proof, Reason, Run, Settlement, Step, Verdict, Witness};
 
-use crate::logic::Obligation;
+use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +38,8 @@ pub(crate) struct Claim {
     /// obligations known before any search, for listing and export, and the method settles the claim.
     pub obligations: Vec<Arc<Obligation>>,
     pub method: Option<Arc<dyn Method>>,
+    /// The user's theories that it assumes. If one of them has no model, its verdict says nothing.
+    pub subjects: Vec<Arc<Theory>>,
 }
 
 /// A way to settle a claim that is more than a fixed list of exact obligations.
@@ -66,6 +68,12 @@ impl Claim {
             span,
             obligations: obligations.into_iter().map(Arc::new).collect(),
             method: None,
+            subjects: Vec::new(),
         }
+    }
+
+    /// Whether it says that its specification has a model.
+    pub(crate) fn is_about_having_a_model(&self) -> bool {
+        self.kind == ClaimKind::Consistency && self.obligations.is_empty()
     }
 }

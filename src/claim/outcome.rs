@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::logic::{Model, Obligation, Symbol, Term, Var};
+use crate::logic::{Model, Obligation, Symbol, Term, Theory, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -129,6 +129,11 @@ impl Outcome {
         matches!(self, Self::Proved(_))
     }
 
+    /// Whether it is a refutation by values alone, which is none if the theory has no model.
+    pub(crate) fn assumes_a_model(&self) -> bool {
+        matches!(self, Self::Refuted(Witness { model: None, .. }))
+    }
+
     pub(crate) fn reason(&self) -> Option<&Reason> {
         if let Self::Open(reason) = self { Some(reason) } else { None }
     }
@@ -144,6 +149,15 @@ impl Settlement {
             Some(reason) => Self::open(reason, findings),
             None => Self::new(Verdict::Proved, findings),
         }
+    }
+
+    /// The refutation of the claim that the theory has a model.
+    pub(crate) fn of_clash(theory: &Arc<Theory>, proof: Proof) -> Self {
+        let culprits = proof.facts.iter().map(|fact| format!("  {}", theory.citation(&theory.axioms[*fact])));
+        let heading = if proof.facts.is_empty() { "its declarations clash" } else { "these axioms clash:" };
+        let notes = [heading.to_owned()].into_iter().chain(culprits).collect();
+        let obligation = Arc::new(Obligation::new("the axioms clash", theory, Term::truth(false)));
+        Self { notes, ..Self::new(Verdict::Refuted, vec![Finding { obligation, outcome: Outcome::Proved(proof) }]) }
     }
 
     pub(crate) fn new(verdict: Verdict, findings: Vec<Finding>) -> Self {

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::locale::{includes, key};
-use crate::claim::{Claim, Consistency, Exploration, Finding, HornProblem, Judge, Outcome, Reason, Settlement};
+use crate::claim::{
+    Claim, Consistency, Exploration, Finding, HornProblem, Judge, Outcome, Reason, Settlement, Thoroughness,
+};
 use crate::logic::{Definition, Obligation, Term, Theory};
 
 pub(super) struct Replay<'a> {
@@ -69,7 +71,7 @@ impl Judge for Replay<'_> {
         self.prover.solve_horn(problem, limit)
     }
 
-    fn find_model(&mut self, theory: &Arc<Theory>, limit: Duration) -> Consistency {
-        self.prover.find_model(theory, limit)
+    fn find_model(&mut self, theory: &Arc<Theory>, thoroughness: Thoroughness, limit: Duration) -> Consistency {
+        self.prover.find_model(theory, thoroughness, limit)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{Constructor, Generated, GeneratedSort, Name, Sentence, Sort, Symbol, Theory};
@@ -114,6 +115,17 @@ impl Datatypes {
     /// The constructors of a sort that are operations; none if it is no datatype.
     pub(crate) fn constructors(&self, sort: &Sort) -> impl Iterator<Item = &Symbol> + Clone + use<'_> {
         self.get(sort).into_iter().flat_map(|member| &member.alternatives).filter_map(|a| a.constructor.as_operation())
+    }
+
+    /// These sorts, and all whose values can stand inside theirs.
+    pub(crate) fn with_components<'a>(&'a self, sorts: impl IntoIterator<Item = &'a Sort>) -> IndexSet<&'a Sort> {
+        let mut reached: IndexSet<&Sort> = sorts.into_iter().collect();
+        let mut next = 0;
+        while let Some(sort) = reached.get_index(next).copied() {
+            reached.extend(self.constructors(sort).flat_map(Symbol::args));
+            next += 1;
+        }
+        reached
     }
 
     pub(crate) fn is_constructor(&self, symbol: &Symbol) -> bool {

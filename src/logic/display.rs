@@ -5,7 +5,10 @@ use std::fmt;
 use itertools::Itertools;
 use num_traits::Signed;
 
-use super::{Constructor, Generated, Quantified, Quantifier, Sentence, Symbol, Term, TermKind, Var};
+use super::{
+    Axiom, Constructor, Generated, Quantified, Quantifier, Role, Sentence, Signature, Symbol, Term, TermKind, Theory,
+    Var,
+};
 
 /// How tightly a form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -151,6 +154,33 @@ impl fmt::Display for Sentence {
                 write!(f, "free {{ preds {}{rules} }}", inductive.predicates.iter().join("; "))
             }
             Self::Opaque(opaque) => f.write_str(&opaque.description),
+        }
+    }
+}
+
+impl Theory {
+    /// The axiom as its author knows it: with its label or, if overloading made it, as the declarations that did.
+    pub(crate) fn citation(&self, axiom: &Axiom) -> String {
+        if axiom.role != Role::Overloading {
+            return format!("{}  %({})%", axiom.sentence, axiom.label);
+        }
+        let profiles = axiom.sentence.symbols().iter().map(|symbol| self.signature.declaration(symbol)).collect_vec();
+        match &profiles[..] {
+            [constant] => format!("{constant} has the name of a built-in number, so it is that number"),
+            _ => format!("{} are overloaded, so they agree", profiles.join(" and ")),
+        }
+    }
+}
+
+impl Signature {
+    /// The symbol as CASL declares it.
+    pub(crate) fn declaration(&self, symbol: &Symbol) -> String {
+        let (name, result) = (symbol.name(), symbol.result());
+        match self.is_total(symbol) {
+            _ if symbol.is_predicate() => format!("pred {symbol}"),
+            true => format!("op {symbol}"),
+            false if symbol.args().is_empty() => format!("op {name} :? {result}"),
+            false => format!("op {name} : {} ->? {result}", symbol.args().iter().join(" * ")),
         }
     }
 }

@@ -128,6 +128,30 @@ impl Carriers {
         self.loose.iter().map(|(sort, elements)| (sort, elements.as_slice()))
     }
 
+    /// Whether the value is one of the sort's, down to its last part.
+    pub(crate) fn contains(&self, sort: &Sort, value: &Value) -> bool {
+        match value {
+            Value::Truth(_) => sort.is_bool(),
+            Value::Number(_) => *sort == Sort::int(),
+            Value::Undefined => false,
+            Value::Built(built) if built.constructor.result() != sort => false,
+            Value::Built(built) if self.datatypes.is_constructor(&built.constructor) => {
+                let sorts = built.constructor.args();
+                sorts.len() == built.args.len() && sorts.iter().zip(&built.args).all(|(s, arg)| self.contains(s, arg))
+            }
+            Value::Built(_) => self.loose.get(sort).is_some_and(|elements| elements.contains(value)),
+        }
+    }
+
+    /// Whether the term is made of variables, numbers, elements of these carriers, and symbols that datatypes and
+    /// integers give a meaning. Its value then lies in the carriers, if it has one.
+    pub(crate) fn can_express(&self, term: &Term) -> bool {
+        term.symbols().iter().all(|symbol| match symbol.is_element() {
+            true => self.contains(symbol.result(), &Value::built(symbol, Vec::new())),
+            false => self.datatypes.interprets(symbol),
+        })
+    }
+
     /// All values of the sort, if they are few.
     pub(crate) fn all(&self, sort: &Sort) -> Option<&Arc<[Value]>> {
         self.finite.get(sort)

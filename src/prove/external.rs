@@ -4,7 +4,7 @@ use super::search;
 use crate::claim::{Outcome, Proof, Reason};
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Term, Theory};
 use crate::smt::tptp::{self, Tptp};
-use crate::smt::{Answer, Failure, Language, Pool};
+use crate::smt::{Answer, Failure, Language, Pool, Solution};
 use itertools::Itertools;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -38,23 +38,38 @@ pub(crate) fn problem(language: Language, obligation: &Obligation) -> Result<Pro
 pub(super) fn prove(pool: &Pool, obligation: &Obligation, deadline: Instant, lemmas: &HashSet<LemmaId>) -> Outcome {
     let (start, name) = (Instant::now(), &pool.solver().name);
     let (assuming, facts) = assuming(obligation, lemmas);
-    match ask(pool, &assuming, deadline) {
-        Ok((Answer::Unsat, _)) => {
+    let proof = |vacuous| Outcome::Proved(Proof { prover: name.clone(), facts, vacuous, ..Proof::default() });
+    match ask(pool, &assuming, deadline).map(|(solution, _)| solution) {
+        Ok(Solution::Clash) => proof(true),
+        Ok(Solution::Answer(Answer::Unsat)) => {
             // A proof that did not need its goal is found about as fast without it.
             let deadline = deadline.min(Instant::now() + (start.elapsed() * 2).max(CLASH_TIME));
-            let clash = ask(pool, &Obligation { goal: Term::truth(false).into(), ..assuming }, deadline);
-            Outcome::Proved(Proof {
-                prover: name.clone(),
-                facts,
-                vacuous: matches!(clash, Ok((Answer::Unsat, _))),
-                ..Proof::default()
-            })
+            proof(has_clash(pool, &assuming, deadline))
         }
-        Ok((Answer::Sat, _)) => {
+        Ok(Solution::Answer(Answer::Sat)) => {
             Outcome::Open(Reason::Incomplete(format!("{name} answered with a model, which was not checked")))
         }
-        Ok((Answer::Unknown, _)) => Outcome::Open(Reason::Incomplete(format!("{name} gave up"))),
+        Ok(Solution::Answer(Answer::Unknown)) => Outcome::Open(Reason::Incomplete(format!("{name} gave up"))),
         Err(reason) => Outcome::Open(reason),
+    }
+}
+
+/// What a second solver makes of a settled obligation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opinion {
+    Agrees,
+    Undecided,
+    /// The axioms have no model, so that the goal holds and any values break it too.
+    Clash,
+}
+
+impl Opinion {
+    pub(super) fn text(self) -> &'static str {
+        match self {
+            Self::Agrees => "agrees",
+            Self::Undecided => "undecided",
+            Self::Clash => "finds that the axioms clash",
+        }
     }
 }
 
@@ -65,19 +80,30 @@ pub(super) fn cross_check(
     outcome: &Outcome,
     deadline: Instant,
     lemmas: &HashSet<LemmaId>,
-) -> Result<&'static str, String> {
+) -> Result<Opinion, String> {
     let name = &pool.solver().name;
     let holds = match ask(pool, &assuming(obligation, lemmas).0, deadline) {
-        Ok((Answer::Unsat, _)) => true,
-        Ok((Answer::Sat, Problem { is_exact: true, .. })) => false,
+        Ok((Solution::Clash, _)) if outcome.is_proved() || outcome.assumes_a_model() => return Ok(Opinion::Clash),
+        Ok((Solution::Answer(Answer::Unsat), _))
+            if outcome.assumes_a_model() && has_clash(pool, obligation, deadline) =>
+        {
+            return Ok(Opinion::Clash);
+        }
+        Ok((Solution::Clash | Solution::Answer(Answer::Unsat), _)) => true,
+        Ok((Solution::Answer(Answer::Sat), Problem { is_exact: true, .. })) => false,
         Err(Reason::Fault(why)) => return Err(why),
-        _ => return Ok("undecided"),
+        _ => return Ok(Opinion::Undecided),
     };
     match (outcome.is_proved(), holds) {
         (true, false) => Err(format!("the solvers disagree: it was proved, but {name} finds a countermodel")),
         (false, true) => Err(format!("the solvers disagree: it was refuted, but {name} proves it")),
-        _ => Ok("agrees"),
+        _ => Ok(Opinion::Agrees),
     }
+}
+
+fn has_clash(pool: &Pool, obligation: &Obligation, deadline: Instant) -> bool {
+    let absurd = Obligation { goal: Term::truth(false).into(), ..obligation.clone() };
+    matches!(ask(pool, &absurd, deadline), Ok((Solution::Clash | Solution::Answer(Answer::Unsat), _)))
 }
 
 /// The obligation with its usable consequences made axioms, and the positions of all its axioms in the original.
@@ -97,14 +123,14 @@ fn assuming(obligation: &Obligation, lemmas: &HashSet<LemmaId>) -> (Obligation, 
     (Obligation { theory: Arc::new(theory), ..obligation.clone() }, facts)
 }
 
-fn ask(pool: &Pool, obligation: &Obligation, deadline: Instant) -> Result<(Answer, Problem), Reason> {
+fn ask(pool: &Pool, obligation: &Obligation, deadline: Instant) -> Result<(Solution, Problem), Reason> {
     let solver = pool.solver();
     let problem = problem(solver.language, obligation).map_err(Reason::Incomplete)?;
     if problem.is_typed {
         return Err(Reason::Incomplete(format!("{} has no integers", solver.name)));
     }
     match pool.solve(&problem.text, deadline) {
-        Ok(answer) => Ok((answer, problem)),
+        Ok(solution) => Ok((solution, problem)),
         Err(Failure::Deadline | Failure::Cancelled) => Err(Reason::Time),
         Err(Failure::Memory) => Err(Reason::Memory),
         Err(fault) => Err(Reason::Fault(format!("{}: {fault}", solver.name))),

@@ -4,17 +4,17 @@
 //! [`cache`], and then asks the [`search`] and any [`external`] solvers.
 
 pub(crate) mod cache;
+mod consistency;
 pub(crate) mod external;
-mod inconsistency;
 mod panel;
 mod schedule;
 pub(crate) mod search;
 
-pub(crate) use inconsistency::inconsistency;
+pub(crate) use consistency::{Audit, audit};
 pub(crate) use panel::with_judge;
 pub(crate) use schedule::settle;
 
-use crate::claim::{Reason, Settlement};
+use crate::claim::{Reason, Settlement, Thoroughness};
 use crate::smt::{Cancel, Solver};
 use cache::Cache;
 use indexmap::IndexMap;
@@ -50,7 +50,7 @@ enum Question {
     Prove,
     Refute,
     /// For a model of the theory or a smallest clash. The goal is `false`.
-    Model,
+    Model(Thoroughness),
 }
 
 /// A claim's answer, and how it was reached.
@@ -69,6 +69,10 @@ pub(crate) struct Log {
     /// The last member that was asked.
     pub(crate) last_solver: Option<String>,
     pub(crate) attempts: Vec<Attempt>,
+    /// Whether the cross-check found that the axioms clash.
+    has_clash: bool,
+    /// Whether a pause or a busy machine took some of the search's work away.
+    was_starved: bool,
 }
 
 #[derive(Clone)]

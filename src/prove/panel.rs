@@ -1,11 +1,11 @@
 //! The judge that claims are put to: the cache, then each solver in turn, then the cross-check.
 
-use super::external;
+use super::external::{self, Opinion};
 use super::search::Prover;
 use super::{Attempt, Log, Member, Question, Settings};
-use crate::claim::{Consistency, Exploration, HornProblem, Judge, Outcome, Reason, Witness};
+use crate::claim::{Consistency, Exploration, HornProblem, Judge, Outcome, Reason, Thoroughness, Witness};
 use crate::logic::{Definition, LemmaId, Obligation, Term, Theory};
-use crate::smt::{Cancel, Pool, Solver};
+use crate::smt::{Cancel, Pool, Solver, Stopwatch};
 use indexmap::IndexMap;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -91,7 +91,8 @@ impl<'run> Panel<'run> {
             let start = Instant::now();
             let opinion =
                 external::cross_check(pool, obligation, &outcome, start + limit / CROSS_CHECK_SHARE, &self.lemmas);
-            let result = opinion.as_ref().map_or_else(String::clone, |remark| (*remark).to_owned());
+            let result = opinion.as_ref().map_or_else(String::clone, |opinion| opinion.text().to_owned());
+            log.has_clash = opinion == Ok(Opinion::Clash);
             log.attempts.push(Attempt {
                 prover: format!("{} (cross-check)", pool.solver().name),
                 result,
@@ -99,7 +100,8 @@ impl<'run> Panel<'run> {
             });
             outcome = opinion.map_or_else(|fault| Outcome::Open(Reason::Fault(fault)), |_| outcome);
         }
-        if let Some(slot) = slot.filter(|_| !log.is_recalled && !self.pools.z3.is_cancelled()) {
+        let is_cut_short = self.pools.z3.is_cancelled() || (log.was_starved && outcome.reason().is_some());
+        if let Some(slot) = slot.filter(|_| !log.is_recalled && !is_cut_short) {
             slot.remember(&outcome, limit);
         }
         self.logs.insert(obligation.name.clone(), log);
@@ -108,27 +110,31 @@ impl<'run> Panel<'run> {
 
     /// Asks the members in turn. Each gets an equal share of the time that is left.
     fn consult(&mut self, question: Question, obligation: &Obligation, limit: Duration, log: &mut Log) -> Outcome {
-        let only_search = [None];
+        let pools = self.pools;
+        let others = pools.members.iter().flatten().chain(&pools.cross_check);
         // Other solvers' models are not read, so they are asked only for proofs.
-        let members = match question {
-            Question::Settle | Question::Prove => &self.pools.members[..],
-            Question::Refute | Question::Model => &only_search,
+        let members: Vec<Option<&Pool>> = match question {
+            Question::Settle | Question::Prove => pools.members.iter().map(Option::as_ref).collect(),
+            Question::Model(Thoroughness::Full) => [None].into_iter().chain(others.map(Some)).collect(),
+            Question::Refute | Question::Model(_) => vec![None],
         };
         let deadline = Instant::now() + limit;
         let mut first_reason = None;
         for (position, member) in members.iter().enumerate() {
-            let start = Instant::now();
+            let (start, watch) = (Instant::now(), Stopwatch::start());
             let share = deadline.saturating_duration_since(start) / (members.len() - position) as u32;
             let outcome = match member {
-                Some(pool) => external::prove(pool, obligation, start + share, &self.lemmas),
+                Some(pool) => self.ask_other(pool, question, obligation, share),
                 None => self.search(question, obligation, share),
             };
+            let is_late = member.is_some() && outcome.reason() == Some(&Reason::Time);
+            log.was_starved |= self.search.take_starvation() || (is_late && watch.was_starved());
             let result = match &outcome {
                 Outcome::Proved(_) => "proved".to_owned(),
                 Outcome::Refuted(_) => "refuted".to_owned(),
                 Outcome::Open(reason) => reason.to_string(),
             };
-            let prover = member.as_ref().unwrap_or(&self.pools.z3).solver().name.clone();
+            let prover = member.unwrap_or(&pools.z3).solver().name.clone();
             let steps = self.search.take_log().into_iter();
             log.attempts.extend(steps.map(|(prover, result, time)| Attempt { prover, result, time }));
             log.last_solver = Some(prover.clone());
@@ -143,12 +149,22 @@ impl<'run> Panel<'run> {
         Outcome::Open(first_reason.unwrap_or(Reason::Time))
     }
 
+    fn ask_other(&mut self, pool: &Pool, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
+        match external::prove(pool, obligation, Instant::now() + limit, &self.lemmas) {
+            // The solver does not say which axioms it used.
+            Outcome::Proved(proof) if matches!(question, Question::Model(_)) => {
+                Outcome::Proved(self.search.blame(&obligation.theory, proof, limit))
+            }
+            outcome => outcome,
+        }
+    }
+
     fn search(&mut self, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
         match question {
             Question::Settle => self.search.settle(obligation, limit),
             Question::Prove => self.search.prove(obligation, limit),
             Question::Refute => self.search.refute(obligation, limit),
-            Question::Model => match self.search.find_model(&obligation.theory, limit) {
+            Question::Model(thoroughness) => match self.search.find_model(&obligation.theory, thoroughness, limit) {
                 Consistency::Model(model) => Outcome::Refuted(Witness { model: Some(model), ..Witness::default() }),
                 Consistency::Clash(proof) => Outcome::Proved(proof),
                 Consistency::Unknown(reason) => Outcome::Open(reason),
@@ -183,8 +199,8 @@ impl Judge for Panel<'_> {
     }
 
     /// A model is a counterexample to `false`, and a clash is a proof of it.
-    fn find_model(&mut self, theory: &Arc<Theory>, limit: Duration) -> Consistency {
-        match self.ask(Question::Model, &Obligation::new("model", theory, Term::truth(false)), limit) {
+    fn find_model(&mut self, theory: &Arc<Theory>, thoroughness: Thoroughness, limit: Duration) -> Consistency {
+        match self.ask(Question::Model(thoroughness), &Obligation::new("model", theory, Term::truth(false)), limit) {
             Outcome::Refuted(witness) => Consistency::Model(witness.model.unwrap_or_default()),
             Outcome::Proved(proof) => Consistency::Clash(proof),
             Outcome::Open(reason) => Consistency::Unknown(reason),

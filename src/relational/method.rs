@@ -17,7 +17,7 @@ use super::simulation::{self, Sides};
 use super::statement;
 use super::states::States;
 use crate::claim::statement::Statement;
-use crate::claim::{Consistency, Finding, Judge, Method, Outcome, Reason, Settlement, Verdict};
+use crate::claim::{Consistency, Finding, Judge, Method, Outcome, Reason, Settlement, Thoroughness, Verdict};
 use crate::logic::{Obligation, Term, Var};
 use crate::structure::Goals;
 
@@ -51,13 +51,17 @@ impl Refinement {
             let conditions = simulation::conditions(&Rules::new(&pair, relation, &waiver), direction);
             obligations.extend(conditions.iter().map(|condition| Arc::clone(condition.obligation())));
         }
-        Goals { obligations, method: Some(Arc::new(self)) }
+        Goals { obligations, ..Goals::default() }.with_method(self)
     }
 
     /// The proof that the two sides' data contradict each other, which would make any claim true.
     fn clash(&self, judge: &mut dyn Judge) -> Option<Finding> {
         let (theory, limit) = (self.pair.theory(), judge.time_limit() / 10);
-        let Consistency::Clash(proof) = self.unites_data.then(|| judge.find_model(theory, limit))? else { return None };
+        let Consistency::Clash(proof) =
+            self.unites_data.then(|| judge.find_model(theory, Thoroughness::Full, limit))?
+        else {
+            return None;
+        };
         let obligation = Arc::new(Obligation::new("the data clash", theory, Term::truth(false)));
         Some(Finding { obligation, outcome: Outcome::Proved(proof) })
     }

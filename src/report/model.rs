@@ -96,7 +96,7 @@ impl ModelReport {
             Consistency::Clash(proof) => {
                 let axioms = proof.facts.iter().map(|fact| &theory.axioms[*fact]);
                 ModelReport::Inconsistent {
-                    axioms: axioms.map(|axiom| format!("{}  %({})%", axiom.sentence, axiom.label)).collect(),
+                    axioms: axioms.map(|axiom| theory.citation(axiom)).collect(),
                     notes: Vec::new(),
                 }
             }

@@ -15,12 +15,14 @@ pub(crate) mod read;
 mod session;
 mod sexp;
 mod solver;
+mod stopwatch;
 pub(crate) mod tptp;
 #[cfg(feature = "libz3")]
 pub(crate) mod worker;
 
-pub(crate) use pool::Pool;
+pub(crate) use pool::{Pool, Solution};
 pub(crate) use process::{Cancel, Failure};
 pub(crate) use session::{Answer, Session};
 pub(crate) use sexp::Sexp;
 pub(crate) use solver::{Language, Solver};
+pub(crate) use stopwatch::Stopwatch;

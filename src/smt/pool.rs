@@ -7,6 +7,14 @@ use itertools::Itertools;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+/// What a solver says of a whole problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Solution {
+    Answer(Answer),
+    /// It is unsatisfiable even without its goal.
+    Clash,
+}
+
 /// The processes of one solver, shared between threads. Dropping the pool ends them.
 pub(crate) struct Pool {
     solver: Solver,
@@ -54,17 +62,18 @@ impl Pool {
     }
 
     /// Asks about one whole problem in the solver's language.
-    pub(crate) fn solve(&self, problem: &str, deadline: Instant) -> Result<Answer, Failure> {
+    pub(crate) fn solve(&self, problem: &str, deadline: Instant) -> Result<Solution, Failure> {
         if self.solver.language == Language::SmtLib {
-            return self.session(deadline)?.check(problem);
+            return self.session(deadline)?.check(problem).map(Solution::Answer);
         }
         let mut process = self.solver.start(self.megabytes, self.cancel.clone())?;
         let output = process.finish(problem, deadline)?;
-        let Signs { unsat, sat, unknown } = &self.solver.signs;
+        let Signs { unsat, clash, sat, unknown } = &self.solver.signs;
         let is_shown = |signs: &[String]| output.lines().any(|line| signs.iter().any(|sign| line.starts_with(sign)));
         let answers = [(unsat, Answer::Unsat), (sat, Answer::Sat), (unknown, Answer::Unknown)];
-        let shown = answers.into_iter().filter(|(signs, _)| is_shown(signs)).map(|(_, answer)| answer);
-        shown.exactly_one().map_err(|_| process.post_mortem())
+        let solutions = answers.map(|(signs, answer)| (signs, Solution::Answer(answer)));
+        let shown = solutions.into_iter().chain([(clash, Solution::Clash)]).filter(|(signs, _)| is_shown(signs));
+        shown.map(|(_, solution)| solution).exactly_one().map_err(|_| process.post_mortem())
     }
 
     pub(super) fn take_back(&self, connection: Connection) {

@@ -1,5 +1,6 @@
 //! A child process that is held to a deadline and a memory cap, and never outlives its owner.
 
+use super::stopwatch;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
@@ -106,6 +107,8 @@ pub(crate) struct Process {
     cancel: Cancel,
     output: Vec<u8>,
     complaints: Vec<u8>,
+    /// The child's processor time, as far as it has been credited.
+    worked: Duration,
 }
 
 impl Process {
@@ -118,7 +121,8 @@ impl Process {
             .stderr(Stdio::piped())
             .process_group(guard.group())
             .spawn()?;
-        let process = Process { child, guard, cancel, output: Vec::new(), complaints: Vec::new() };
+        let process =
+            Process { child, guard, cancel, output: Vec::new(), complaints: Vec::new(), worked: Duration::ZERO };
         #[cfg(target_os = "linux")]
         if let Some(megabytes) = megabytes {
             process.cap_memory(megabytes);
@@ -217,6 +221,9 @@ impl Process {
         ];
         // SAFETY: the array has three entries. After a failure none is ready, and the caller retries.
         unsafe { libc::poll(pipes.as_mut_ptr(), 3, wait.as_millis() as i32 + 1) };
+        if let Some(worked) = stopwatch::time_of(child) {
+            stopwatch::add_solver_time(worked.saturating_sub(std::mem::replace(&mut self.worked, worked)));
+        }
         let [writable, has_output, has_complaints] = pipes.map(|pipe| pipe.revents != 0);
         if writable && let Some(pipe) = &mut child.stdin {
             match pipe.write(input) {

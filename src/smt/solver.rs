@@ -40,6 +40,9 @@ impl Language {
 #[serde(deny_unknown_fields)]
 pub(super) struct Signs {
     pub(super) unsat: Vec<String>,
+    /// It is unsatisfiable even without its goal.
+    #[serde(default)]
+    pub(super) clash: Vec<String>,
     pub(super) sat: Vec<String>,
     pub(super) unknown: Vec<String>,
 }

@@ -304,12 +304,20 @@ mod tests {
             let (facts, goal) = (vec![random.formula(), random.formula()], random.formula());
             let problem = Total { datatypes: Arc::clone(&random.datatypes), definitions: Vec::new(), facts, goal };
             let text = print(&problem).unwrap().text;
-            match z3.solve(&format!("{}(check-sat)", script(&problem, &[]).text), within(60_000)).unwrap() {
+            use crate::smt::Solution;
+            let is_proved =
+                |deadline| matches!(e.solve(&text, deadline), Ok(Solution::Clash | Solution::Answer(Answer::Unsat)));
+            match z3
+                .session(within(60_000))
+                .unwrap()
+                .check(&format!("{}(check-sat)", script(&problem, &[]).text))
+                .unwrap()
+            {
                 Answer::Unsat => {
-                    assert_eq!(e.solve(&text, within(60_000)), Ok(Answer::Unsat), "{text}");
+                    assert!(is_proved(within(60_000)), "{text}");
                     proved += 1;
                 }
-                Answer::Sat => assert_ne!(e.solve(&text, within(150)), Ok(Answer::Unsat), "{text}"),
+                Answer::Sat => assert!(!is_proved(within(150)), "{text}"),
                 Answer::Unknown => {}
             }
         }

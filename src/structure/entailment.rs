@@ -88,8 +88,9 @@ impl Spec {
     /// Goals about its theory, as goals about all its models, of which some may have empty sorts.
     pub(crate) fn guarded(&self, goals: Goals) -> Goals {
         if let Some(empty) = self.with_empty_sorts().filter(|_| goals.method.is_none()) {
-            return Goals::exact(goals.obligations.iter().map(|each| empty.obligation(each)));
+            return Goals::exact(goals.obligations.iter().map(|each| empty.obligation(each))).about(self);
         }
+        let goals = goals.about(self);
         let Some(sort) = self.flat().possibly_empty.first().filter(|_| !goals.is_trivial()) else { return goals };
         let goal = Sentence::Opaque(Opaque { description: format!("the claim in the models where {sort} is empty") });
         let establishes = goals.obligations.first().and_then(|first| first.establishes);
@@ -102,7 +103,7 @@ impl Spec {
     /// A notation's goals, which it states over the flat theory, as goals about all models.
     pub(crate) fn part_goals(&self, goals: impl FnOnce() -> Goals) -> Goals {
         // The part may use the embeddings that the theory has lost.
-        self.flat().loss.clone().map_or_else(|| self.doubting_empty_sorts(goals()), Goals::open)
+        self.flat().loss.clone().map_or_else(|| self.doubting_empty_sorts(goals()).about(self), Goals::open)
     }
 
     /// Goals that speak only of the models without empty sorts can be refuted, but not proved, if there are others.

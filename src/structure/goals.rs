@@ -2,22 +2,24 @@
 
 use std::sync::Arc;
 
+use super::Spec;
 use crate::claim::statement::Statement;
 use crate::claim::{Claim, ClaimKind, Judge, Method, Reason, Settlement, Verdict};
-use crate::logic::Obligation;
+use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;
 
-/// The obligations and the method of a [`Claim`], with the same meaning as there.
+/// The obligations, the method and the subjects of a [`Claim`], with the same meaning as there.
 #[derive(Clone, Default)]
 pub(crate) struct Goals {
     pub obligations: Vec<Arc<Obligation>>,
     pub method: Option<Arc<dyn Method>>,
+    pub subjects: Vec<Arc<Theory>>,
 }
 
 impl Goals {
     /// Goals that hold exactly if all the obligations do.
     pub(crate) fn exact(obligations: impl IntoIterator<Item = Obligation>) -> Self {
-        Self { obligations: obligations.into_iter().map(Arc::new).collect(), method: None }
+        Self { obligations: obligations.into_iter().map(Arc::new).collect(), ..Self::default() }
     }
 
     /// Goals that nothing at hand can settle.
@@ -31,18 +33,26 @@ impl Goals {
 
     /// Goals that hold exactly if all of these do.
     pub(crate) fn all(parts: impl IntoIterator<Item = Goals>) -> Self {
-        let mut parts: Vec<Goals> = parts.into_iter().filter(|part| !part.is_trivial()).collect();
+        let mut parts: Vec<Goals> = parts.into_iter().collect();
+        let subjects = parts.iter().flat_map(|part| part.subjects.clone()).collect();
+        parts.retain(|part| !part.is_trivial());
         if parts.len() <= 1 {
-            return parts.pop().unwrap_or_default();
+            return Self { subjects, ..parts.pop().unwrap_or_default() };
         }
         let obligations = parts.iter().flat_map(|part| part.obligations.iter().cloned()).collect();
-        let listed = Self { obligations, method: None };
+        let listed = Self { obligations, method: None, subjects };
         if parts.iter().all(|part| part.method.is_none()) { listed } else { listed.with_method(All(parts)) }
     }
 
     /// For goals that imply a claim without being needed for it. `why` says what their failure leaves open.
     pub(crate) fn sufficient(self, why: impl Into<String>) -> Self {
         if self.is_trivial() { self } else { self.clone().with_method(Sufficient { goals: self, why: why.into() }) }
+    }
+
+    /// The goals, which assume this specification.
+    pub(super) fn about(mut self, spec: &Spec) -> Self {
+        self.subjects.extend(spec.theory_with_all_models());
+        self
     }
 
     /// Whether there is nothing to prove.
@@ -58,13 +68,14 @@ impl Goals {
     }
 
     pub(crate) fn into_claim(self, name: &str, spec: &str, kind: ClaimKind, span: Span) -> Claim {
-        Claim { obligations: self.obligations, method: self.method, ..Claim::new(name, spec, kind, span, Vec::new()) }
+        let Self { obligations, method, subjects } = self;
+        Claim { obligations, method, subjects, ..Claim::new(name, spec, kind, span, Vec::new()) }
     }
 }
 
 impl From<Claim> for Goals {
     fn from(claim: Claim) -> Self {
-        Self { obligations: claim.obligations, method: claim.method }
+        Self { obligations: claim.obligations, method: claim.method, subjects: claim.subjects }
     }
 }
 

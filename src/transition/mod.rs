@@ -1,6 +1,7 @@
 //! Symbolic transition systems, and the searches that simulation proofs over them need.
 //!
-//! Everything here guesses or explores. What it finds counts only once ordinary obligations prove it.
+//! What inference finds counts only once ordinary obligations prove it. The rewriter and the patterns are
+//! trusted: CSP's proofs rest on them.
 
 mod affine;
 mod budget;

@@ -2,6 +2,7 @@
 
 mod acp;
 mod casl;
+mod clashes;
 mod cli;
 mod csp;
 mod induction;

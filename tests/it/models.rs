@@ -82,3 +82,20 @@ fn a_counterexample_is_shown_in_the_users_notation() {
     ));
     folder.run(&["prove", FILE, "--no-cache"]).assert_status(1).assert_prints(&["twice = suc(0)"]);
 }
+
+#[test]
+fn a_sort_that_occurs_only_inside_a_type_keeps_its_carrier() {
+    let people = "sort Name
+        free type Person ::= person(Name)
+        ops ann, bob, cat, dan : Person
+        . not ann = bob . not ann = cat . not ann = dan . not bob = cat . not bob = dan . not cat = dan
+        free type List ::= nil | cons(Person; List)
+        pred member : Person * List
+        forall p, q : Person; l : List . not member(p, nil) . member(p, cons(q, l)) <=> p = q \\/ member(p, l)";
+    let text = format!(
+        "spec People = {people} then %implies forall x, y, z : Person
+         . exists p : Person . not member(p, cons(x, cons(y, cons(z, nil))))   %(h_left_out)%
+         . member(x, cons(y, cons(z, nil)))                                    %(f_everyone)%"
+    );
+    prove_with(&text, &["--timeout", "2"]).assert_as_named();
+}

@@ -69,7 +69,7 @@ impl Cache {
             }
         }
         // A clash that is asked for has to be minimal, unlike a proof of `false`.
-        let is_about_models = question == Question::Model;
+        let is_about_models = matches!(question, Question::Model(_));
         let settled = hash(&(&self.provers, theory.models.to_string(), goal.to_string(), is_about_models));
         let mut search = blake3::Hasher::new_keyed(settled.as_bytes());
         search.update(format!("{question:?} {}", self.megabytes).as_bytes());

@@ -3,6 +3,7 @@
 //! Each question is limited by Z3's own count of work, so that its answer does not depend on the
 //! machine or its load. Time only cuts a question short that ignores that count, or the search as a whole.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
@@ -13,7 +14,7 @@ use crate::passes::{Origin, Problem, ProofsOnly};
 use crate::smt::circuit::{self, Circuit, Signals, Wire};
 use crate::smt::print::{self, Script};
 use crate::smt::read::{self, Candidate};
-use crate::smt::{Answer, Failure, Pool, Session, Sexp};
+use crate::smt::{Answer, Failure, Pool, Session, Sexp, Stopwatch};
 
 /// How long past its own time limit Z3 may go on before it is killed.
 const GRACE: Duration = Duration::from_millis(300);
@@ -68,6 +69,10 @@ pub(super) struct Asker<'p> {
     deadline: Instant,
     end: Instant,
     ran_out_of_memory: bool,
+    /// How often the clock has cut some work short.
+    cuts: Cell<usize>,
+    /// Whether it did so in a step that was not given its time.
+    was_starved: bool,
     /// Replies by the text of their question, which is the same wherever theories share the relevant facts.
     known: HashMap<blake3::Hash, Reply<usize>>,
 }
@@ -81,6 +86,8 @@ impl<'p> Asker<'p> {
             deadline: Instant::now(),
             end: Instant::now(),
             ran_out_of_memory: false,
+            cuts: Cell::new(0),
+            was_starved: false,
             known: HashMap::new(),
         }
     }
@@ -105,7 +112,25 @@ impl<'p> Asker<'p> {
 
     /// Fails once the search has to end.
     pub(super) fn check_clock(&self) -> Result<(), Reason> {
-        if self.remaining().is_zero() || self.pool.is_cancelled() { Err(Reason::Time) } else { Ok(()) }
+        if self.remaining().is_zero() || self.pool.is_cancelled() {
+            self.cuts.set(self.cuts.get() + 1);
+            return Err(Reason::Time);
+        }
+        Ok(())
+    }
+
+    pub(super) fn cuts(&self) -> usize {
+        self.cuts.get()
+    }
+
+    /// Notes whether a step that began with this many cuts lost some of its work to a pause or a busy machine.
+    pub(super) fn note_starvation(&mut self, cuts: usize, watch: &Stopwatch) {
+        self.was_starved |= self.cuts() > cuts && watch.was_starved();
+    }
+
+    /// Whether that has happened since the last call.
+    pub(super) fn take_starvation(&mut self) -> bool {
+        std::mem::take(&mut self.was_starved)
     }
 
     /// Runs a step of the search that may take only this share of the time that is left.
@@ -253,7 +278,9 @@ impl<'p> Asker<'p> {
             }
             Ok(result)
         };
-        match { exchange }() {
+        let (started, result) = (Instant::now(), { exchange }());
+        self.cuts.set(self.cuts() + usize::from(started.elapsed() >= time));
+        match result {
             Ok(result) => Ok(Some(result)),
             // Z3 reports a limit that it meets outside its search as an error.
             Err(Failure::Error(text)) if text.contains("canceled") || text.contains("resource limit") => Ok(None),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::ask::{Asker, Effort};
@@ -63,7 +63,7 @@ impl<'a> ModelSearch<'a> {
         let problem =
             Problem::search(&vocabulary, &formulas, open_parts.iter().filter_map(define).collect(), goal.clone());
         let subterms = formulas.iter().chain([goal]).flat_map(Term::subterms).map(Term::sort);
-        let mentioned: IndexSet<&Sort> = subterms.chain(reached.iter().flat_map(Symbol::sorts)).collect();
+        let mentioned = flat.datatypes().with_components(subterms.chain(reached.iter().flat_map(Symbol::sorts)));
         let loose_sorts = flat.loose_sorts.iter().filter(|sort| mentioned.contains(sort)).cloned().collect();
         Self { prepared, problem, vars, open_parts, loose_sorts }
     }

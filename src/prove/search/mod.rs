@@ -2,6 +2,7 @@
 
 mod ask;
 mod candidates;
+mod clashes;
 mod code;
 mod completion;
 mod explore;
@@ -28,12 +29,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ask::Asker;
-use plan::Aim;
+use plan::{Aim, BRIEF_CONSISTENCY, PLAN, Step};
 use prepared::{Goal, Prepared};
 use strategy::Attempt;
 
-use crate::claim::{Consistency, Exploration, HornProblem, Judge, Outcome, Reason};
-use crate::logic::{Definition, LemmaId, Obligation, Term, Theory};
+use crate::claim::{Consistency, Exploration, HornProblem, Judge, Outcome, Proof, Reason, Thoroughness};
+use crate::logic::{Definition, LemmaId, Obligation, Role, Term, Theory};
 use crate::passes::partiality::Total;
 use crate::passes::{Problem, goals};
 use crate::smt::{Pool, print};
@@ -95,6 +96,11 @@ impl<'p> Prover<'p> {
         std::mem::take(&mut self.log)
     }
 
+    /// Whether a search since the last call lost some of its work to a pause or a busy machine.
+    pub(crate) fn take_starvation(&mut self) -> bool {
+        self.asker.take_starvation()
+    }
+
     /// Starts the clock for one question about this theory.
     fn begin(&mut self, theory: &Arc<Theory>, limit: Duration) -> Result<Rc<Prepared>, Reason> {
         self.asker.begin(Instant::now() + limit);
@@ -119,9 +125,29 @@ impl<'p> Prover<'p> {
             let (theory, formula) = goals::first_order(&obligation.theory, &obligation.goal).map_err(unstated)?;
             let prepared = self.begin(&theory, limit)?;
             let goal = prepared.goal(&formula)?;
-            self.attempt(&prepared, &goal).run(aim)
+            self.attempt(&prepared, &goal).run(PLAN, aim)
         };
         run().unwrap_or_else(Outcome::Open)
+    }
+
+    fn consistency(&mut self, theory: &Arc<Theory>, limit: Duration, plan: &[(Step, f64)], aim: Aim) -> Consistency {
+        let mut run = || {
+            let prepared = self.begin(theory, limit)?;
+            let goal = prepared.goal(&Term::truth(false))?;
+            Attempt::new(&mut self.asker, &prepared, &goal, &HashSet::new(), &mut self.log).consistency(plan, aim)
+        };
+        run().unwrap_or_else(Consistency::Unknown)
+    }
+
+    /// The same clash with the overloading that it rests on, and without what it can spare, if a brief search shows that.
+    pub(crate) fn blame(&mut self, theory: &Theory, clash: Proof, limit: Duration) -> Proof {
+        let (stated, positions) = clashes::with_overloading_stated(theory, &clash.facts);
+        match self.consistency(&Arc::new(stated), limit, BRIEF_CONSISTENCY, Aim::Proof) {
+            Consistency::Clash(proof) => {
+                Proof { facts: proof.facts.iter().map(|at| positions[*at]).collect(), ..proof }
+            }
+            _ => clash,
+        }
     }
 }
 
@@ -155,12 +181,19 @@ impl Judge for Prover<'_> {
         explore::horn_solution(&mut self.asker, problem)
     }
 
-    fn find_model(&mut self, theory: &Arc<Theory>, limit: Duration) -> Consistency {
-        let mut run = || {
-            let prepared = self.begin(theory, limit)?;
-            let goal = prepared.goal(&Term::truth(false))?;
-            Attempt::new(&mut self.asker, &prepared, &goal, &HashSet::new(), &mut self.log).consistency()
-        };
-        run().unwrap_or_else(Consistency::Unknown)
+    fn find_model(&mut self, theory: &Arc<Theory>, thoroughness: Thoroughness, limit: Duration) -> Consistency {
+        let deadline = Instant::now() + limit;
+        let left = || deadline.saturating_duration_since(Instant::now());
+        let aim = if thoroughness == Thoroughness::BriefClash { Aim::Proof } else { Aim::Either };
+        let mut found = self.consistency(theory, limit, BRIEF_CONSISTENCY, aim);
+        if thoroughness == Thoroughness::Full && matches!(found, Consistency::Unknown(Reason::Incomplete(_))) {
+            found = self.consistency(theory, left(), PLAN, aim);
+        }
+        match found {
+            Consistency::Clash(proof) if theory.axioms.iter().any(|axiom| axiom.role == Role::Overloading) => {
+                Consistency::Clash(self.blame(theory, proof, left()))
+            }
+            found => found,
+        }
     }
 }

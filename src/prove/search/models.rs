@@ -55,6 +55,9 @@ pub(super) fn complete(prepared: &Prepared, goal: &Term, structure: &mut Structu
 
 /// Whether the instance, once completed, makes the assumptions true and the goal false.
 pub(super) fn check(asker: &mut Asker, prepared: &Prepared, goal: &Term, instance: &Instance) -> Result<Check, Reason> {
+    if !is_well_formed(prepared, instance) {
+        return Ok(Check::Failed);
+    }
     let constraints = &prepared.analysis().constraints;
     let (vars, values): (Vec<Var>, Vec<Term>) =
         instance.bindings.iter().map(|(var, value)| (var.clone(), value.term(var.sort()))).unzip();
@@ -77,6 +80,16 @@ pub(super) fn check(asker: &mut Asker, prepared: &Prepared, goal: &Term, instanc
     }
     undecided.sort_by_key(|(position, formula)| (position.is_none(), formula.size()));
     prove_all(asker, prepared, &instance.structure, &undecided)
+}
+
+/// Whether the instance is a structure at all: each value lies in its carrier, and total operations are total.
+fn is_well_formed(prepared: &Prepared, Instance { structure, bindings }: &Instance) -> bool {
+    let (carriers, vocabulary) = (&structure.carriers, &prepared.flat.vocabulary);
+    let is_meaning = |(symbol, chosen): (&Symbol, &Definition)| {
+        carriers.can_express(&chosen.body)
+            && (vocabulary.is_partial(symbol) || vocabulary.is_always_defined(&chosen.body))
+    };
+    bindings.iter().all(|(var, value)| carriers.contains(var.sort(), value)) && structure.chosen.iter().all(is_meaning)
 }
 
 /// Proves formulas about the structure. Constraints that follow from the definitions alone are remembered.
@@ -197,5 +210,41 @@ pub(super) fn fix_loose_ends(structure: &mut Structure, loose_ends: &[(Symbol, V
                 Term::if_then_else(Term::and(is_here), value.term(symbol.result()), rest)
             });
         structure.chosen.insert(symbol.clone(), Definition { symbol: symbol.clone(), parameters, body });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::{Duration, Instant};
+
+    use super::*;
+    use crate::logic::{Axiom, Role, Sentence, Sort, Theory, Totality};
+    use crate::smt::Pool;
+
+    #[test]
+    fn a_value_outside_its_carrier_or_a_gap_in_a_total_operation_makes_no_model() {
+        let (name, person) = (Sort::new("Name"), Sort::new("Person"));
+        let (wrap, ann) =
+            (Symbol::new("p", vec![name.clone()], person.clone()), Symbol::new("ann", vec![], person.clone()));
+        let mut theory = Theory::default();
+        [&wrap, &ann].into_iter().for_each(|symbol| theory.signature.add_symbol(symbol, Totality::Total));
+        let free = Generated::new(std::slice::from_ref(&person), &[Constructor::Operation(wrap.clone())], true);
+        theory.axioms.push(Axiom::new("free", Sentence::Generated(free), Role::Declared));
+        let (prepared, pool) = (Prepared::new(&Arc::new(theory)).unwrap(), Pool::z3());
+        let mut asker = Asker::new(&pool);
+        asker.begin(Instant::now() + Duration::from_secs(120));
+        let named = |position: usize| Value::built(&wrap, vec![Value::element(&name, position)]);
+        let mut checked = |chosen: Value, bound: Value| {
+            let definition = Definition { symbol: ann.clone(), parameters: Vec::new(), body: chosen.term(&person) };
+            let (carriers, chosen) = (prepared.carriers(|_| 2), [(ann.clone(), definition)].into());
+            let structure = Structure { carriers, rules: Arc::default(), chosen, scramble: None };
+            let instance = Instance { structure, bindings: vec![(Var::new("x", person.clone()), bound)] };
+            check(&mut asker, &prepared, &Term::truth(false), &instance).unwrap()
+        };
+        assert_eq!(checked(named(1), named(0)), Check::Passed);
+        for stray in [named(2), Value::Undefined] {
+            assert_eq!(checked(stray.clone(), named(0)), Check::Failed);
+            assert_eq!(checked(named(0), stray), Check::Failed);
+        }
     }
 }

@@ -43,6 +43,8 @@ pub(super) enum Step {
     Extensionality(&'static [(Step, f64)]),
     /// Arithmetic, if the goal is about numbers alone.
     PureArithmetic(&'static [(Step, f64)]),
+    /// For the goal `false`: an axiom that the equations make false.
+    BrokenAxioms,
     Testing {
         rounds: usize,
     },
@@ -99,6 +101,16 @@ pub(super) const PLAN: &[(Step, f64)] = &[
     (Step::Everything(Effort(Style::Standalone, u64::MAX)), 1.0),
 ];
 
+/// For the goal `false`. Z3's count of work keeps it short, so the shares of time are only a backstop.
+pub(super) const BRIEF_CONSISTENCY: &[(Step, f64)] = &[
+    (Step::Everything(Effort(Style::Rewriting, 15_000)), 0.2),
+    (Step::BrokenAxioms, 0.3),
+    (Step::Everything(Effort(Style::Searching, 60_000)), 0.3),
+    (Step::SmallModels { sizes: &[1, 2, 3], work: 30_000 }, 0.2),
+    (Step::Testing { rounds: 1 }, 0.2),
+    (Step::AnyModel(Effort(Style::Searching, 30_000)), 0.2),
+];
+
 const QUICK_PROOFS: &[(Step, f64)] = &[
     (Step::Direct(Effort(Style::Rewriting, 20_000)), 0.3),
     (Step::Induction { depth: 1 }, 0.3),
@@ -145,6 +157,7 @@ impl Step {
             Self::Arithmetic(_) | Self::PureArithmetic(_) => "the same with built-in arithmetic".into(),
             Self::Completion { .. } => "completion of the equations".into(),
             Self::Patience(_) => "induction with more work for each case".into(),
+            Self::BrokenAxioms => "testing the axioms against the equations".into(),
             Self::Testing { rounds } => format!("testing {rounds} instances"),
             Self::Narrowing { .. } => "narrowing".into(),
             Self::Unrolling { .. } => "search among all values up to a size".into(),

@@ -1,22 +1,22 @@
 //! Follows the plan for one goal.
 
 use std::collections::HashSet;
-use std::time::Instant;
 
 use itertools::Itertools;
 
 use super::ask::{Asker, Effort, Reply, Style};
 use super::lemmas::{Discovery, Sandbox};
 use super::numbers::Numbers;
-use super::plan::{Aim, PLAN, Step};
+use super::plan::{Aim, Step};
 use super::prepared::{Goal, Prepared};
 use super::proofs::{Derivation, ProofSearch, Search};
 use super::refute::{Refuter, test_structure};
-use super::{LogEntry, completion};
+use super::{LogEntry, clashes, completion};
 use crate::claim::{Consistency, Induction, Lemma, Outcome, Proof, Reason};
 use crate::logic::{LemmaId, Term, Var};
 use crate::passes::truth_values::TruthValues;
 use crate::passes::{Fact, Flat, Origin, Problem, instances};
+use crate::smt::Stopwatch;
 
 /// All the work on one goal.
 pub(super) struct Attempt<'a, 'p> {
@@ -58,8 +58,8 @@ impl<'a, 'p> Attempt<'a, 'p> {
         }
     }
 
-    pub(super) fn run(&mut self, aim: Aim) -> Result<Outcome, Reason> {
-        let plan = PLAN.iter().filter(|(step, _)| step.serves(aim));
+    pub(super) fn run(&mut self, plan: &[(Step, f64)], aim: Aim) -> Result<Outcome, Reason> {
+        let plan = plan.iter().filter(|(step, _)| step.serves(aim));
         let Some((pass, prepared)) = self.prepared.with_predicates()? else { return self.follow(plan) };
         let goal = prepared.goal(&pass.term(&self.goal.source))?;
         let mut attempt = Attempt::new(self.asker, prepared, &goal, self.proved, self.log);
@@ -72,9 +72,10 @@ impl<'a, 'p> Attempt<'a, 'p> {
 
     fn follow<'s>(&mut self, plan: impl Iterator<Item = &'s (Step, f64)>) -> Result<Outcome, Reason> {
         for (step, share) in plan {
-            let (started, deadline) = (Instant::now(), self.asker.shorten(*share));
+            let (started, cuts, deadline) = (Stopwatch::start(), self.asker.cuts(), self.asker.shorten(*share));
             let result = self.take(*step);
             let found = self.asker.restore(deadline, result);
+            self.asker.note_starvation(cuts, &started);
             let result = match &found {
                 Ok(Some(outcome)) => format!("{:?}", outcome.verdict()).to_lowercase(),
                 Ok(None) => "nothing".into(),
@@ -120,6 +121,7 @@ impl<'a, 'p> Attempt<'a, 'p> {
             Step::Arithmetic(plan) | Step::PureArithmetic(plan) => return self.with_arithmetic(plan),
             Step::Extensionality(plan) => return self.with_extensionality(plan),
             Step::Completion { steps } => completion::prove(asker, &mut self.proofs, goal, steps)?,
+            Step::BrokenAxioms => clashes::broken_axiom(asker, self.prepared, &self.proofs)?,
             Step::Patience(patience) => {
                 self.proofs.patience = patience;
                 self.proofs.plainly(asker, goal)?
@@ -255,8 +257,8 @@ impl<'a, 'p> Attempt<'a, 'p> {
     }
 
     /// For the goal `false`: a model, or axioms that clash and of which none can be left out.
-    pub(super) fn consistency(&mut self) -> Result<Consistency, Reason> {
-        let mut proof = match self.run(Aim::Either)? {
+    pub(super) fn consistency(&mut self, plan: &[(Step, f64)], aim: Aim) -> Result<Consistency, Reason> {
+        let mut proof = match self.run(plan, aim)? {
             Outcome::Refuted(witness) => {
                 return Ok(Consistency::Model(witness.model.expect("`false` has no instance to refute")));
             }

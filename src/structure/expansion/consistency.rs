@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::plan::{Carriers, Plan};
 use super::{Expansions, Extension};
-use crate::claim::{Consistency, Finding, Judge, Method, Outcome, Settlement, Verdict};
-use crate::logic::{Obligation, Term, Theory};
+use crate::claim::{Consistency, Judge, Method, Settlement, Thoroughness, Verdict};
+use crate::logic::Theory;
 use crate::structure::{Goals, Spec};
 
 struct HasModel(Arc<Theory>);
@@ -20,6 +20,11 @@ impl Spec {
     /// Whether [`Spec::theory_of_all_models`] leaves out no model with an empty sort.
     pub(crate) fn has_theory_of_all_models(&self) -> bool {
         self.flat().possibly_empty.is_empty() || self.with_empty_sorts().is_some()
+    }
+
+    /// [`Spec::theory_of_all_models`], if a clash in it shows that the specification has no model.
+    pub(crate) fn theory_with_all_models(&self) -> Option<Arc<Theory>> {
+        self.has_theory_of_all_models().then(|| self.theory_of_all_models())
     }
 
     /// The theory in which to look for a model. It differs from [`Spec::theory`] where sorts may be empty.
@@ -49,18 +54,11 @@ pub(crate) fn build_model(theory: &Theory, judge: &mut dyn Judge) -> Settlement 
 impl Method for HasModel {
     fn settle(&self, judge: &mut dyn Judge) -> Settlement {
         let theory = &self.0;
-        match judge.find_model(theory, judge.time_limit()) {
+        match judge.find_model(theory, Thoroughness::Full, judge.time_limit()) {
             Consistency::Model(model) => {
                 Settlement { notes: model.lines(), ..Settlement::new(Verdict::Proved, Vec::new()) }
             }
-            Consistency::Clash(proof) => {
-                let clashing = proof.facts.iter().map(|fact| &theory.axioms[*fact]);
-                let clashing = clashing.map(|axiom| format!("  {}  %({})%", axiom.sentence, axiom.label));
-                let notes = ["these axioms clash:".to_owned()].into_iter().chain(clashing).collect();
-                let obligation = Arc::new(Obligation::new("the axioms clash", theory, Term::truth(false)));
-                let finding = Finding { obligation, outcome: Outcome::Proved(proof) };
-                Settlement { notes, ..Settlement::new(Verdict::Refuted, vec![finding]) }
-            }
+            Consistency::Clash(proof) => Settlement::of_clash(theory, proof),
             Consistency::Unknown(reason) => match build_model(theory, judge) {
                 open @ Settlement { verdict: Verdict::Open, .. } => Settlement::open(reason, open.findings),
                 settled => settled,

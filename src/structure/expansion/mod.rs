@@ -80,7 +80,7 @@ impl Difference {
 impl Extension {
     fn goals(self) -> Goals {
         let plan = Plan::new(&self, Carriers::Free);
-        let listed = Goals { obligations: plan.obligations(self.wanted != Expansions::AtLeastOne), method: None };
+        let listed = Goals { obligations: plan.obligations(self.wanted != Expansions::AtLeastOne), ..Goals::default() };
         if plan.is_exact() && !self.has_spare_copies() {
             listed
         } else {

@@ -67,7 +67,7 @@ pub(super) fn goals(laws: &[Law], data: &Theory) -> Goals {
     match Laws::prepare(laws, data) {
         Ok(laws) => {
             let obligations = laws.directions.iter().flat_map(|direction| direction.obligations(&laws.data)).collect();
-            Goals { obligations, method: None }.with_method(laws)
+            Goals { obligations, ..Goals::default() }.with_method(laws)
         }
         Err(Failure::Exhausted(exhausted)) => Goals::open(Reason::from(exhausted).to_string()),
         Err(Failure::Invalid(error)) => Goals::open(error.message),

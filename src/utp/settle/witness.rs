@@ -12,7 +12,7 @@ use super::premises::{Representation, Usage};
 use super::session::{Answer, Session, Stopped};
 use super::templates::{Size, Templates};
 use super::universe::Universe;
-use crate::claim::{Consistency, Exploration, Finding, Outcome};
+use crate::claim::{Consistency, Exploration, Finding, Outcome, Thoroughness};
 use crate::logic::Term;
 use crate::utp::ast::Relation;
 use crate::utp::elaborate::{Local, Origin, Premise};
@@ -122,7 +122,8 @@ impl Session<'_> {
         }
         let (name, instance) = ("the witness breaks the law", Expr::and(doubts));
         if let Some(proofs) = self.disprove(name, &instance.negated(), theory, limit)? {
-            let has_model = matches!(self.judge.find_model(theory, self.within(limit)?), Consistency::Model(_));
+            let has_model =
+                matches!(self.judge.find_model(theory, Thoroughness::Full, self.within(limit)?), Consistency::Model(_));
             return Ok(has_model.then(|| [findings, proofs].concat()));
         }
         // It may take a particular model of the data.

@@ -74,3 +74,14 @@ fn shards_under_gnu_parallel_share_out_the_claims_and_their_caches_merge() {
     assert_eq!([1, 2, 3, 4].map(share), ["t_asymmetric", "t_acyclic", "f_total", ""]);
     assert!(searched(folder.prove(FILE, CACHE).assert_as_named()).is_empty());
 }
+
+#[test]
+fn an_open_answer_is_not_kept_if_the_solver_never_got_to_work() {
+    let folder = Folder::with("spec S = pred p : () . p then %implies . p %(t_given)% end");
+    let asleep = folder.write("asleep", "#!/bin/sh\nif [ \"$1\" = -version ]; then echo 1; else sleep 600; fi\n");
+    std::fs::set_permissions(&asleep, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    let flags = ["--cache", "cache", "--timeout", "0.5", "--z3", "./asleep"];
+    for _ in 0..2 {
+        assert_eq!(searched(folder.prove(FILE, &flags).assert_open(&["t_given"])), ["t_given"]);
+    }
+}
