@@ -22,6 +22,11 @@ pub(crate) trait Notation: Sync {
         None
     }
 
+    /// Whether any of its items may stand under `then %implies`.
+    fn can_be_implied(&self) -> bool {
+        true
+    }
+
     /// Reads items from one of [`Self::item_keywords`] up to the first token that belongs to none.
     fn parse(&self, parser: &mut Parser) -> Parsed<Box<dyn Basic>>;
 

@@ -1,13 +1,15 @@
 //! The static analysis of a basic specification. A name is visible from its declaration on.
 
 use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::ast::{Annotated, BasicItem, BasicSpec, Carriers, Declarations, Formula, Marks, Named, SortItem, Variable};
+use super::implied::ImpliedItem;
 use super::{Elaborator, GlobalAnnotations, Reference, Signature, Target};
-use crate::logic::{Constructor, Generated, Quantifier, Role, Sentence, Sort, Symbol, Term, Totality, Var};
+use crate::logic::{Constructor, Quantifier, Role, Sentence, Sort, Symbol, Term, Totality, Var};
 use crate::syntax::{Diagnostic, Span};
 
 /// After this many errors the rest of a basic specification is left alone.
@@ -50,8 +52,15 @@ pub(crate) fn analyse(
         statements: Vec::new(),
         diagnostics,
         errors: 0,
+        implied: None,
+        new_sorts: HashMap::new(),
+        promised: IndexSet::new(),
+        kept: HashSet::new(),
     };
     spec.items.iter().for_each(|item| analysis.item(item));
+    if analysis.errors == 0 {
+        analysis.report_idle_marks();
+    }
     let Analysis { scope, sorts, symbols, statements, .. } = analysis;
     let (signature, references) = scope.finish();
     Analysed { signature, sorts, symbols, statements, references }
@@ -64,6 +73,12 @@ pub(super) struct Analysis<'a> {
     statements: Vec<Statement>,
     diagnostics: &'a mut Vec<Diagnostic>,
     errors: usize,
+    pub(super) implied: Option<ImpliedItem>,
+    /// The sorts that the environment lacks, each with its first declaration.
+    pub(super) new_sorts: HashMap<Sort, Span>,
+    /// Each `%implied` on a declaration, and those that have led to a claim.
+    pub(super) promised: IndexSet<Span>,
+    pub(super) kept: HashSet<Span>,
 }
 
 /// The sorts and constructors that some declarations contribute to a `generated` around them.
@@ -77,7 +92,7 @@ impl Analysis<'_> {
     fn item(&mut self, item: &BasicItem) {
         match item {
             BasicItem::Declarations(declarations) => self.declarations(declarations, false, &mut Generators::default()),
-            BasicItem::Generated { free, declarations, span } => self.generated(*free, declarations, *span),
+            BasicItem::Generated { free, declarations, marks } => self.generated(*free, declarations, marks),
             BasicItem::Variables(variables) => drop(self.variables(variables)),
             BasicItem::Axioms(variables, axioms) => {
                 let shadowed = self.scope.shadowed(variables);
@@ -95,50 +110,25 @@ impl Analysis<'_> {
                 label,
                 sentence: self.scope.closed(formula, locals, axiom.item.span).into(),
                 role: Role::Stated,
-                implied,
+                implied: implied.is_some(),
                 span,
             });
         }
     }
 
-    fn declarations(&mut self, declarations: &Declarations, free: bool, generators: &mut Generators) {
+    pub(super) fn declarations(&mut self, declarations: &Declarations, free: bool, generators: &mut Generators) {
         match declarations {
-            Declarations::Sorts(carriers, items) => {
-                items.iter().for_each(|item| self.sort_item(item, *carriers, generators))
+            Declarations::Sorts(carriers, items) => items
+                .iter()
+                .for_each(|item| self.marked(&item.marks, |this| this.sort_item(item, *carriers, generators))),
+            Declarations::Ops(items) => {
+                items.iter().for_each(|item| self.marked(&item.marks, |this| this.op_item(item, generators)))
             }
-            Declarations::Ops(items) => items.iter().for_each(|item| self.op_item(item, generators)),
-            Declarations::Preds(items) => items.iter().for_each(|item| self.pred_item(item)),
+            Declarations::Preds(items) => {
+                items.iter().for_each(|item| self.marked(&item.marks, |this| this.pred_item(item)))
+            }
             Declarations::Types(carriers, items) => self.datatypes(items, *carriers, free, generators),
         }
-    }
-
-    fn generated(&mut self, free: bool, declarations: &[Declarations], span: Span) {
-        let mut generators = Generators::default();
-        declarations.iter().for_each(|declarations| self.declarations(declarations, free, &mut generators));
-        if let Some(sort) = generators.sorts.iter().find(|sort| sort.is_builtin()) {
-            let error =
-                Diagnostic::error(format!("`{sort}` is a built-in sort, so it cannot be given constructors"), span);
-            return self.report(error.with_help("give your own sort another name"));
-        }
-        if generators.sorts.is_empty() {
-            return self.report(
-                Diagnostic::error("this generates no sort", span).with_help("declare the sort inside the braces"),
-            );
-        }
-        let generated = Generated::new(&generators.sorts, &generators.constructors, free);
-        for member in generated.sorts.iter().filter(|member| member.alternatives.is_empty()) {
-            self.report(Diagnostic::warning(
-                format!("`{}` is generated by no constructor, so it has no member", member.sort),
-                span,
-            ));
-        }
-        let marks = match declarations {
-            [Declarations::Types(_, types)] => types.last().map(|last| last.marks.clone()).unwrap_or_default(),
-            _ => Marks::default(),
-        };
-        let description =
-            format!("{} {}", if free { "free" } else { "generated" }, generators.sorts.iter().unique().join(", "));
-        self.state(&Marks { span, ..marks }, || description, Sentence::Generated(generated), Role::Declared);
     }
 
     fn sort_item(&mut self, item: &Annotated<SortItem>, carriers: Carriers, generators: &mut Generators) {
@@ -175,6 +165,11 @@ impl Analysis<'_> {
     pub(super) fn declare_sort(&mut self, name: &Named, carriers: Carriers, generators: &mut Generators) -> Sort {
         let text = name.value.text();
         let sort = self.scope.signature().sort(text).cloned().unwrap_or_else(|| Sort::new(&**text));
+        if self.scope.signature().sort(text).is_none() {
+            self.new_sorts.insert(sort.clone(), name.span);
+        } else if carriers == Carriers::NonEmpty && self.scope.signature().allows_empty(&sort) {
+            self.refuse_implied(&[&sort], || format!("`{sort}` has a member"));
+        }
         self.scope.signature_mut().declare_sort(&sort, carriers == Carriers::PossiblyEmpty);
         self.scope.references.push(Reference {
             span: name.span,
@@ -197,6 +192,9 @@ impl Analysis<'_> {
             ));
         }
         if lower != upper {
+            if !signature.is_subsort(lower, upper) {
+                self.refuse_implied(&[lower, upper], || format!("`{lower}` is a subsort of `{upper}`"));
+            }
             self.scope.signature_mut().add_subsort(lower, upper);
             generators.constructors.push(Constructor::Embedding { lower: lower.clone(), upper: upper.clone() });
         }
@@ -228,6 +226,7 @@ impl Analysis<'_> {
                     .with_help("declare it with `->?`"),
             );
         }
+        let totality = self.claim_totality(&symbol, totality);
         self.scope.signature_mut().add_named_symbol(|| id.clone(), &symbol, totality);
         self.scope.references.push(Reference {
             span: name.span,
@@ -296,11 +295,12 @@ impl Analysis<'_> {
         role: Role,
     ) {
         let label = Some(marks.label.clone().unwrap_or_else(description));
+        self.kept.extend(marks.implied);
         self.statements.push(Statement {
             label,
             sentence: sentence.into(),
             role,
-            implied: marks.implied,
+            implied: marks.implied.is_some(),
             span: marks.span,
         });
     }

@@ -1,6 +1,7 @@
 //! The annotations that steer the parsing of terms throughout a library.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use crate::syntax::{Annotation, AnnotationKind, Associativity, Diagnostic, Id, SyntaxRule};
 
@@ -15,6 +16,8 @@ pub(crate) struct GlobalAnnotations {
     pub(super) string: Option<Sequence>,
     /// By the name of their brackets.
     pub(super) lists: Vec<(Id, Sequence)>,
+    /// The dot-words in its names, which the parser of an importing library has to know.
+    pub(crate) dot_words: HashSet<Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -97,6 +100,7 @@ impl GlobalAnnotations {
                 self.associate(id, *direction, level);
             }
         }
+        self.dot_words.extend(other.dot_words.iter().cloned());
         self.number = self.number.take().or_else(|| other.number.clone());
         self.floating = self.floating.take().or_else(|| other.floating.clone());
         self.string = self.string.take().or_else(|| other.string.clone());

@@ -11,6 +11,7 @@ pub(crate) type Named = Spanned<Id>;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BasicSpec {
     pub(crate) items: Vec<BasicItem>,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -20,7 +21,8 @@ pub(crate) enum BasicItem {
     Generated {
         free: bool,
         declarations: Vec<Declarations>,
-        span: Span,
+        /// Those after the closing brace.
+        marks: Marks,
     },
     /// `vars`: they are in scope to the end of the basic specification.
     Variables(Vec<Variable>),
@@ -53,7 +55,8 @@ pub(crate) struct Annotated<T> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Marks {
     pub(crate) label: Option<String>,
-    pub(crate) implied: bool,
+    /// Where its `%implied` stands.
+    pub(crate) implied: Option<Span>,
     pub(crate) span: Span,
 }
 
@@ -212,6 +215,20 @@ pub(crate) struct Conditional {
     pub(crate) then: Term,
     pub(crate) condition: Formula,
     pub(crate) otherwise: Term,
+}
+
+impl Declarations {
+    pub(super) fn marks_mut(&mut self) -> Vec<&mut Marks> {
+        fn of<T>(items: &mut [Annotated<T>]) -> Vec<&mut Marks> {
+            items.iter_mut().map(|item| &mut item.marks).collect()
+        }
+        match self {
+            Self::Sorts(_, items) => of(items),
+            Self::Ops(items) => of(items),
+            Self::Preds(items) => of(items),
+            Self::Types(_, items) => of(items),
+        }
+    }
 }
 
 impl Term {

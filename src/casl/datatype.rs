@@ -35,7 +35,10 @@ impl Analysis<'_> {
         free: bool,
         generators: &mut Generators,
     ) {
-        let sorts = types.iter().map(|each| self.declare_sort(&each.item.sort, carriers, generators)).collect_vec();
+        let declare = |each: &Annotated<Datatype>| {
+            self.marked(&each.marks, |this| this.declare_sort(&each.item.sort, carriers, generators))
+        };
+        let sorts = types.iter().map(declare).collect_vec();
         for twice in types.iter().map(|each| &each.item.sort).duplicates_by(|name| &name.value).filter(|_| free) {
             let error =
                 Diagnostic::error(format!("`{}` is defined twice in one `free` declaration", twice.value), twice.span);
@@ -44,7 +47,9 @@ impl Analysis<'_> {
         let mut all_cases = Vec::new();
         for (datatype, sort) in types.iter().zip(&sorts) {
             let alternatives = datatype.item.alternatives.iter();
-            let cases = alternatives.map(|alternative| self.case(alternative, sort, free, generators)).collect_vec();
+            let cases = self.marked(&datatype.marks, |this| {
+                alternatives.map(|alternative| this.case(alternative, sort, free, generators)).collect_vec()
+            });
             for twice in cases
                 .iter()
                 .duplicates_by(|case| &case.constructor)

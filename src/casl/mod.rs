@@ -10,6 +10,8 @@ pub(crate) mod ast;
 mod datatype;
 mod elaborate;
 mod empty;
+mod generated;
+mod implied;
 mod literal;
 mod mixfix;
 mod operation;
@@ -25,7 +27,9 @@ pub(crate) use annotations::GlobalAnnotations;
 pub(crate) use ast::BasicSpec;
 pub(crate) use elaborate::{Elaborator, Reference, Target};
 pub(crate) use empty::EmptySorts;
-pub(crate) use parse::{at_basic_item, parse_basic_spec, parse_formula, parse_term, parse_variables};
+pub(crate) use parse::{
+    at_basic_item, end_item, parse_basic_spec, parse_formula, parse_term, parse_variables, take_marks,
+};
 pub(crate) use signature::Signature;
 
 /// How deep a term may be once its infix operations, lists, strings and numbers are spelt out.

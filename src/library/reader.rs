@@ -49,13 +49,12 @@ pub(super) fn read(loader: &mut Loader, place: &Place, source: &Source, library:
             skip_item(&mut parser);
         }
     }
+    library.annotations.dot_words = std::mem::take(&mut parser.dot_words);
     library.outcome.diagnostics.extend(parser.finish());
 }
 
 fn skip_item(p: &mut Parser) {
-    while !p.at_end() && !parse::at_resumption(p) {
-        p.bump();
-    }
+    p.skip_to(parse::at_resumption);
 }
 
 impl Reader<'_> {
@@ -78,6 +77,7 @@ impl Reader<'_> {
         if p.at_any(&["from", "import", "use"]) {
             let import = parse::import(p)?;
             self.import(&import);
+            p.dot_words.extend(self.library.annotations.dot_words.iter().cloned());
             p.eat("end");
         } else if p.eat_any(&["logic", "language"]) {
             self.select_logic(p)?;
@@ -208,9 +208,7 @@ impl Reader<'_> {
         p.expect(":")?;
         let subject = self.library.scope.spec(&Spanned::new(p.text().to_owned(), p.span()));
         if matches!(subject, Err(None)) {
-            while !p.at_end() && !parse::at_resumption(p) && !p.at("assert") {
-                p.bump();
-            }
+            p.skip_to(|p| parse::at_resumption(p) || p.at("assert"));
             return Ok(());
         }
         let named = subject.ok().and_then(|spec| Logic::named(spec.any_part()?.notation()));

@@ -25,6 +25,10 @@ impl Notation for Relational {
         Some("adt")
     }
 
+    fn can_be_implied(&self) -> bool {
+        false
+    }
+
     fn parse(&self, parser: &mut Parser) -> Parsed<Box<dyn Basic>> {
         Ok(Box::new(parse::items(parser)))
     }

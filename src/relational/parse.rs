@@ -59,6 +59,7 @@ fn item(parser: &mut Parser, keyword: &str, span: Span) -> Parsed<Item> {
         "state" => {
             let has_variables = !parser.at(".") && !at_item_end(parser);
             let variables = if has_variables { parse_variables(parser)? } else { Vec::new() };
+            parser.eat(";");
             Item::State(variables, bullets(parser, formula)?)
         }
         "init" if !parser.at(".") && !at_item_end(parser) => {

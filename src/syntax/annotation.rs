@@ -15,7 +15,7 @@ pub(crate) struct Annotation {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum AnnotationKind {
-    /// `%(text)%`, with its white space made single blanks.
+    /// `%(text)%` or `%text%`, with its white space made single blanks.
     Label(String),
     /// An annotation that steers the parsing of terms.
     Syntax(SyntaxRule),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Parsed, Parser, Spanned, TokenKind};
+use super::{Diagnostic, Parsed, Parser, Spanned, TokenKind};
 
 /// The token that stands for an argument.
 pub(crate) const PLACE: &str = "__";
@@ -176,6 +176,11 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether the dot-word here is part of a name that has been written before.
+    pub(crate) fn at_known_dot_word(&self) -> bool {
+        self.at_dot_word() && self.dot_words.contains(&*format!(".{}", self.peek_nth(1).text))
+    }
+
     /// Takes the dot and the word that [`Self::at_dot_word`] saw.
     pub(crate) fn dot_word(&mut self) -> Arc<str> {
         self.bump();
@@ -207,6 +212,7 @@ impl Parser<'_> {
         if !self.at_sort_id() {
             return Err(self.expected_name("a sort"));
         }
+        self.refuse_number()?;
         let token = self.bump();
         // A bracket that holds no list of names belongs to what follows, as in `x : S [a + b]`.
         let components = if self.at_components() { self.id_components()? } else { Vec::new() };
@@ -217,8 +223,18 @@ impl Parser<'_> {
         matches!(self.kind(), TokenKind::Word | TokenKind::Number)
     }
 
+    /// One digit is a token, but several are a literal, whose meaning no declaration may change.
+    fn refuse_number(&self) -> Parsed<()> {
+        if self.kind() != TokenKind::Number || self.text().len() == 1 {
+            return Ok(());
+        }
+        Err(Diagnostic::error(format!("the number `{}` cannot be a name", self.text()), self.span()).with_help(
+            format!("write a word such as `n{}`, or declare single digits and join them with `%number`", self.text()),
+        ))
+    }
+
     fn at_components(&self) -> bool {
-        self.at("[") && {
+        self.at("[") && !self.at_bracketed_place() && {
             let first = self.peek_nth(1);
             first.is_name() || matches!(&*first.text, PLACE | "[" | "{")
         }
@@ -236,7 +252,10 @@ impl Parser<'_> {
         let mut after_name = false;
         loop {
             let after_place = tokens.last().is_none_or(|last| &**last == PLACE);
-            if self.at("{") || (self.at("[") && (in_brackets || after_place || self.at_bracketed_place())) {
+            if self.at("{")
+                || (self.at("[")
+                    && (in_brackets || after_place || self.at_bracketed_place() || self.peek_nth(1).text == "]"))
+            {
                 let close = if self.at("{") { "}" } else { "]" };
                 let open = self.bump();
                 tokens.push(open.text.into());
@@ -245,11 +264,14 @@ impl Parser<'_> {
                 tokens.push(close.into());
                 after_name = false;
             } else if self.at(PLACE) || (self.peek().is_name() && !after_name && !self.at_any(stops)) {
+                self.refuse_number()?;
                 after_name = !self.at(PLACE);
                 tokens.push(self.bump().text.into());
             } else if after_place && self.at_dot_word() {
                 after_name = true;
-                tokens.push(self.dot_word());
+                let word = self.dot_word();
+                self.dot_words.insert(word.clone());
+                tokens.push(word);
             } else {
                 return Ok(());
             }
@@ -274,6 +296,7 @@ mod tests {
             ("Sorted[__ <= __, {}]", "Sorted[__<=__,{}]", 0, 2),
             ("__ [ __ / __ ]", "__[__/__]", 3, 0),
             ("[ ] [Elem]", "[][Elem]", 0, 1),
+            ("a [ ]", "a[]", 0, 0),
             ("____", "__ __", 2, 0),
             ("__ .first", "__.first", 1, 0),
         ] {
@@ -285,7 +308,7 @@ mod tests {
 
     #[test]
     fn malformed_identifiers_are_refused() {
-        for text in ["__", "{__", "a[b", "a[]", "sort", "[__}"] {
+        for text in ["__", "{__", "a[b", "11", "a[10]", "sort", "[__}"] {
             assert!(Parser::detached(text).id("a name").is_err(), "{text}");
         }
     }

@@ -2,6 +2,7 @@
 //! identifiers, annotations and a parser cursor.
 
 mod annotation;
+mod claiming;
 mod diagnostic;
 mod id;
 mod lexer;

@@ -1,5 +1,9 @@
 //! The cursor on which the recursive-descent parsers of all notations are written.
 
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::claiming::Ledger;
 use super::lexer::Lexer;
 use super::{Diagnostic, Dialect, Source, SourceId, Span, Spanned, Token, TokenKind, trivia};
 
@@ -25,7 +29,11 @@ pub(crate) struct Parser<'a> {
     previous_end: usize,
     /// Annotations before this offset have been taken or passed.
     pub(super) annotations_from: usize,
+    pub(super) ledger: Ledger,
+    /// The dot-words that are part of a name so far, such as `.first`.
+    pub(crate) dot_words: HashSet<Arc<str>>,
     depth: usize,
+    is_speculating: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -41,11 +49,26 @@ impl<'a> Parser<'a> {
 
     pub(super) fn starting_at(lexer: Lexer<'a>, start: usize) -> Self {
         let token = lexer.token(start);
-        Self { lexer, token, previous_end: start, annotations_from: start, depth: 0, diagnostics: Vec::new() }
+        Self {
+            lexer,
+            token,
+            previous_end: start,
+            annotations_from: start,
+            ledger: Ledger::default(),
+            dot_words: HashSet::new(),
+            depth: 0,
+            is_speculating: false,
+            diagnostics: Vec::new(),
+        }
     }
 
-    /// The errors and warnings that were reported.
-    pub(crate) fn finish(self) -> Vec<Diagnostic> {
+    /// The errors and warnings that were reported, and then the annotations whose claims nobody has honoured.
+    pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
+        // After a syntax error, annotations are left over through no fault of their own.
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            self.pass_annotations(self.previous_end);
+            self.diagnostics.extend(self.ledger.errors());
+        }
         self.diagnostics
     }
 
@@ -76,6 +99,11 @@ impl<'a> Parser<'a> {
         self.lexer.dialect = outer;
         self.reread();
         result
+    }
+
+    /// Whether a notation reserves words here.
+    pub(crate) fn is_in_dialect(&self) -> bool {
+        !self.lexer.dialect.keywords.is_empty()
     }
 
     fn reread(&mut self) {
@@ -145,6 +173,7 @@ impl<'a> Parser<'a> {
 
     /// Takes the current token, and passes the annotations before it.
     pub(crate) fn bump(&mut self) -> Token<'a> {
+        self.pass_annotations(self.previous_end);
         self.previous_end = self.token.span.end as usize;
         self.annotations_from = self.previous_end;
         std::mem::replace(&mut self.token, self.lexer.token(self.previous_end))
@@ -167,6 +196,7 @@ impl<'a> Parser<'a> {
         let start = self.token.span.start as usize;
         let found = self.lexer.text[start..].starts_with(text);
         if found {
+            self.pass_annotations(self.previous_end);
             self.move_to(start + text.len());
         }
         found || self.eat(text)
@@ -177,6 +207,7 @@ impl<'a> Parser<'a> {
         let start = self.token.span.start as usize;
         let end = self.lexer.text.len() - self.lexer.text[start..].trim_start_matches(accept).len();
         if end > start {
+            self.pass_annotations(self.previous_end);
             self.move_to(end);
         }
         Spanned::new(&self.lexer.text[start..end], Span::new(self.lexer.source, start..end))
@@ -283,6 +314,7 @@ impl<'a> Parser<'a> {
     pub(crate) fn rewind(&mut self, checkpoint: Checkpoint) {
         self.move_to(checkpoint.previous_end);
         self.annotations_from = checkpoint.annotations_from;
+        self.ledger.rewind(checkpoint.previous_end, checkpoint.annotations_from);
         self.diagnostics.truncate(checkpoint.diagnostics);
     }
 
@@ -292,11 +324,23 @@ impl<'a> Parser<'a> {
         parse(self).inspect_err(|_| self.rewind(start))
     }
 
+    /// Runs `parse`, and goes back if it gives nothing. One speculation inside another gives nothing at once.
+    pub(crate) fn speculate<T>(&mut self, parse: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        if std::mem::replace(&mut self.is_speculating, true) {
+            return None;
+        }
+        let start = self.checkpoint();
+        let result = parse(self);
+        self.is_speculating = false;
+        if result.is_none() {
+            self.rewind(start);
+        }
+        result
+    }
+
     /// Reports `error` and skips to the next token at which `resume` holds, which may be the current one, or to the end.
     pub(crate) fn recover(&mut self, error: Diagnostic, resume: impl Fn(&Self) -> bool) {
         self.report(error);
-        while !self.at_end() && !resume(self) {
-            self.bump();
-        }
+        self.skip_to(resume);
     }
 }

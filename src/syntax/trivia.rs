@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-/// Annotations that take no argument, so that the rest of their line is read as usual.
-const BARE_WORDS: &[&str] = &["implied", "implies", "cons", "def", "mono", "mcons", "ccons", "wdef"];
+/// The annotations that make a claim. They take no argument, so the rest of their line is read as usual.
+pub(super) const CLAIM_WORDS: &[&str] = &["implied", "implies", "cons", "def", "mono", "mcons", "ccons", "wdef"];
 
 /// One thing that begins with `%`. Ranges are offsets into the whole text.
 pub(super) enum Remark {
@@ -59,9 +59,24 @@ fn annotation(text: &str, start: usize) -> Read {
         let close = find(text, after, ")%").ok_or(("this annotation is never closed by `)%`", text.len()))?;
         return Ok((Remark::Annotation { word, argument: after + 1..close }, close + 2));
     }
-    let is_bare = BARE_WORDS.contains(&&text[word.clone()]) || rest.trim_start_matches(is_blank).starts_with('%');
+    let makes_claim = CLAIM_WORDS.contains(&&text[word.clone()]);
+    match closing_percent(text, after) {
+        Some(close) if !makes_claim => return Ok((Remark::Label(start..close), close + 1)),
+        Some(close) if close == after => return Ok((Remark::Annotation { word, argument: after..after }, close + 1)),
+        _ => {}
+    }
+    let is_bare = makes_claim || rest.trim_start_matches(is_blank).starts_with('%');
     let end = if is_bare { after } else { line_end(text, after) };
     Ok((Remark::Annotation { word, argument: after..end }, end))
+}
+
+/// The last `%` of `%label%`: no blank comes before it, and it begins no remark.
+fn closing_percent(text: &str, from: usize) -> Option<usize> {
+    let close = from + text[from..].find(|c: char| c == '%' || is_blank(c))?;
+    let after = text[close..].strip_prefix('%')?;
+    // In `%label%%implied` the second `%` begins an annotation, and no comment.
+    let is_claim_next = after.starts_with("%implie");
+    (is_claim_next || !after.starts_with(|c: char| c.is_alphabetic() || "%({[".contains(c))).then_some(close)
 }
 
 fn find(text: &str, from: usize, pattern: &str) -> Option<usize> {

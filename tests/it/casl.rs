@@ -1,5 +1,8 @@
 //! Basic specifications, from the file to the verdict.
 
+mod claims;
+mod spellings;
+
 use crate::support::{Folder, check, prove, prove_file};
 
 #[test]

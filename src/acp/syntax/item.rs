@@ -58,7 +58,9 @@ fn at_another(p: &Parser, after: &Item) -> bool {
     let name = p.peek_nth(next);
     let is_named = name.kind == TokenKind::Word && name.text != "data";
     match after {
-        Item::Actions(..) | Item::Propositions(_) | Item::Variables(..) => is_named && next > 0,
+        Item::Actions(..) | Item::Propositions(_) | Item::Variables(..) => {
+            is_named && (next > 0 || matches!(&*p.peek_nth(1).text, ":" | ","))
+        }
         Item::Communication(_) => is_named && p.peek_nth(next + 1).text == "|",
         Item::Condition(..) | Item::Process(..) => is_named && p.peek_nth(next + 1).text == "=",
         Item::Values(_) | Item::Assert(..) => false,

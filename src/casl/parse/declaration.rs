@@ -1,6 +1,6 @@
 //! Single declarations and definitions of sorts, operations, predicates, datatypes and variables.
 
-use super::basic::take_marks;
+use super::list::{ends_list, take_marks};
 use super::{parse_formula, parse_term};
 use crate::casl::ast::{
     Alternative, Attribute, Component, Datatype, Marks, Named, OpItem, OpType, PredItem, SortItem, Variable,
@@ -8,22 +8,22 @@ use crate::casl::ast::{
 use crate::logic::Totality;
 use crate::syntax::{Diagnostic, Parsed, Parser, Spanned, TokenKind};
 
-/// `x, y : S; z : T`. A `;` is taken only if another variable follows it.
+/// `x, y : S; z : T`, with `;`, `,` or nothing between the groups. A separator is taken only if a variable follows it.
 pub(crate) fn parse_variables(p: &mut Parser) -> Parsed<Vec<Variable>> {
     let mut variables = variable_group(p)?;
-    while p.at(";") && p.peek_nth(1).kind == TokenKind::Word {
-        p.bump();
+    loop {
+        let start = p.checkpoint();
+        let is_separated = p.eat_any(&[";", ","]);
+        let is_group = || matches!(&*p.peek_nth(1).text, ":" | ",") || (is_separated && !ends_list(p));
+        if p.kind() != TokenKind::Word || !is_group() {
+            p.rewind(start);
+            return Ok(variables);
+        }
         variables.extend(variable_group(p)?);
     }
-    if p.at(",") && p.peek_nth(1).kind == TokenKind::Word && p.peek_nth(2).text == ":" {
-        return Err(p
-            .expected("`;`")
-            .with_help("variables of different sorts are separated by `;`, as in `x : S; y : T`"));
-    }
-    Ok(variables)
 }
 
-pub(super) fn variable_group(p: &mut Parser) -> Parsed<Vec<Variable>> {
+fn variable_group(p: &mut Parser) -> Parsed<Vec<Variable>> {
     let names = p.separated(",", |p| p.word("a variable"))?;
     if !p.eat(":") {
         return Err(p.expected("`:`").with_help("every variable needs a sort, as in `x : S`"));
@@ -192,23 +192,26 @@ fn alternatives(p: &mut Parser) -> Parsed<Vec<Alternative>> {
         return p.separated(",", |p| p.sort_id().map(Alternative::Subsort));
     }
     let name = p.id_until("a constructor", &["|"])?;
-    let components =
-        if p.at("(") { p.bracketed("(", ")", |p| p.separated(";", components))?.concat() } else { Vec::new() };
+    let components = if p.at("(") { p.bracketed("(", ")", all_components)? } else { Vec::new() };
     let is_partial = !components.is_empty() && p.eat_prefix("?");
     Ok(vec![Alternative::Constructor { name, components, totality: totality(is_partial) }])
 }
 
+fn all_components(p: &mut Parser) -> Parsed<Vec<Component>> {
+    let mut all = components(p)?;
+    while p.eat_any(&[";", ","]) {
+        all.extend(components(p)?);
+    }
+    Ok(all)
+}
+
+/// `A, B` are sorts, and `a, b : S` selectors.
 fn components(p: &mut Parser) -> Parsed<Vec<Component>> {
     let start = p.checkpoint();
     let names = p.separated(",", |p| p.id("a sort or a selector"))?;
     if !p.at_any(&[":", ":?"]) {
-        if names.len() > 1 {
-            return Err(p
-                .expected("`:`")
-                .with_help("the arguments of a constructor are separated by `;`, as in `cons(Elem; List)`"));
-        }
         p.rewind(start);
-        return Ok(vec![Component { selector: None, sort: p.sort_id()? }]);
+        return p.separated(",", |p| Ok(Component { selector: None, sort: p.sort_id()? }));
     }
     type_colon(p)?;
     let totality = totality(p.eat("?"));

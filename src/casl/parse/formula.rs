@@ -58,17 +58,22 @@ fn junction(p: &mut Parser, context: Context) -> Parsed<Formula> {
     Ok(Formula { kind, span: p.span_from(start) })
 }
 
-/// CASL puts no order between the connectives of one level.
-fn refuse_mixing(p: &Parser, context: Context, level: &[&str], earlier: Span) -> Parsed<()> {
+/// CASL puts no order between the connectives of one level. As in Hets, the second one ends a quantifier.
+fn refuse_mixing(p: &mut Parser, context: Context, level: &[&str], earlier: Span) -> Parsed<()> {
     if !level.iter().any(|connective| context.at(p, connective)) {
         return Ok(());
     }
-    Err(Diagnostic::error(
-        format!("`{}` cannot follow `{}` without parentheses", p.text(), p.snippet(earlier)),
-        p.span(),
-    )
-    .with_label(earlier, "neither binds tighter than the other")
-    .with_help("put parentheses around the part that belongs together"))
+    let explained = |diagnostic: Diagnostic| {
+        diagnostic
+            .with_label(earlier, "neither binds tighter than the other")
+            .with_help("put parentheses around the part that belongs together")
+    };
+    if context.in_quantifier {
+        p.report(explained(Diagnostic::warning(format!("the quantifier ends before this `{}`", p.text()), p.span())));
+        return Ok(());
+    }
+    let message = format!("`{}` cannot follow `{}` without parentheses", p.text(), p.snippet(earlier));
+    Err(explained(Diagnostic::error(message, p.span())))
 }
 
 fn primary(p: &mut Parser, context: Context) -> Parsed<Formula> {
@@ -100,6 +105,7 @@ fn quantified(p: &mut Parser, context: Context, quantifier: Quantifier) -> Parse
     p.bump();
     let variables = parse_variables(p)?;
     p.expect(".")?;
+    let context = Context { in_quantifier: true, ..context };
     Ok(FormulaKind::Quantified(quantifier, variables, Box::new(p.nested(|p| formula(p, context))?)))
 }
 

@@ -47,10 +47,7 @@ fn push_piece(p: &mut Parser, context: Context, pieces: &mut Vec<Spanned<Piece>>
         TokenKind::String => Piece::Literal(Literal::String(p.bump().text.into())),
         TokenKind::Invalid(_) => return Err(p.expected("a term")),
         _ if p.at("(") => p.bracketed("(", ")", parentheses)?,
-        // A dot after a blank begins the next axiom, even if a word touches it.
-        _ if p.at(".") && pieces.last().is_none_or(|last| last.span.end == start.start) && p.at_dot_word() => {
-            Piece::Token(p.dot_word())
-        }
+        _ if at_dot_word(p, pieces) => Piece::Token(p.dot_word()),
         _ if pieces.is_empty() => return Ok(false),
         _ if p.eat(":") => Piece::Conversion(Conversion::Sorted(p.sort_id()?)),
         _ if p.eat("as") => Piece::Conversion(Conversion::Cast(p.sort_id()?)),
@@ -58,6 +55,12 @@ fn push_piece(p: &mut Parser, context: Context, pieces: &mut Vec<Spanned<Piece>>
     };
     pieces.push(Spanned::new(piece, p.span_from(start)));
     Ok(true)
+}
+
+/// A dot after a term begins the next axiom, even if a word touches it, unless it is known as part of a name and does
+/// not begin its line.
+fn at_dot_word(p: &Parser, before: &[Spanned<Piece>]) -> bool {
+    if before.is_empty() { p.at_dot_word() } else { p.at_known_dot_word() && !p.at_line_start() }
 }
 
 /// A dialect's `[]` or `[[`, which is CASL's bracket where no operator of the dialect can stand.

@@ -23,13 +23,11 @@ fn syntax() {
     assert_one_error(". p(a) => p(a) if p(a)", &["<if>"]);
     assert_one_error(". p(a", &["expected `)`", "opened here"]);
     assert_one_error(". a = a when p(a)", &["expected `else`"]);
-    assert_one_error("forall x : S, y : T . true", &["<,>", "separated by `;`"]);
     assert_one_error("op f : S -> S -> S", &["joined by `*`"]);
     assert_one_error("op f : S * S", &["needs a result sort"]);
     assert_one_error("op view : S", &["`view` is a keyword"]);
-    assert_one_error("ops x : S\n y : S", &["<y> expected `;`"]);
+    assert_one_error("ops 1, 11 : S", &["<11>", "cannot be a name"]);
     assert_one_error("pred q : S -> S", &["no result sort"]);
-    assert_one_error("type L ::= cons(S, L)", &["separated by `;`"]);
     assert_one_error("sorts X < Y < Z", &["in steps"]);
     assert_one_error("prde q : S", &["did you mean `pred`?"]);
     assert_one_error(". p(a) % remark", &["a single `%`"]);

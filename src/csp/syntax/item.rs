@@ -6,9 +6,10 @@ use super::ast::{Assertion, Declaration, Equation, Hint, Items, Pattern, Predica
 use super::lookahead::{at_bare_declaration, at_declaration, at_equation, at_process};
 use super::process::{event_set, parameters, process, process_name, profile};
 use super::{HINTS, PROCESSES};
-use crate::casl::parse_formula;
+use crate::casl::ast::Marks;
+use crate::casl::{end_item, parse_formula};
 use crate::csp::assertion::Model;
-use crate::syntax::{Annotation, Diagnostic, Parsed, Parser, Span, TokenKind};
+use crate::syntax::{Diagnostic, Parsed, Parser, Span, TokenKind};
 
 const MODELS: [(&str, Model); 3] = [("T", Model::Traces), ("F", Model::Failures), ("FD", Model::FailuresDivergences)];
 
@@ -53,7 +54,7 @@ fn channels(p: &mut Parser, items: &mut Items) -> Parsed<()> {
         })?;
         let sort = p.sort_id()?;
         items.channels.extend(names.into_iter().map(|name| (name, sort.clone())));
-        p.eat(";");
+        p.eat_any(&[";", ","]);
         if !at_declaration(p) {
             return Ok(());
         }
@@ -96,16 +97,17 @@ fn equation(p: &mut Parser, is_local: bool) -> Parsed<Equation> {
     p.expect("=")?;
     let body = process(p)?;
     let text = text_from(p, start);
-    let mut marks = marks(p);
-    if p.eat(";") {
-        marks.extend(self::marks(p));
+    let mut marks = Marks::default();
+    end_item(p, &mut marks);
+    if let Some(annotation) = marks.implied.filter(|_| is_local) {
+        return Err(Diagnostic::error(
+            "an equation of a `let` defines its process, so it cannot be `%implied`",
+            annotation,
+        )
+        .with_help("claim the equation outside the `let`, or remove the annotation"));
     }
-    let title = marks.iter().find_map(Annotation::label).map_or(text, |label| Title::Label(label.to_owned()));
-    Ok(Equation { name, parameters, body, is_local, is_implied: marks.iter().any(|mark| mark.is("implied")), title })
-}
-
-fn marks(p: &mut Parser) -> Vec<Annotation> {
-    p.annotations_while(|_, text| text.starts_with("%(") || text.starts_with("%implied"))
+    let title = marks.label.map_or(text, Title::Label);
+    Ok(Equation { name, parameters, body, is_local, is_implied: marks.implied.is_some(), title })
 }
 
 fn text_from(p: &Parser, start: Span) -> Title {

@@ -133,7 +133,6 @@ impl Elaborator<'_> {
 
     fn annotated(&mut self, annotation: &Spanned<Semantic>, inner: &SpecExpr, context: &Spec) -> Checked<Spec> {
         let expansions = match annotation.value {
-            Semantic::Implies if context.is_empty() && !inner.is_basic() => return self.spec(inner, context),
             Semantic::Implies => return self.implied(annotation.span, inner, context),
             Semantic::Conservative | Semantic::ConsequenceConservative => Expansions::AtLeastOne,
             Semantic::Monomorphic => Expansions::OneUpToIsomorphism,

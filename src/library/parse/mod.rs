@@ -1,5 +1,6 @@
-//! Reads the items of a library. Specifications, symbol maps and units have a file each.
+//! Reads the items of a library. Specifications, data, symbol maps and units have a file each.
 
+mod data;
 mod spec;
 mod symbols;
 mod unit;
@@ -72,7 +73,7 @@ pub(super) fn at_resumption(p: &Parser) -> bool {
 
 /// `library NAME version N`, if it is there.
 pub(super) fn header(p: &mut Parser) -> Parsed<Option<Word>> {
-    if p.eat("library") { library_name(p).map(Some) } else { Ok(None) }
+    if p.eat("library") || p.eat_prefix("distributed-ontology") { library_name(p).map(Some) } else { Ok(None) }
 }
 
 pub(super) fn import(p: &mut Parser) -> Parsed<Import> {
@@ -135,7 +136,7 @@ pub(super) fn logic_name(p: &mut Parser) -> Parsed<Word> {
     }
 }
 
-/// The name of an item. As in DOL, it may hold hyphens, begin with a digit or be an address.
+/// The name of an item. As in DOL, it may hold hyphens and slashes, begin with a digit or be an address.
 pub(super) fn name(p: &mut Parser, what: &str) -> Parsed<Word> {
     if p.at("<") {
         return enclosed(p);
@@ -147,8 +148,10 @@ pub(super) fn name(p: &mut Parser, what: &str) -> Parsed<Word> {
     let (mut text, mut end) = (first.text.into_owned(), first.span.end);
     loop {
         let next = p.peek_nth(1);
-        let is_hyphen = p.at("-") && next.span.start == p.span().end && next.text.starts_with(char::is_alphanumeric);
-        if p.span().start != end || !(is_hyphen || p.at("__") || p.text().starts_with(char::is_alphanumeric)) {
+        let is_joint =
+            p.at_any(&["-", "/"]) && next.span.start == p.span().end && next.text.starts_with(char::is_alphanumeric);
+        if p.span().start != end || !(is_joint || p.at_any(&["_", "__"]) || p.text().starts_with(char::is_alphanumeric))
+        {
             return Ok(Spanned::new(text, p.span_from(first.span)));
         }
         let part = p.bump();

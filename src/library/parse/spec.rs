@@ -1,9 +1,10 @@
 //! Reads structured specifications. From loose to tight: `then`, `and`, `local`, symbol maps, `free` and `closed`.
 
-use super::{Grammar, at_name, logic_name, name, needs_braces};
+use super::{Grammar, at_name, data, logic_name, name, needs_braces};
 use crate::casl;
+use crate::casl::ast::Marks;
 use crate::library::ast::{Argument, Reference, Semantic, SpecExpr, SpecKind};
-use crate::library::logics::{self, Logic, Selection};
+use crate::library::logics::{self, Selection};
 use crate::syntax::{Diagnostic, Dialect, Parsed, Parser, Span, Spanned};
 
 impl Grammar {
@@ -23,10 +24,17 @@ impl Grammar {
     fn extension(self, p: &mut Parser, first: Option<Spanned<Semantic>>) -> Parsed<SpecExpr> {
         let start = p.span();
         let mut members = vec![annotated(first, self.union(p)?)];
+        members.extend(self.extensions(p)?);
+        Ok(joined(members, SpecKind::Extension, p.span_from(start)))
+    }
+
+    /// Any number of `then SPEC`.
+    pub(super) fn extensions(self, p: &mut Parser) -> Parsed<Vec<SpecExpr>> {
+        let mut members = Vec::new();
         while p.eat("then") {
             members.push(annotated(semantic_annotation(p)?, self.union(p)?));
         }
-        Ok(joined(members, SpecKind::Extension, p.span_from(start)))
+        Ok(members)
     }
 
     fn union(self, p: &mut Parser) -> Parsed<SpecExpr> {
@@ -35,17 +43,31 @@ impl Grammar {
         Ok(joined(members, SpecKind::Union, p.span_from(start)))
     }
 
-    fn local(self, p: &mut Parser) -> Parsed<SpecExpr> {
+    pub(super) fn local(self, p: &mut Parser) -> Parsed<SpecExpr> {
         let start = p.span();
         if p.eat("local") {
             let hidden = p.nested(|p| self.spec(p))?;
             p.expect("within")?;
-            let body = p.nested(|p| self.local(p))?;
+            let body = annotated(semantic_annotation(p)?, p.nested(|p| self.local(p))?);
             return Ok(Spanned::new(SpecKind::Local(hidden.into(), body.into()), p.span_from(start)));
         }
-        let inner = self.primary(p)?;
+        let is_in_braces = p.at("{");
+        let mut spec = self.primary(p)?;
         let maps = self.symbol_maps(p)?;
-        Ok(if maps.is_empty() { inner } else { Spanned::new(SpecKind::Mapped(inner.into(), maps), p.span_from(start)) })
+        if !maps.is_empty() {
+            spec = Spanned::new(SpecKind::Mapped(spec.into(), maps), p.span_from(start));
+        }
+        // After bare items, an `%implied` is about the last of them or about nothing.
+        let mut marks = Marks::default();
+        if is_in_braces
+            || matches!(
+                spec.value,
+                SpecKind::Reference(_) | SpecKind::Mapped(..) | SpecKind::Free(_) | SpecKind::Closed(_)
+            )
+        {
+            casl::take_marks(p, &mut marks);
+        }
+        Ok(annotated(marks.implied.map(|span| Spanned::new(Semantic::Implies, span)), spec))
     }
 
     fn primary(self, p: &mut Parser) -> Parsed<SpecExpr> {
@@ -87,8 +109,8 @@ impl Grammar {
         let start = p.span();
         let mut members = Vec::new();
         match self.0 {
-            Some(logic) => p.with_dialect(logic.notation.item_keywords(), |p| items(p, logic, &mut members))?,
-            None if casl::at_basic_item(p) => members.push(data(p)),
+            Some(logic) => p.with_dialect(logic.notation.item_keywords(), |p| data::items(p, logic, &mut members))?,
+            None if casl::at_basic_item(p) => members.push(data::basic(p)),
             None => {}
         }
         if members.is_empty() && (p.at("{") || at_name(p)) {
@@ -104,9 +126,10 @@ impl Grammar {
     pub(super) fn group(self, p: &mut Parser) -> Parsed<SpecExpr> {
         let start = p.span();
         let kind = if p.at("{") {
-            p.bracketed("{", "}", |p| {
-                if p.at("}") { Ok(SpecKind::Extension(Vec::new())) } else { Ok(self.spec(p)?.value) }
-            })?
+            let inner =
+                |p: &mut Parser| if p.at("}") { Ok(SpecKind::Extension(Vec::new())) } else { Ok(self.spec(p)?.value) };
+            // In the braces of plain CASL, a notation around them reserves no word.
+            p.bracketed("{", "}", |p| if self.0.is_none() { p.with_dialect(&Dialect::CASL, inner) } else { inner(p) })?
         } else if at_name(p) {
             SpecKind::Reference(self.reference(p)?)
         } else {
@@ -134,45 +157,17 @@ impl Grammar {
     }
 }
 
-/// A notation's items, among which data may stand.
-fn items(p: &mut Parser, logic: Logic, members: &mut Vec<SpecExpr>) -> Parsed<()> {
-    loop {
-        let start = p.span();
-        if p.eat("data") {
-            members.push(embedded_data(p)?);
-        } else if p.at_any(logic.notation.item_keywords().keywords) {
-            let items = logic.notation.parse(p)?;
-            members.push(Spanned::new(SpecKind::Items(items, logic), p.span_from(start)));
-        } else if casl::at_basic_item(p) {
-            members.push(data(p));
-        }
-        if p.span() == start {
-            return Ok(());
-        }
-    }
-}
-
-/// What follows `data`: plain CASL, in whose braces the notation reserves no word.
-fn embedded_data(p: &mut Parser) -> Parsed<SpecExpr> {
-    let grammar = Grammar(None);
-    if !p.at("{") {
-        return p.nested(|p| grammar.local(p));
-    }
-    let inner = p.with_dialect(&Dialect::CASL, |p| grammar.group(p))?;
-    let (span, maps) = (inner.span, grammar.symbol_maps(p)?);
-    Ok(if maps.is_empty() { inner } else { Spanned::new(SpecKind::Mapped(inner.into(), maps), p.span_from(span)) })
-}
-
-fn data(p: &mut Parser) -> SpecExpr {
-    let start = p.span();
-    let basic = casl::parse_basic_spec(p);
-    Spanned::new(SpecKind::Data(basic), p.span_from(start))
-}
-
 fn semantic_annotation(p: &mut Parser) -> Parsed<Option<Spanned<Semantic>>> {
     let mut found: Option<Spanned<Semantic>> = None;
     for annotation in p.annotations() {
+        if let Some(error) = annotation.misspelling() {
+            return Err(error);
+        }
         let Some((_, semantic)) = Semantic::WORDS.iter().find(|(word, _)| annotation.is(word)) else { continue };
+        // Between two `then` it would be about nothing, and not about what follows.
+        if !p.at("then") {
+            p.honour(&annotation);
+        }
         if let Some(first) = found.as_ref().filter(|first| first.value != *semantic) {
             return Err(Diagnostic::error("an extension takes one semantic annotation", annotation.span)
                 .with_label(first.span, "it has this one already"));
@@ -188,6 +183,6 @@ fn annotated(annotation: Option<Spanned<Semantic>>, spec: SpecExpr) -> SpecExpr 
     Spanned::new(SpecKind::Annotated(annotation, spec.into()), span)
 }
 
-fn joined(mut members: Vec<SpecExpr>, join: fn(Vec<SpecExpr>) -> SpecKind, span: Span) -> SpecExpr {
+pub(super) fn joined(mut members: Vec<SpecExpr>, join: fn(Vec<SpecExpr>) -> SpecKind, span: Span) -> SpecExpr {
     if members.len() == 1 { members.swap_remove(0) } else { Spanned::new(join(members), span) }
 }

@@ -41,8 +41,10 @@ impl Grammar {
 
     fn unit_items(self, p: &mut Parser) -> Parsed<Vec<UnitItem>> {
         let mut items = vec![self.unit_item(p)?];
-        while p.eat(";") && at_name(p) {
+        p.eat(";");
+        while at_name(p) {
             items.push(self.unit_item(p)?);
+            p.eat(";");
         }
         Ok(items)
     }

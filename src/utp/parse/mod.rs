@@ -68,11 +68,12 @@ fn names(p: &mut Parser, what: &str) -> Parsed<Vec<Word>> {
     p.separated(",", |p| p.word(what))
 }
 
-/// One or more groups, with `;` or `,` between them.
+/// One or more groups, with `;`, `,` or nothing between them.
 fn groups<T>(p: &mut Parser, mut group: impl FnMut(&mut Parser) -> Parsed<Vec<T>>) -> Parsed<Vec<T>> {
     let mut all = group(p)?;
-    while p.at_any(&[";", ","]) && p.peek_nth(1).kind == TokenKind::Word {
-        p.bump();
+    while (p.kind() == TokenKind::Word && matches!(&*p.peek_nth(1).text, ":" | ","))
+        || (p.peek_nth(1).kind == TokenKind::Word && p.eat_any(&[";", ","]))
+    {
         all.extend(group(p)?);
     }
     Ok(all)
