@@ -72,9 +72,7 @@ impl Annotation {
             _ => return None,
         };
         let written = written.to_lowercase();
-        let is_longer = |word: &&&str| edits > 0 && written.starts_with(**word);
-        let is_near = |word: &&&str| strsim::osa_distance(&written, word) <= edits;
-        let meant = CLAIM_WORDS.iter().find(is_longer).or_else(|| CLAIM_WORDS.iter().find(is_near))?;
+        let meant = CLAIM_WORDS.iter().find(|word| strsim::osa_distance(&written, word) <= edits)?;
         Some(misspelt(meant, self.span))
     }
 }
@@ -118,8 +116,10 @@ fn like_implied(word: &str) -> Option<&'static str> {
 /// The error if a claiming annotation stands in the text of another annotation or of a label.
 fn swallowed(inside: &str, span: Span) -> Option<Diagnostic> {
     let before_comment = inside.split("%%").next()?;
-    let mut words =
-        before_comment.split('%').skip(1).filter_map(|rest| rest.split(|c: char| !c.is_alphabetic()).next());
+    let mut words = before_comment
+        .split('%')
+        .skip(1)
+        .filter_map(|rest| rest.trim_start().split(|c: char| !c.is_alphabetic()).next());
     let meant = words.find_map(meant_by)?;
     let error = Diagnostic::error(format!("`%{meant}` is part of another annotation here, so it claims nothing"), span);
     Some(

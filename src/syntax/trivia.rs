@@ -65,7 +65,7 @@ fn annotation(text: &str, start: usize) -> Read {
         Some(close) if close == after => return Ok((Remark::Annotation { word, argument: after..after }, close + 1)),
         _ => {}
     }
-    let is_bare = makes_claim || rest.trim_start_matches(is_blank).starts_with('%');
+    let is_bare = makes_claim || begins_remark(rest.trim_start_matches(is_blank));
     let end = if is_bare { after } else { line_end(text, after) };
     Ok((Remark::Annotation { word, argument: after..end }, end))
 }
@@ -73,10 +73,13 @@ fn annotation(text: &str, start: usize) -> Read {
 /// The last `%` of `%label%`: no blank comes before it, and it begins no remark.
 fn closing_percent(text: &str, from: usize) -> Option<usize> {
     let close = from + text[from..].find(|c: char| c == '%' || is_blank(c))?;
-    let after = text[close..].strip_prefix('%')?;
+    let rest = Some(&text[close..]).filter(|rest| rest.starts_with('%'))?;
     // In `%label%%implied` the second `%` begins an annotation, and no comment.
-    let is_claim_next = after.starts_with("%implie");
-    (is_claim_next || !after.starts_with(|c: char| c.is_alphabetic() || "%({[".contains(c))).then_some(close)
+    (rest.starts_with("%%implie") || !begins_remark(rest)).then_some(close)
+}
+
+fn begins_remark(text: &str) -> bool {
+    text.strip_prefix('%').is_some_and(|rest| rest.starts_with(|c: char| c.is_alphabetic() || "%({[".contains(c)))
 }
 
 fn find(text: &str, from: usize, pattern: &str) -> Option<usize> {

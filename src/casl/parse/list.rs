@@ -1,8 +1,10 @@
 //! Lists of items, their annotations, and how parsing goes on after an error.
 
+use itertools::Itertools;
+
 use super::basic::{at_basic_item, misspelt_keyword};
 use crate::casl::ast::{Annotated, Marks};
-use crate::syntax::{Checkpoint, Diagnostic, Parsed, Parser, TokenKind};
+use crate::syntax::{Annotation, Checkpoint, Diagnostic, Parsed, Parser, TokenKind};
 
 /// Keywords before which every basic specification has ended.
 pub(super) const STRUCTURE_WORDS: &[&str] =
@@ -18,7 +20,8 @@ pub(super) fn list<T>(
     loop {
         let start = p.span();
         let has_semicolon = push_annotated(p, &mut items, &item);
-        if p.span() == start || !at_item(p) || (!has_semicolon && ends_list(p)) {
+        let splits_word = p.kind() == TokenKind::Word && p.span_from(start).end == p.span().start;
+        if p.span() == start || !at_item(p) || (!has_semicolon && (splits_word || ends_list(p))) {
             return items;
         }
     }
@@ -74,15 +77,15 @@ pub(crate) fn take_marks(p: &mut Parser, marks: &mut Marks) {
         let word = text[1..].split(|c: char| !c.is_alphanumeric() && c != '_').next();
         word.is_some_and(|word| FOR_THE_LIBRARY.contains(&word) && &text[1 + word.len()..] != "%")
     };
-    for annotation in p.annotations_while(|_, text| !is_for_library(text)) {
-        if annotation.is("implied") {
-            p.honour(&annotation);
-            marks.implied = Some(annotation.span);
-        }
-        if marks.label.is_none() {
-            marks.label = annotation.label().filter(|label| !label.is_empty()).map(str::to_owned);
-        }
+    let annotations = p.annotations_while(|_, text| !is_for_library(text));
+    for annotation in annotations.iter().filter(|annotation| annotation.is("implied")) {
+        p.honour(annotation);
+        marks.implied = Some(annotation.span);
     }
+    // `%(name)%` goes before `%name%`, which may be meant for another tool.
+    let in_order = annotations.iter().sorted_by_key(|annotation| !p.snippet(annotation.span).starts_with("%("));
+    let label = in_order.filter_map(Annotation::label).find(|label| !label.is_empty());
+    marks.label = marks.label.take().or(label.map(str::to_owned));
 }
 
 /// Reports an error in the item that began at `start`, and skips to where that item seems to end.

@@ -91,7 +91,7 @@ fn a_misspelt_or_swallowed_annotation_is_an_error() {
     for word in ["%impleis", "%cosn", "%con", "%defn", "%monos", "%(implies)%"] {
         assert_refused(&format!("spec B = A then {word}\n . a = b end"), "this looks like");
     }
-    for remark in ["%simp rule %implied", "%(same %implied)%", "%note(see %implied)%"] {
+    for remark in ["%simp rule %implied", "%simp % implied", "%(same %implied)%", "%note(see %implied)%"] {
         assert_refused(&format!("spec B = A then . a = b {remark}\nend"), "part of another annotation");
     }
     assert_refused("spec B = A then % implies . a = b", "a single `%`");
@@ -105,6 +105,9 @@ fn other_annotations_and_comments_are_left_alone() {
            . a = a %simp %(cons)% %% not %implied
            . b = b %conj% %{{ %implies }}% %[ %cons ]%
            . a = b %(implies)% %const b %% %implied
+         end
+         spec C = %constants and the like
+           sort S %remark %
          end
          %( spec Old = %def A
          )%"

@@ -48,6 +48,7 @@ fn a_list_ends_before_the_next_item_of_the_library() {
     let run =
         check("spec A = sorts car\n model\n query\nimport Std/Numbers\nspec B = sort S\nspecification C = sort T");
     assert_eq!((run.assert_status(0).sizes("A"), run.sizes("B")), ([3, 0, 0], [1, 0, 0]));
+    check("spec A = sort 3D").assert_status(2);
     check("spec A = sort S\n sorst T").assert_error(&["did you mean `sort"]);
 }
 
@@ -78,7 +79,7 @@ fn a_dot_word_is_a_token_once_it_is_declared() {
 
 #[test]
 fn a_label_may_lack_its_parentheses() {
-    prove("spec S = preds p, q : () . p %given% . p %t_same-line% %implied . q %f_q%\n %implied")
+    prove("spec S = preds p, q : () . p %given% . p %t_same-line% %implied . q %weight:2% %(f_q)%\n %implied")
         .assert_proved(&["t_same-line"])
         .assert_refuted(&["f_q"]);
 }
@@ -102,7 +103,7 @@ fn data_takes_any_specification() {
     let data = [
         "L and R",
         "L then R",
-        "L and { sort B, state } hide state",
+        "L and { sort B op state : B } reveal B",
         "L and sort B",
         "L and R then op c : B",
         "L then %cons { sort B }",
