@@ -1,5 +1,6 @@
 //! Tests that use the product from outside. They share one binary, which is linked once.
 
+mod acceptance;
 mod acp;
 mod casl;
 mod clashes;
@@ -13,6 +14,7 @@ mod lsp;
 mod models;
 mod proving;
 mod relational;
+mod rewriting;
 mod support;
 mod tutorial;
 mod utp;

@@ -45,6 +45,16 @@ pub fn in_package(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// The specifications in a folder of the package and below it, in order of path.
+pub fn files_in_package(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    let entries = fs::read_dir(in_package("").join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let files = entries.flat_map(|path| if path.is_dir() { files_in_package(path) } else { vec![path] });
+    let is_specification = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "casl" || ending == "dol");
+    let mut files: Vec<PathBuf> = files.filter(is_specification).collect();
+    files.sort();
+    files
+}
+
 fn is_on_path(name: &str) -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
     std::env::split_paths(&path).any(|folder| folder.join(name).is_file())
