@@ -59,7 +59,7 @@ pub fn run(bench: &mut Bench) {
     let (input, output) = server.stdin.take().zip(server.stdout.take()).expect("both are piped");
     let mut session = Session(input, BufReader::new(output));
     session.exchange(Request::new(0.into(), "initialize".into(), json!({ "capabilities": {} })));
-    let opened = json!({ "textDocument": { "uri": URI, "version": 0, "text": text } });
+    let opened = json!({ "textDocument": { "uri": URI, "languageId": "obligato", "version": 0, "text": text } });
     session.exchange(Notification::new("textDocument/didOpen".into(), opened));
 
     // A mistake near the top is made and mended in turn, and each answer must show which.

@@ -1,7 +1,6 @@
 //! Errors and verdicts as the editor's diagnostics.
 
 use super::position::Lines;
-use super::protocol::{Range, Severity};
 use super::workspace::{Document, Workspace};
 use super::{FAULT, index};
 use crate::api::Project;
@@ -10,10 +9,10 @@ use crate::report::terminal::{Detail, advice, explanation};
 use crate::report::{self, ClaimReport, Verdict};
 use crate::syntax::{Label, Span};
 use itertools::Itertools;
-use serde_json::{Value, json};
+use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity as Severity, NumberOrString, Range};
 
 /// All that is to be shown in a document, unless its check ended in a fault.
-pub(super) fn of(document: &Document, workspace: &Workspace) -> Option<Vec<Value>> {
+pub(super) fn of(document: &Document, workspace: &Workspace) -> Option<Vec<Diagnostic>> {
     let project = document.project.as_deref()?;
     let library = project.libraries().next()?;
     let page = Page { workspace, project, library, lines: Lines::new(&document.text) };
@@ -21,8 +20,8 @@ pub(super) fn of(document: &Document, workspace: &Workspace) -> Option<Vec<Value
     Some(errors.chain(document.verdicts.iter().map(|claim| page.verdict(claim))).collect())
 }
 
-pub(super) fn fault() -> Value {
-    diagnostic(Range::default(), Severity::Error, FAULT)
+pub(super) fn fault() -> Diagnostic {
+    diagnostic(Range::default(), Severity::ERROR, FAULT)
 }
 
 /// A verdict, with its counterexample or the reason why it is open.
@@ -39,8 +38,9 @@ pub(super) fn site(claim: &ClaimReport, library: &Library, project: &Project) ->
     made.or_else(|| library.outline().find(|(name, ..)| *name == claim.spec).map(|(.., span)| span))
 }
 
-fn diagnostic(range: Range, severity: Severity, message: &str) -> Value {
-    json!({ "range": range, "severity": severity as u8, "source": "obligato", "message": message })
+fn diagnostic(range: Range, severity: Severity, message: &str) -> Diagnostic {
+    let (severity, source) = (Some(severity), Some("obligato".to_owned()));
+    Diagnostic { range, severity, source, message: message.to_owned(), ..Diagnostic::default() }
 }
 
 /// A document that has been checked.
@@ -53,8 +53,8 @@ struct Page<'a> {
 
 impl Page<'_> {
     /// An error in an imported library is shown at the import, and a warning there is left out.
-    fn error(&self, error: &report::Diagnostic) -> Option<Value> {
-        let severity = if error.severity == report::Severity::Error { Severity::Error } else { Severity::Warning };
+    fn error(&self, error: &report::Diagnostic) -> Option<Diagnostic> {
+        let severity = if error.severity == report::Severity::Error { Severity::ERROR } else { Severity::WARNING };
         let labels = error.labels().collect_vec();
         let remark = labels.first().map(|label| label.message.clone()).filter(|remark| !remark.is_empty());
         let notes = error.notes.iter().map(|note| format!("note: {note}"));
@@ -71,14 +71,14 @@ impl Page<'_> {
                 (self.import_of(first.span), format!("in {place}: {message}"), &labels[..])
             }
         };
-        let mut shown = diagnostic(range, severity, &message);
-        shown["relatedInformation"] = related.iter().filter_map(|label| self.related(label, &error.message)).collect();
-        Some(shown)
+        let related = related.iter().filter_map(|label| self.related(label, &error.message)).collect();
+        Some(Diagnostic { related_information: Some(related), ..diagnostic(range, severity, &message) })
     }
 
-    fn related(&self, label: &Label, unless_remarked: &str) -> Option<Value> {
+    fn related(&self, label: &Label, unless_remarked: &str) -> Option<DiagnosticRelatedInformation> {
         let message = if label.message.is_empty() { unless_remarked } else { &label.message };
-        Some(json!({ "location": self.workspace.locate(self.project, label.span)?, "message": message }))
+        let location = self.workspace.locate(self.project, label.span)?;
+        Some(DiagnosticRelatedInformation { location, message: message.to_owned() })
     }
 
     /// The import through which the span's library was read.
@@ -89,16 +89,15 @@ impl Page<'_> {
         import.map(|(name, _)| self.lines.range(*name)).unwrap_or_default()
     }
 
-    fn verdict(&self, claim: &ClaimReport) -> Value {
+    fn verdict(&self, claim: &ClaimReport) -> Diagnostic {
         let severity = match claim.verdict {
-            _ if claim.fault.is_some() => Severity::Error,
-            Verdict::Refuted => Severity::Error,
-            Verdict::Open => Severity::Warning,
-            Verdict::Proved => Severity::Hint,
+            _ if claim.fault.is_some() => Severity::ERROR,
+            Verdict::Refuted => Severity::ERROR,
+            Verdict::Open => Severity::WARNING,
+            Verdict::Proved => Severity::HINT,
         };
         let range = site(claim, self.library, self.project).map(|span| self.lines.range(span));
-        let mut shown = diagnostic(range.unwrap_or_default(), severity, &describe(claim));
-        shown["code"] = json!(claim.verdict);
-        shown
+        let code = Some(NumberOrString::String(claim.verdict.to_string()));
+        Diagnostic { code, ..diagnostic(range.unwrap_or_default(), severity, &describe(claim)) }
     }
 }

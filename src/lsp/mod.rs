@@ -3,15 +3,15 @@
 //! One thread owns the open documents and handles each event in turn. The reader of standard input
 //! and the provers run beside it, and reach it only through events.
 
+mod capabilities;
 mod diagnostics;
 mod index;
 mod navigation;
 mod position;
-mod protocol;
+mod progress;
 mod prover;
 mod server;
 mod transport;
-mod uri;
 mod workspace;
 
 use crate::api::{Input, Options};

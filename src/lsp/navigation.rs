@@ -1,19 +1,23 @@
 //! Hover, go to definition and the outline.
 
+use super::capabilities::Editor;
 use super::diagnostics;
 use super::index::{Index, Meaning, Section};
 use super::position::Lines;
-use super::protocol::{Location, Position, SymbolKind};
 use super::workspace::{Document, Workspace};
 use crate::api::Project;
 use crate::report::{ClaimKind, ClaimReport};
 use crate::syntax::Span;
 use itertools::Itertools;
-use serde_json::{Value, json};
+use lsp_types::{
+    DocumentSymbol, DocumentSymbolResponse, Hover, HoverContents, Location, MarkupContent, MarkupKind, Position,
+    SymbolInformation, SymbolKind,
+};
 use std::path::Path;
 
 /// A document with its index, for the length of one request.
 pub(super) struct View<'a> {
+    editor: &'a Editor,
     workspace: &'a Workspace,
     document: &'a Document,
     project: &'a Project,
@@ -22,9 +26,16 @@ pub(super) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(document: &'a Document, workspace: &'a Workspace) -> Option<View<'a>> {
+    pub(super) fn new(document: &'a Document, workspace: &'a Workspace, editor: &'a Editor) -> Option<View<'a>> {
         let project = document.project.as_deref()?;
-        Some(View { workspace, document, project, index: Index::new(project)?, lines: Lines::new(&document.text) })
+        Some(View {
+            editor,
+            workspace,
+            document,
+            project,
+            index: Index::new(project)?,
+            lines: Lines::new(&document.text),
+        })
     }
 
     pub(super) fn definition(&self, position: Position) -> Option<Location> {
@@ -32,7 +43,7 @@ impl<'a> View<'a> {
     }
 
     /// The declaration of the name at this place, and the verdicts of the claims on its line.
-    pub(super) fn hover(&self, position: Position) -> Option<Value> {
+    pub(super) fn hover(&self, position: Position) -> Option<Hover> {
         let meaning = self.index.meaning_at(self.lines.offset(position));
         let is_here = |claim: &&ClaimReport| {
             let site = diagnostics::site(claim, self.index.root().library, self.project);
@@ -40,9 +51,15 @@ impl<'a> View<'a> {
             range.is_some_and(|range| (range.start.line..=range.end.line).contains(&position.line))
         };
         let verdicts = self.document.verdicts.iter().filter(is_here);
-        let verdicts = verdicts.map(|claim| fenced("text", &diagnostics::describe(claim)));
-        let text = meaning.iter().map(|meaning| fenced("obligato", &self.describe(meaning))).chain(verdicts).join("\n");
-        (!text.is_empty()).then(|| json!({ "contents": { "kind": "markdown", "value": text } }))
+        let verdicts = verdicts.map(|claim| ("text", diagnostics::describe(claim)));
+        let parts = meaning.iter().map(|meaning| ("obligato", self.describe(meaning))).chain(verdicts);
+        let (kind, value) = if self.editor.prefers_markdown {
+            (MarkupKind::Markdown, parts.map(|(language, text)| fenced(language, &text)).join("\n"))
+        } else {
+            (MarkupKind::PlainText, parts.map(|(_, text)| text).join("\n\n"))
+        };
+        (!value.is_empty())
+            .then_some(Hover { contents: HoverContents::Markup(MarkupContent { kind, value }), range: None })
     }
 
     fn describe(&self, meaning: &Meaning) -> String {
@@ -53,36 +70,62 @@ impl<'a> View<'a> {
     }
 
     /// The definitions, each with what it declares and claims, and the claims between them.
-    pub(super) fn outline(&self) -> Vec<Value> {
+    pub(super) fn outline(&self) -> DocumentSymbolResponse {
         let entries = |section: &Section| {
             let members = self.members(section);
             let Some(definition) = &section.definition else { return members };
-            let kind = if definition.spec.is_some() { SymbolKind::Module } else { SymbolKind::Interface };
-            let mut entry = self.entry(definition.name, definition.description, kind, definition.span);
-            entry["range"] = json!(self.lines.range(section.extent.to(definition.span)));
-            entry["children"] = members.into();
-            vec![entry]
+            let kind = if definition.spec.is_some() { SymbolKind::MODULE } else { SymbolKind::INTERFACE };
+            let entry = self.entry(definition.name, definition.description, kind, definition.span);
+            let range = self.lines.range(section.extent.to(definition.span));
+            vec![DocumentSymbol { range, children: Some(members), ..entry }]
         };
-        self.index.root().sections.iter().flat_map(entries).collect()
+        let entries = self.index.root().sections.iter().flat_map(entries).collect_vec();
+        if self.editor.nests_outlines { entries.into() } else { self.flattened(&entries, None).into() }
     }
 
-    fn members(&self, section: &Section) -> Vec<Value> {
+    #[expect(deprecated, reason = "the type has no constructor that leaves the field `deprecated` out")]
+    fn flattened(&self, entries: &[DocumentSymbol], container: Option<&String>) -> Vec<SymbolInformation> {
+        let with_members = |entry: &DocumentSymbol| {
+            let own = SymbolInformation {
+                name: entry.name.clone(),
+                kind: entry.kind,
+                location: Location::new(self.document.uri.clone(), entry.range),
+                container_name: container.cloned(),
+                tags: None,
+                deprecated: None,
+            };
+            [own].into_iter().chain(self.flattened(entry.children.as_deref().unwrap_or_default(), Some(&entry.name)))
+        };
+        entries.iter().flat_map(with_members).collect()
+    }
+
+    fn members(&self, section: &Section) -> Vec<DocumentSymbol> {
         let declarations = section.declarations.iter().unique_by(|each| (&each.name, &each.text));
         let declarations =
             declarations.map(|each| (each.span, self.entry(&each.name, &each.text, each.kind, each.span)));
         let claims = self.index.root().library.pending_claims().iter().filter(|claim| section.holds(claim.span));
         let claims = claims.map(|claim| {
             let detail = ClaimKind::of(claim.kind).to_string();
-            (claim.span, self.entry(&claim.name, &detail, SymbolKind::Key, claim.span))
+            (claim.span, self.entry(&claim.name, &detail, SymbolKind::KEY, claim.span))
         });
         declarations.chain(claims).sorted_by_key(|(span, _)| *span).map(|(_, entry)| entry).collect()
     }
 
-    fn entry(&self, name: &str, detail: &str, kind: SymbolKind, span: Span) -> Value {
+    #[expect(deprecated, reason = "the type has no constructor that leaves the field `deprecated` out")]
+    fn entry(&self, name: &str, detail: &str, kind: SymbolKind, span: Span) -> DocumentSymbol {
         let range = self.lines.range(span);
         // Editors refuse a whole outline if one name is blank.
         let name = if name.trim().is_empty() { "(unnamed)" } else { name };
-        json!({ "name": name, "detail": detail, "kind": kind as u8, "range": range, "selectionRange": range })
+        DocumentSymbol {
+            name: name.to_owned(),
+            detail: Some(detail.to_owned()),
+            kind: self.editor.symbol_kind(kind),
+            range,
+            selection_range: range,
+            children: None,
+            tags: None,
+            deprecated: None,
+        }
     }
 }
 

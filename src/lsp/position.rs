@@ -3,9 +3,9 @@
 //! The editor counts UTF-16 units in the text as it was typed. A source counts bytes in the text after
 //! its line ends were unified, its accents composed and its byte order mark removed.
 
-use super::protocol::{Position, Range};
 use crate::syntax::Span;
 use itertools::Itertools;
+use lsp_types::{Position, Range};
 use unicode_normalization::UnicodeNormalization;
 
 /// The lines of a text as the editor has it. There is at least one.
@@ -48,13 +48,13 @@ impl<'a> Lines<'a> {
 
     /// A position beyond its line means the end of that line, and one beyond the text its end.
     pub(super) fn offset(&self, position: Position) -> usize {
-        let Some(line) = self.0.get(position.line) else {
-            return self.offset(Position { line: self.0.len() - 1, character: usize::MAX });
+        let Some(line) = self.0.get(position.line as usize) else {
+            return self.offset(Position::new(self.0.len() as u32 - 1, u32::MAX));
         };
         let mut units = 0;
         let beyond = line.text.char_indices().find(|(_, letter)| {
             units += letter.len_utf16();
-            units > position.character
+            units > position.character as usize
         });
         line.offset_after(beyond.map_or(line.text.len(), |(at, _)| at))
     }
@@ -63,11 +63,11 @@ impl<'a> Lines<'a> {
         let number = self.0.partition_point(|line| line.start <= offset) - 1;
         let line = &self.0[number];
         if line.text.is_ascii() {
-            return Position { line: number, character: line.text.len().min(offset - line.start) };
+            return Position::new(number as u32, line.text.len().min(offset - line.start) as u32);
         }
         let boundaries = line.boundaries().collect_vec();
         let bytes = boundaries[boundaries.partition_point(|bytes| line.offset_after(*bytes) <= offset) - 1];
-        Position { line: number, character: line.text[..bytes].encode_utf16().count() }
+        Position::new(number as u32, line.text[..bytes].encode_utf16().count() as u32)
     }
 
     pub(super) fn range(&self, span: Span) -> Range {
@@ -91,7 +91,7 @@ mod tests {
             let text = format!("{before}#{}", some());
             let unified = before.replace("\r\n", "\n").replace('\r', "\n");
             let character = unified.rsplit('\n').next().unwrap().encode_utf16().count();
-            let position = Position { line: unified.matches('\n').count(), character };
+            let position = Position::new(unified.matches('\n').count() as u32, character as u32);
             let offset = Sources::default().add_text("test", &text).text().find('#').unwrap();
             let lines = Lines::new(&text);
             assert_eq!((lines.position(offset), lines.offset(position)), (position, offset), "{text:?}");

@@ -1,7 +1,8 @@
 //! Messages on standard input and output.
 
-use lsp_server::{Message, Notification, Request};
-use serde_json::{Value, json};
+use lsp_server::{Message, Notification, Request, RequestId};
+use lsp_types::notification::{self, LogMessage, ShowMessage};
+use lsp_types::{LogMessageParams, MessageType, ShowMessageParams, request};
 use std::io::{self, BufRead, Read};
 use std::sync::atomic::{AtomicI32, Ordering};
 
@@ -43,22 +44,24 @@ pub(super) fn send(message: impl Into<Message>) {
     let _ = message.into().write(&mut io::stdout().lock());
 }
 
-pub(super) fn notify(method: &str, params: Value) {
-    send(Notification::new(method.to_owned(), params));
+pub(super) fn notify<N: notification::Notification>(params: N::Params) {
+    send(Notification::new(N::METHOD.to_owned(), params));
 }
 
-/// Sends a request whose answer does not matter.
-pub(super) fn request(method: &str, params: Value) {
+/// The answer comes as an event, with this identifier.
+pub(super) fn request<R: request::Request>(params: R::Params) -> RequestId {
     static NEXT_ID: AtomicI32 = AtomicI32::new(1);
-    send(Request::new(NEXT_ID.fetch_add(1, Ordering::Relaxed).into(), method.to_owned(), params));
+    let id = RequestId::from(NEXT_ID.fetch_add(1, Ordering::Relaxed));
+    send(Request::new(id.clone(), R::METHOD.to_owned(), params));
+    id
 }
 
 /// Writes a warning to the editor's log.
 pub(super) fn log(message: &str) {
-    notify("window/logMessage", json!({ "type": 2, "message": message }));
+    notify::<LogMessage>(LogMessageParams { typ: MessageType::WARNING, message: message.to_owned() });
 }
 
 /// Shows an error to the user.
 pub(super) fn alert(message: &str) {
-    notify("window/showMessage", json!({ "type": 1, "message": format!("Obligato: {message}") }));
+    notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message: format!("Obligato: {message}") });
 }

@@ -1,12 +1,12 @@
 //! The open documents, and what is known of each.
 
 use super::position::Lines;
-use super::protocol::Location;
 use super::prover::{News, Prover, Run, RunId};
-use super::{index, surviving, uri};
+use super::{index, surviving};
 use crate::api::{Input, Project};
 use crate::report::ClaimReport;
 use crate::syntax::{Source, Span};
+use lsp_types::{Location, Url};
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::fs;
@@ -15,8 +15,8 @@ use std::sync::Arc;
 use tempfile::TempDir;
 
 pub(super) struct Document {
-    pub(super) uri: String,
-    pub(super) version: Option<i64>,
+    pub(super) uri: Url,
+    pub(super) version: i32,
     pub(super) text: String,
     /// The last check, unless that ended in a fault.
     pub(super) project: Option<Arc<Project>>,
@@ -30,7 +30,7 @@ pub(super) struct Document {
 
 pub(super) struct Workspace {
     libraries: Input,
-    documents: BTreeMap<String, Document>,
+    documents: BTreeMap<Url, Document>,
     /// Where the bundled libraries are copied, for the editor to show.
     bundle: OnceCell<Option<TempDir>>,
 }
@@ -55,7 +55,7 @@ impl Document {
 
     fn record(&mut self, news: News) {
         match news {
-            News::Decided(claim) => {
+            News::Decided { claim, .. } => {
                 let key = (claim.line, claim.kind, &claim.name, &claim.spec);
                 self.verdicts.retain(|known| (known.line, known.kind, &known.name, &known.spec) != key);
                 self.verdicts.push(*claim);
@@ -76,13 +76,13 @@ impl Workspace {
         Workspace { libraries, documents: BTreeMap::new(), bundle: OnceCell::new() }
     }
 
-    pub(super) fn document(&self, uri: &str) -> Option<&Document> {
+    pub(super) fn document(&self, uri: &Url) -> Option<&Document> {
         self.documents.get(uri)
     }
 
-    pub(super) fn open(&mut self, uri: String, version: Option<i64>, text: String) {
+    pub(super) fn open(&mut self, uri: Url, version: i32, text: String) {
         let document = Document {
-            path: uri::to_path(&uri),
+            path: path_of(&uri),
             uri: uri.clone(),
             version,
             text,
@@ -96,28 +96,28 @@ impl Workspace {
         self.touch(&uri);
     }
 
-    pub(super) fn edit(&mut self, uri: &str, version: Option<i64>, text: String) {
+    pub(super) fn edit(&mut self, uri: &Url, version: i32, text: String) {
         if let Some(document) = self.documents.get_mut(uri) {
             (document.version, document.text) = (version, text);
             self.touch(uri);
         }
     }
 
-    pub(super) fn close(&mut self, uri: &str) {
+    pub(super) fn close(&mut self, uri: &Url) {
         self.documents.remove(uri);
         self.touch(uri);
     }
 
     /// Notes that a file may have changed, in the editor or on disk.
-    pub(super) fn touch(&mut self, uri: &str) {
-        let path = uri::to_path(uri);
+    pub(super) fn touch(&mut self, uri: &Url) {
+        let path = path_of(uri);
         for document in self.documents.values_mut() {
-            document.needs_check = document.needs_check || document.uri == uri || document.may_depend_on(&path);
+            document.needs_check = document.needs_check || document.uri == *uri || document.may_depend_on(&path);
         }
     }
 
     /// Checks what may have changed, and gives the URIs of the documents of which there is news.
-    pub(super) fn take_news(&mut self) -> Vec<String> {
+    pub(super) fn take_news(&mut self) -> Vec<Url> {
         self.check();
         let bundle = self.bundle.get().and_then(Option::as_ref);
         // A copy of a bundled library is only for reading: as a file, it would lack what is built in.
@@ -142,7 +142,7 @@ impl Workspace {
     }
 
     /// Starts on the document's claims, unless it has errors or that work is under way.
-    pub(super) fn prove(&mut self, uri: &str, prover: &mut Prover) {
+    pub(super) fn prove(&mut self, uri: &Url, prover: &mut Prover) {
         self.touch(uri);
         self.check();
         let Some(document) = self.documents.get_mut(uri).filter(|document| document.run.is_none()) else { return };
@@ -170,15 +170,15 @@ impl Workspace {
     /// Where the editor finds a span of this project.
     pub(super) fn locate(&self, project: &Project, span: Span) -> Option<Location> {
         let source = project.sources().get(span.source);
-        let location = |uri: String, text: &str| Location { uri, range: Lines::new(text).range(span) };
+        let location = |uri: Url, text: &str| Location { uri, range: Lines::new(text).range(span) };
         let Some(path) = project.files_read().iter().find(|path| path.display().to_string() == source.name()) else {
-            return Some(location(uri::from_path(&self.copy_of_bundled(source)?), source.text()));
+            return Some(location(uri_of(&self.copy_of_bundled(source)?)?, source.text()));
         };
         let open = || self.documents.values();
         let by_name = open().find(|document| document.path == *path);
         Some(match by_name.or_else(|| open().find(|document| is_same_file(&document.path, path))) {
             Some(document) => location(document.uri.clone(), &document.text),
-            None => location(uri::from_path(path), fs::read_to_string(path).as_deref().unwrap_or(source.text())),
+            None => location(uri_of(path)?, fs::read_to_string(path).as_deref().unwrap_or(source.text())),
         })
     }
 
@@ -195,6 +195,18 @@ impl Workspace {
     }
 }
 
+/// The path of a local file. Any other document, such as an unsaved one, gets a name in the current folder.
+fn path_of(uri: &Url) -> PathBuf {
+    let local = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
+    local.unwrap_or_else(|| uri.as_str().replace('/', "%2F").into())
+}
+
+fn uri_of(path: &Path) -> Option<Url> {
+    // A library that was found through `..` must get the URI under which the editor knows it.
+    let uri = Url::from_file_path(std::path::absolute(path).ok()?).ok()?;
+    Url::parse(uri.as_str()).ok()
+}
+
 fn is_same_file(one: &Path, other: &Path) -> bool {
     one == other || fs::canonicalize(one).is_ok_and(|one| fs::canonicalize(other).is_ok_and(|other| one == other))
 }
@@ -205,4 +217,21 @@ fn same_texts(one: &Project, other: &Project) -> bool {
         libraries.into_iter().map(|library| Some(project.sources().get(library.source()?).text()))
     }
     texts(one).eq(texts(other))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_local_file_uri_stands_for_a_file_elsewhere() {
+        let path = |uri: &str| path_of(&uri.parse().unwrap());
+        for uri in ["file:///a%20b/%C3%A9%25", "file://localhost/a b/%c3%a9%", "file:/a%20b/é%25"] {
+            assert_eq!(path(uri), Path::new("/a b/é%"), "{uri}");
+        }
+        for uri in ["untitled:Untitled-1", "git:/a/b.casl", "file://host/a.casl"] {
+            assert_eq!(path(uri).components().count(), 1, "{uri}");
+        }
+        assert_eq!(uri_of(Path::new("/x/../a b/é%#?")).unwrap().as_str(), "file:///a%20b/%C3%A9%25%23%3F");
+    }
 }

@@ -1,5 +1,6 @@
 //! The language server, from outside.
 
+mod capabilities;
 mod client;
 mod editors;
 
@@ -212,7 +213,7 @@ fn odd_messages_do_not_end_the_session() {
         assert_eq!(editor.request("textDocument/hover", params.clone()), Err(-32602));
         assert_eq!(editor.request("workspace/executeCommand", params), Err(-32602));
     }
-    let far = json!({ "textDocument": document, "position": { "line": u32::MAX, "character": u64::MAX } });
+    let far = json!({ "textDocument": document, "position": { "line": u32::MAX, "character": u32::MAX } });
     assert_eq!(editor.request("textDocument/definition", far), Ok(Value::Null));
     assert_eq!(editor.request("textDocument/rename", json!({})), Err(-32601));
     for text in ["", "\0", "%{", &format!("spec S = . {}", "(".repeat(5000))] {

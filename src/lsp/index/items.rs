@@ -2,9 +2,9 @@
 //!
 //! This needs no syntax tree, so it goes on working in the middle of an edit.
 
-use crate::lsp::protocol::SymbolKind;
 use crate::syntax::{Source, Span, Token, TokenKind};
 use itertools::Itertools;
+use lsp_types::SymbolKind;
 
 /// Where the names stand after an item's keyword.
 #[derive(Clone, Copy)]
@@ -20,14 +20,14 @@ pub(super) enum Form {
 
 pub(super) fn form(keyword: &str) -> Option<Form> {
     Some(match keyword {
-        "channel" | "channels" | "action" | "actions" | "events" => Form::List(SymbolKind::Event),
-        "state" | "alphabet" | "record" => Form::List(SymbolKind::Field),
-        "variable" | "variables" | "predicates" | "constants" => Form::List(SymbolKind::Variable),
-        "proposition" | "propositions" => Form::List(SymbolKind::Boolean),
-        "operation" | "internal" => Form::First(SymbolKind::Method),
-        "healthiness" | "link" | "operator" => Form::First(SymbolKind::Function),
-        "process" => Form::Equations(SymbolKind::Method),
-        "condition" | "conditions" => Form::Equations(SymbolKind::Boolean),
+        "channel" | "channels" | "action" | "actions" | "events" => Form::List(SymbolKind::EVENT),
+        "state" | "alphabet" | "record" => Form::List(SymbolKind::FIELD),
+        "variable" | "variables" | "predicates" | "constants" => Form::List(SymbolKind::VARIABLE),
+        "proposition" | "propositions" => Form::List(SymbolKind::BOOLEAN),
+        "operation" | "internal" => Form::First(SymbolKind::METHOD),
+        "healthiness" | "link" | "operator" => Form::First(SymbolKind::FUNCTION),
+        "process" => Form::Equations(SymbolKind::METHOD),
+        "condition" | "conditions" => Form::Equations(SymbolKind::BOOLEAN),
         "assert" | "init" | "finalisation" | "variant" | "closure" | "communication" | "communications" | "values" => {
             Form::Nothing
         }

@@ -3,10 +3,10 @@
 use super::items::{self, Items};
 use crate::casl::{Reference, Target};
 use crate::library::Library;
-use crate::lsp::protocol::SymbolKind;
 use crate::structure::Spec;
 use crate::syntax::{Parser, Source, Span, Token, TokenKind};
 use itertools::Itertools;
+use lsp_types::SymbolKind;
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
@@ -181,10 +181,10 @@ impl<'a> Contents<'a> {
     fn data_declaration(&self, reference: &Reference, spec: Option<&Spec>) -> Option<Declaration> {
         let Reference { span, target, .. } = reference;
         let (name, kind) = match target {
-            Target::Sort(sort) => (sort.name(), SymbolKind::Class),
-            Target::Symbol(symbol) if symbol.is_predicate() => (symbol.name(), SymbolKind::Boolean),
-            Target::Symbol(symbol) if symbol.args().is_empty() => (symbol.name(), SymbolKind::Constant),
-            Target::Symbol(symbol) => (symbol.name(), SymbolKind::Function),
+            Target::Sort(sort) => (sort.name(), SymbolKind::CLASS),
+            Target::Symbol(symbol) if symbol.is_predicate() => (symbol.name(), SymbolKind::BOOLEAN),
+            Target::Symbol(symbol) if symbol.args().is_empty() => (symbol.name(), SymbolKind::CONSTANT),
+            Target::Symbol(symbol) => (symbol.name(), SymbolKind::FUNCTION),
             Target::Variable(..) => return None,
         };
         let text = spec.and_then(|spec| declaration_in(spec, target)).unwrap_or_else(|| self.line_of(*span));

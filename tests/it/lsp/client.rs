@@ -21,6 +21,10 @@ pub struct Editor {
     /// The token of the run that began last, and how many have not ended.
     pub progress: (Value, usize),
     pub alerts: Vec<String>,
+    /// The server's requests, if the test answers them itself.
+    pub unanswered: Option<Vec<Request>>,
+    /// The kind of each notification of progress.
+    pub progress_kinds: Vec<String>,
 }
 
 impl Editor {
@@ -34,12 +38,28 @@ impl Editor {
             std::iter::from_fn(|| Message::read(&mut output).unwrap()).try_for_each(|each| sender.send(each).ok())
         });
         let (texts, diagnostics) = Default::default();
-        Editor { folder, server, messages, texts, diagnostics, progress: (Value::Null, 0), alerts: Vec::new() }
+        Editor {
+            folder,
+            server,
+            messages,
+            texts,
+            diagnostics,
+            progress: (Value::Null, 0),
+            alerts: Vec::new(),
+            unanswered: None,
+            progress_kinds: Vec::new(),
+        }
     }
 
     pub fn start(flags: &[&str]) -> Editor {
+        let outline = json!({ "hierarchicalDocumentSymbolSupport": true, "symbolKind": { "valueSet": [20, 24] } });
+        let documents = json!({ "hover": { "contentFormat": ["markdown"] }, "documentSymbol": outline });
+        Editor::declaring(json!({ "window": { "workDoneProgress": true }, "textDocument": documents }), flags)
+    }
+
+    pub fn declaring(capabilities: Value, flags: &[&str]) -> Editor {
         let mut editor = Editor::uninitialized(flags);
-        editor.request("initialize", json!({ "capabilities": { "window": { "workDoneProgress": true } } })).unwrap();
+        editor.request("initialize", json!({ "capabilities": capabilities })).unwrap();
         editor.notify("initialized", json!({}));
         editor
     }
@@ -52,7 +72,7 @@ impl Editor {
         self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
     }
 
-    fn send(&mut self, message: impl Into<Message>) {
+    pub fn send(&mut self, message: impl Into<Message>) {
         message.into().write(self.server.stdin.as_mut().unwrap()).unwrap();
     }
 
@@ -73,8 +93,12 @@ impl Editor {
     fn receive(&mut self) -> Option<Response> {
         match self.messages.recv_timeout(PATIENCE).expect("the server answers") {
             Message::Response(response) => return Some(response),
-            Message::Request(request) => self.send(Response::new_ok(request.id, ())),
+            Message::Request(request) => match &mut self.unanswered {
+                Some(requests) => requests.push(request),
+                None => self.send(Response::new_ok(request.id, ())),
+            },
             Message::Notification(Notification { method, params }) => {
+                self.progress_kinds.extend(params["value"]["kind"].as_str().map(str::to_owned));
                 match (&*method, params["value"]["kind"].as_str()) {
                     ("textDocument/publishDiagnostics", _) => {
                         let diagnostics = params["diagnostics"].as_array().unwrap().clone();
@@ -119,12 +143,21 @@ impl Editor {
 
     /// The diagnostics once all proving has ended.
     pub fn diagnostics(&mut self, file: &str) -> Vec<Value> {
+        // The first round answers the request for a progress bar, and the second sees the bar begin.
+        self.catch_up();
         self.catch_up();
         while self.progress.1 > 0 {
             self.receive();
         }
         self.catch_up();
         self.diagnostics[&self.uri(file)].clone()
+    }
+
+    /// Waits for so many diagnostics, where no progress bar tells when proving ends.
+    pub fn await_diagnostics(&mut self, file: &str, count: usize) {
+        while self.diagnostics.get(&self.uri(file)).is_none_or(|known| known.len() != count) {
+            self.receive();
+        }
     }
 
     /// The first line of each diagnostic.
