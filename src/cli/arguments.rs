@@ -172,7 +172,7 @@ pub(super) struct Files {
 
 #[derive(Args)]
 pub(super) struct Libraries {
-    /// Look for imported libraries here too, before HETS_LIB
+    /// Look for imported libraries in this folder too, or in several with colons between them
     #[arg(short = 'L', long = "library-path", value_name = "DIR", value_hint = ValueHint::DirPath)]
     library_path: Vec<PathBuf>,
 }
@@ -246,9 +246,12 @@ fn no_library(path: PathBuf) -> Result<PathBuf, &'static str> {
 
 impl Libraries {
     pub(super) fn input(&self) -> Input {
-        let hets = std::env::var_os("HETS_LIB").unwrap_or_default();
-        let hets = std::env::split_paths(&hets).filter(|folder| !folder.as_os_str().is_empty());
-        self.library_path.iter().cloned().chain(hets).fold(Input::new(), Input::library_folder)
+        let is_folder = |value: &PathBuf| value.is_dir() || std::env::split_paths(value).count() == 1;
+        let (folders, lists): (Vec<_>, Vec<_>) = self.library_path.iter().cloned().partition(is_folder);
+        // Lists come last, so that none hides a library that a single folder or HETS_LIB provides.
+        let lists = std::env::var_os("HETS_LIB").map(PathBuf::from).into_iter().chain(lists).collect::<Vec<_>>();
+        let listed = lists.iter().flat_map(std::env::split_paths).filter(|folder| !folder.as_os_str().is_empty());
+        folders.into_iter().chain(listed).fold(Input::new(), Input::library_folder)
     }
 }
 

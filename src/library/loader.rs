@@ -28,7 +28,7 @@ pub(crate) struct Loader {
 }
 
 impl Loader {
-    /// `directories` are searched after the importing file's own folder and its parents.
+    /// `directories` are searched after the importing file's own folder and its parents, and before the working folder.
     pub(crate) fn new(directories: Vec<PathBuf>) -> Self {
         Self { finder: Finder::new(directories), ..Self::default() }
     }

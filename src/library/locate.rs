@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
-use std::{fs, io};
+use std::{env, fs, io};
 
 use itertools::Itertools;
 
@@ -58,7 +58,7 @@ impl Finder {
         }
     }
 
-    /// Looks beside the importing file, then in its parent folders, then along the search path.
+    /// Looks beside the importing file, then in its parent folders, along the search path, and in the working folder.
     pub(super) fn find(&self, name: &str, importer: &Place) -> Result<Place, Missing> {
         if name.starts_with("Std/") {
             let found = BUNDLED.iter().find(|(bundled, _)| *bundled == name);
@@ -72,7 +72,8 @@ impl Finder {
         if let Place::File(file) = importer {
             folders.extend(absolute(file).ancestors().skip(1).map(Path::to_path_buf));
         }
-        let folders = folders.into_iter().chain(self.directories.iter().cloned()).unique().collect_vec();
+        let folders = folders.into_iter().chain(self.directories.iter().cloned()).chain(env::current_dir().ok());
+        let folders = folders.unique().collect_vec();
         let files = EXTENSIONS.iter().map(|extension| format!("{name}.{extension}"));
         let files = files.chain(Path::new(name).extension().map(|_| name.to_owned())).collect_vec();
         let mut candidates = folders.iter().flat_map(|folder| files.iter().map(move |file| folder.join(file)));

@@ -38,6 +38,26 @@ fn a_missing_library_lists_the_places_searched() {
 }
 
 #[test]
+fn folders_are_searched_in_order_and_the_working_folder_last() {
+    let places = ["main", "odd:name", "single", "hets", "first", "second", "work"];
+    let folder = Folder::new();
+    let path = |name: &str| folder.path(name).display().to_string();
+    folder.write("main/test.casl", "from L get A\nspec B = A");
+    for (index, place) in places.iter().enumerate() {
+        let sorts: String = (0..=index).map(|number| format!(" sort S{number}")).collect();
+        folder.write(&format!("{place}/L.casl"), format!("spec A ={sorts}"));
+    }
+    let list = format!(":{}::missing:{}:", path("first"), path("second"));
+    for (index, place) in places.iter().enumerate() {
+        let mut command = folder.command(&["check", "--json", "../main/test.casl", "-L", &list]);
+        command.args(["-L", "../odd:name", "-L", "../single"]).env("HETS_LIB", path("hets"));
+        let run = crate::support::Run::of(command.current_dir(path("work")));
+        assert_eq!(run.assert_status(0).sizes("B")[0], index as u64 + 1, "{place}");
+        std::fs::remove_file(folder.path(&format!("{place}/L.casl"))).unwrap();
+    }
+}
+
+#[test]
 fn an_import_cycle_is_spelt_out() {
     let folder = Folder::new();
     folder.write("A.casl", "from B get Y\nspec X = Y");
