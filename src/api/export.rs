@@ -54,7 +54,8 @@ impl Project {
                 let selection = self.select(options)?;
                 let entries = self.entries(&selection).zip(&selection.is_wanted);
                 let entries: Vec<_> = entries.filter(|(_, is_wanted)| **is_wanted).map(|(entry, _)| entry).collect();
-                Ok(Exported::from_written(crate::isabelle::csp_prover::write(&entries, folder)))
+                let written = crate::isabelle::csp_prover::write(&entries, folder, &|origin| self.defines(origin));
+                Ok(Exported::from_written(written))
             }
         })
     }

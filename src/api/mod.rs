@@ -76,6 +76,7 @@ impl Input {
     }
 
     /// Adds a folder in which to look for libraries, after the importing file's own and its parents.
+    /// The working folder is searched last.
     pub fn library_folder(mut self, folder: impl Into<PathBuf>) -> Input {
         self.library_path.push(folder.into());
         self
@@ -93,7 +94,13 @@ impl Input {
             let sources = loader.sources().clone();
             let diagnostics =
                 loader.diagnostics().iter().unique().map(|each| Diagnostic::new(each, &sources)).collect();
-            Project { libraries, files_read: loader.files().to_vec(), sources, diagnostics }
+            Project {
+                libraries,
+                library_path: self.library_path.clone(),
+                files_read: loader.files().to_vec(),
+                sources,
+                diagnostics,
+            }
         })
     }
 }
@@ -101,6 +108,7 @@ impl Input {
 /// Files that have been read and checked.
 pub struct Project {
     libraries: Vec<(PathBuf, Arc<Library>)>,
+    library_path: Vec<PathBuf>,
     files_read: Vec<PathBuf>,
     sources: Sources,
     diagnostics: Vec<Diagnostic>,
@@ -146,6 +154,12 @@ impl Project {
 
     pub(crate) fn sources(&self) -> &Sources {
         &self.sources
+    }
+
+    /// Each specification and name that several claims have, whichever of them a run selects.
+    pub(crate) fn repeated_names(&self) -> Vec<(&str, &str)> {
+        let claims = self.libraries().flat_map(Library::pending_claims);
+        claims.map(|claim| (claim.spec.as_str(), claim.name.as_str())).duplicates().collect()
     }
 
     /// A report on this project as one HTML page, with the source and the graph of specifications.

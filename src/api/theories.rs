@@ -2,8 +2,9 @@
 
 use super::prove::Run;
 use super::select::Selection;
-use super::{Error, Exported, Options, Project};
-use crate::isabelle::{self, Checker, Entry, Scope, Written};
+use super::{Error, Exported, Input, Options, Project};
+use crate::isabelle::{self, Checker, Entry, Origin, Scope, Written};
+use crate::library::Library;
 use crate::prove;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
@@ -12,7 +13,7 @@ use std::path::{Path, PathBuf};
 #[derive(Default)]
 pub(super) struct Theories {
     pub(super) exported: Exported,
-    /// For each claim, the file that states it.
+    /// For each claim, the file that states it, if that was written.
     pub(super) files: Vec<Option<PathBuf>>,
 }
 
@@ -30,11 +31,12 @@ impl Project {
         let entries = entries
             .map(|(entry, decision)| Entry { settlement: decision.as_ref().map(|each| &each.settlement), ..entry });
         let entries = entries.collect_vec();
-        let project =
+        let mut project =
             prove::with_judge(settings, lemmas.clone(), |judge| isabelle::Project::new(&entries, scope, judge));
         options.check_cancelled()?;
-        let mut exported = Exported::from_written(project.write(folder));
-        let files = (0..entries.len()).map(|entry| Some(folder.join(project.theory_of(entry)?))).collect();
+        let mut exported = Exported::from_written(project.write(folder, &|origin| self.defines(origin)));
+        let file = |entry| Some(folder.join(project.theory_of(entry)?)).filter(|path| exported.written.contains(path));
+        let files = (0..entries.len()).map(file).collect();
         if options.run_isabelle && !exported.written.is_empty() {
             match Checker::find(options.isabelle.as_deref()) {
                 None => exported.notes.push(isabelle::NEXT_STEP.to_owned()),
@@ -54,6 +56,23 @@ impl Project {
             }
         }
         Ok(Theories { exported, files })
+    }
+
+    /// Whether the file still has the definition. A file that is not of this run is read for that.
+    pub(super) fn defines(&self, origin: &Origin) -> bool {
+        let is_in = |library: &Library| {
+            let claimants = library.pending_claims().iter().map(|claim| claim.spec.as_str());
+            library.outline().map(|(name, ..)| name).chain(claimants).any(|name| name == origin.spec)
+        };
+        match self.libraries.iter().find(|(path, _)| Origin::new(path, &origin.spec) == *origin) {
+            Some((_, library)) => is_in(library),
+            None if origin.file.is_file() => {
+                let input = Input { library_path: self.library_path.clone(), ..Input::new() };
+                let other = input.file(&origin.file).check();
+                other.has_errors() || other.libraries().any(is_in)
+            }
+            None => false,
+        }
     }
 
     /// All claims, without answers.

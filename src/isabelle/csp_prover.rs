@@ -10,6 +10,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::files::Written;
+use super::placement::Exists;
 use super::project::{self, Entry, Project, Scope};
 use super::theory::{self, Established};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Mention, Statement, Type};
@@ -60,7 +61,7 @@ pub(super) const SYNTAX: [(&str, &[&str]); 13] = [
 const BEYOND_ITS_MODELS: [&str; 4] = ["fd_refines", "divergence_free", "deadlock_free", "deterministic"];
 
 /// Writes a theory for each specification that claims a refinement in traces or stable failures.
-pub(crate) fn write(entries: &[Entry], folder: &Path) -> Written {
+pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written {
     let (mut claims, mut notes) = (Vec::new(), Vec::new());
     for entry in entries {
         let statement = entry.claim.method.as_ref().and_then(|method| method.statement());
@@ -81,7 +82,7 @@ pub(crate) fn write(entries: &[Entry], folder: &Path) -> Written {
     let theories = project::groups(&entries, SUFFIX)
         .into_iter()
         .map(|group| theory::generate(&group, &Established::of(&[]), None));
-    let mut written = Project { scope: Scope::All, theories: theories.collect() }.write(folder);
+    let mut written = Project { scope: Scope::All, theories: theories.collect() }.write(folder, exists);
     written.notes.extend(notes);
     written
 }

@@ -46,7 +46,7 @@ fn digest(text: &str) -> String {
 pub(super) struct Item {
     pub kind: Kind,
     pub key: String,
-    remark: String,
+    pub remark: String,
     /// The user's text between the previous item and this one.
     pub before: String,
     pub body: Fenced,
@@ -70,7 +70,20 @@ impl Item {
         }
     }
 
-    fn has_users_proof(&self) -> bool {
+    /// Gives the item another key, and a lemma that name.
+    pub(super) fn rename(&mut self, key: String) {
+        if self.kind != Kind::Generated && !self.body.is_edited() {
+            self.body =
+                Fenced::new(&self.body.text.replacen(&format!("lemma {}", self.key), &format!("lemma {key}"), 1));
+        }
+        self.key = key;
+    }
+
+    pub(super) fn has_statement_of(&self, other: &Item) -> bool {
+        self.body.digest == other.body.digest
+    }
+
+    pub(super) fn has_users_proof(&self) -> bool {
         self.kind != Kind::Generated && self.proof.is_edited()
     }
 
@@ -85,7 +98,7 @@ impl Item {
         }
         if old.has_users_proof() {
             self.proof.text.clone_from(&old.proof.text);
-            if old.body.digest != self.body.digest && !self.proof.text.contains(CHANGED) {
+            if !self.has_statement_of(old) && !self.proof.text.contains(CHANGED) {
                 self.proof.text = format!("{CHANGED}\n{}", self.proof.text);
                 notes.push(format!("the statement of `{}` has changed; its proof is kept and marked", self.key));
             }
@@ -130,6 +143,11 @@ impl Document {
 
     pub(super) fn is_ours(text: &str) -> bool {
         text.contains(&format!("{MARKER} format "))
+    }
+
+    pub(super) fn has_users_text(&self) -> bool {
+        let is_touched = |item: &Item| !item.before.is_empty() || item.body.is_edited() || item.has_users_proof();
+        !self.after.is_empty() || self.items.iter().any(is_touched)
     }
 
     pub(super) fn render(&self) -> String {

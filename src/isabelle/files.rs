@@ -9,6 +9,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::document::{Document, Item, Unreadable};
+use super::placement::Handover;
+use super::project::file_of;
+use super::stored::Stored;
+use super::theory::GeneratedTheory;
 use super::{csp_prover, support};
 
 #[derive(Debug, thiserror::Error)]
@@ -37,7 +41,29 @@ struct Session {
 impl Written {
     /// Writes a fresh document, with all that the user has put into the file that it replaces.
     pub(super) fn update(&mut self, path: PathBuf, fresh: &Document) {
-        let result = merged(&path, fresh).and_then(|(document, notes)| {
+        let merged = merged(&path, fresh);
+        self.put(path, merged);
+    }
+
+    /// Writes a theory with all that the user has put into an older one, which goes only once that is safe.
+    pub(super) fn take_over(&mut self, folder: &Path, theory: &GeneratedTheory, old: &Stored, handover: Handover) {
+        let (path, old_path) = (folder.join(&theory.file), folder.join(file_of(&old.name)));
+        // The new name may be that of a file which is not ours.
+        let inherited =
+            merged(&path, &theory.document).map(|_| theory.document.clone().merged_with(old.renamed_for(theory)));
+        self.put(path.clone(), inherited);
+        if handover == Handover::InPlace || !self.files.contains(&path) {
+            return;
+        }
+        let is_moved = handover == Handover::Move && fs::remove_file(&old_path).is_ok();
+        if old.document.has_users_text() {
+            let verb = if is_moved { "moved" } else { "copied" };
+            self.notes.push(format!("{}: your proofs are {verb} here from {}", path.display(), old_path.display()));
+        }
+    }
+
+    fn put(&mut self, path: PathBuf, merged: Result<(Document, Vec<String>), Error>) {
+        let result = merged.and_then(|(document, notes)| {
             replace(&path, &document.render()).map_err(|cause| Error::Io { path: path.clone(), cause })?;
             Ok(notes)
         });
@@ -57,18 +83,25 @@ impl Written {
 
     /// Writes a `ROOT` for all generated theories in the folder, those of earlier runs too.
     pub(super) fn update_root(&mut self, folder: &Path) {
-        let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-        let ours = paths.filter(|path| path.extension().is_some_and(|extension| extension == "thy") && path.is_file());
-        let ours = ours.filter(|path| fs::read_to_string(path).is_ok_and(|text| Document::is_ours(&text)));
-        let names = ours.filter_map(|path| Some(path.file_stem()?.to_str()?.to_owned()));
-        let is_identifier = |name: &String| name.chars().all(|c| c.is_ascii_alphanumeric() || "_'".contains(c));
-        let theories = names.filter(|name| is_identifier(name) && !support::is_support(name)).sorted().collect_vec();
+        let theories = theories_in(folder).map(|(name, _)| name).collect_vec();
         let parent =
             if theories.iter().any(|name| name.ends_with(csp_prover::SUFFIX)) { csp_prover::SESSION } else { "HOL" };
         if !theories.is_empty() {
             self.update_text(folder.join("ROOT"), &support::render("ROOT", &Session { parent, theories }));
         }
     }
+}
+
+/// The name and the text of each theory that was generated for a specification, in order of name.
+pub(super) fn theories_in(folder: &Path) -> impl Iterator<Item = (String, String)> {
+    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let paths = paths.filter(|path| path.extension().is_some_and(|extension| extension == "thy") && path.is_file());
+    let names = paths.filter_map(|path| Some(path.file_stem()?.to_str()?.to_owned()));
+    let is_identifier = |name: &String| name.chars().all(|c| c.is_ascii_alphanumeric() || "_'".contains(c));
+    names.filter(|name| is_identifier(name) && !support::is_support(name)).sorted().filter_map(|name| {
+        let text = fs::read_to_string(folder.join(file_of(&name))).ok().filter(|text| Document::is_ours(text))?;
+        Some((name, text))
+    })
 }
 
 /// The fresh document merged with the file, if there is one.

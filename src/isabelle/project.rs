@@ -1,14 +1,17 @@
 //! The theories of one run: one for each specification.
 
 use std::collections::HashSet;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::files::Written;
+use super::placement::{self, Exists, Placement};
+use super::stored::Stored;
 use super::theory::{self, Established, GeneratedTheory};
-use super::{names, support};
+use super::{csp_prover, names, support};
 use crate::claim::{Claim, Judge, Settlement, Verdict};
 
 /// A claim, where it was made, and its answer.
@@ -42,6 +45,7 @@ pub(crate) enum Scope {
 
 /// The claims of one specification, each with its position among all entries.
 pub(super) struct Group<'a> {
+    /// The theory's name, unless the folder has given it another.
     pub theory: String,
     pub entries: Vec<(usize, Entry<'a>)>,
 }
@@ -60,13 +64,22 @@ pub(super) fn groups<'a>(entries: &[Entry<'a>], suffix: &str) -> Vec<Group<'a>> 
             names::label(&file.file_stem().unwrap_or_default().to_string_lossy()),
             names::label(spec)
         );
-        let mut candidates = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}__{number}")));
-        Group {
-            theory: candidates.find(|name| taken.insert(name.to_lowercase())).expect("numbers never run out") + suffix,
-            entries,
-        }
+        let theory = names_like(&stem, suffix).find(|name| taken.insert(name.to_lowercase()));
+        Group { theory: theory.expect("numbers never run out"), entries }
     };
     by_spec.into_iter().map(group).collect()
+}
+
+/// The name without a number, and then with each.
+pub(super) fn names_like(stem: &str, suffix: &str) -> impl Iterator<Item = String> {
+    [format!("{stem}{suffix}")].into_iter().chain((2..).map(move |number| format!("{stem}__{number}{suffix}")))
+}
+
+/// What [`names_like`] made this name from.
+pub(super) fn stem_and_suffix(name: &str) -> (String, &'static str) {
+    let stem = name.split("__").take(2).join("__");
+    let suffix = if name[stem.len()..].ends_with(csp_prover::SUFFIX) { csp_prover::SUFFIX } else { "" };
+    (stem, suffix)
 }
 
 pub(crate) struct Project {
@@ -102,10 +115,29 @@ impl Project {
     }
 
     /// Writes the theories, the support theories that they import, and a `ROOT`.
-    pub(crate) fn write(&self, folder: &Path) -> Written {
+    pub(crate) fn write(&mut self, folder: &Path, exists: Exists) -> Written {
         let mut written = Written::default();
-        for theory in &self.theories {
-            written.update(folder.join(&theory.file), &theory.document);
+        if self.theories.is_empty() {
+            return written;
+        }
+        // Two runs at once must not take one name. If the folder cannot be made, writing says why.
+        let handle = fs::create_dir_all(folder).and_then(|()| File::open(folder));
+        let _lock = handle.and_then(|handle| handle.lock().map(|()| handle));
+        let stored = Stored::all_in(folder);
+        let placements = placement::place(&self.theories, &stored, folder, exists);
+        for (theory, Placement { name, predecessor, stray }) in self.theories.iter_mut().zip(placements) {
+            theory.settle_in(folder, &name);
+            match predecessor {
+                Some((old, handover)) => written.take_over(folder, theory, old, handover),
+                None => written.update(folder.join(&theory.file), &theory.document),
+            }
+            if let Some(stray) = stray {
+                let old = folder.join(file_of(&stray.name));
+                written.notes.push(format!(
+                    "{} has proofs for other statements; copy those that fit into {name}",
+                    old.display()
+                ));
+            }
         }
         if !written.files.is_empty() {
             for (name, text) in

@@ -1,7 +1,7 @@
 //! The theory of one specification: its declarations, and then a lemma for each goal.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -12,6 +12,7 @@ use super::contexts::Style;
 use super::document::{Document, Item};
 use super::formula::Translator;
 use super::locale::{LocaleId, Prelude, key};
+use super::origin::Origin;
 use super::project::{Entry, Group, file_of};
 use super::script::{GAP, Proposition, Writer};
 use super::statement::Declared;
@@ -26,9 +27,22 @@ pub(super) const DECLARATIONS: &str = "theory.begin";
 pub(super) struct GeneratedTheory {
     pub name: String,
     pub file: PathBuf,
+    pub origin: Origin,
     pub imports: Vec<&'static str>,
     pub document: Document,
     pub goals: Vec<Goal>,
+}
+
+impl GeneratedTheory {
+    /// Gives the theory the name that it has in this folder, and records whose it is.
+    pub(super) fn settle_in(&mut self, folder: &Path, name: &str) {
+        for declarations in self.document.items.iter_mut().filter(|item| item.key == DECLARATIONS) {
+            let text = declarations.body.text.replacen(&format!("theory {}", self.name), &format!("theory {name}"), 1);
+            *declarations = Item::generated(DECLARATIONS, &text);
+            declarations.remark = self.origin.remark(folder);
+        }
+        (self.name, self.file) = (name.to_owned(), file_of(name));
+    }
 }
 
 pub(super) struct Goal {
@@ -153,7 +167,8 @@ pub(super) fn generate(group: &Group, established: &Established, judge: Option<&
     };
     let declarations = Item::generated(DECLARATIONS, &support::render("theory", &fields));
     let document = Document::new([vec![declarations], items, vec![Item::generated("theory.end", "end")]].concat());
-    GeneratedTheory { name: group.theory.clone(), file: file_of(&group.theory), imports, document, goals }
+    let origin = Origin::new(first.file, &first.claim.spec);
+    GeneratedTheory { name: group.theory.clone(), file: file_of(&group.theory), origin, imports, document, goals }
 }
 
 fn status(outcome: Option<&Outcome>) -> String {

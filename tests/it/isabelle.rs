@@ -1,6 +1,7 @@
 //! Isabelle theories: what is written, what is kept, and what counts as a proof.
 
 mod checking;
+mod ownership;
 mod round_trip;
 mod steps;
 mod theories;

@@ -1,5 +1,5 @@
 (* obligato: format 1 *)
-(* obligato: generated theory.begin 40c519db6622 *)
+(* obligato: generated theory.begin 40c519db6622 -- SquareRoot in ../irrational.casl *)
 theory irrational__SquareRoot
   imports Obligato_Partial Obligato_Script
 begin

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::{example, with_helper, with_proof};
+use super::{example, statements, with_helper, with_proof};
 use crate::support::{FILE, Folder, Run};
 
 const THEORY: &str = "proofs/test__Order.thy";
@@ -83,7 +83,7 @@ fn the_kept_example_is_what_is_generated_today() {
     let run = folder.prove(example("irrational.casl").to_str().unwrap(), &["--timeout", "2"]);
     run.assert_open(&["root_of_two_is_irrational"]).assert_status(3);
     let regenerated = folder.read(name);
-    let declarations = |theory: &str| theory.split("(* obligato: goal").next().unwrap().to_owned();
+    let declarations = |theory: &str| statements(theory.split("(* obligato: goal").next().unwrap());
     assert_eq!(declarations(&regenerated), declarations(&kept));
     assert!(regenerated.contains("less_induct") && !regenerated.contains("CHANGED"), "{regenerated}");
 }
