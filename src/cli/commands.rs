@@ -4,7 +4,7 @@ use super::Status;
 use super::arguments::{Arguments, Common, Export, Selection};
 use super::console::Console;
 use crate::report::terminal::{Detail, advice};
-use crate::report::{ModelReport, Severity, counted, printable};
+use crate::report::{Diagnostic, ModelReport, Severity, counted, printable};
 use crate::{Cancel, Error, Options, Project};
 use clap::CommandFactory;
 use itertools::Itertools;
@@ -20,16 +20,20 @@ pub(super) fn load(files: &[PathBuf], common: &Common, console: &Console) -> Pro
 }
 
 /// Prints the result as JSON, if that is asked for. A failure gives an object too.
-pub(super) fn print_json<T: Serialize>(
+fn print_json<T: Serialize>(result: &Result<T, Error>, project: &Project, common: &Common, console: &Console) {
+    print_json_with(result, project.diagnostics(), common, console);
+}
+
+pub(super) fn print_json_with<T: Serialize>(
     result: &Result<T, Error>,
-    project: &Project,
+    diagnostics: &[Diagnostic],
     common: &Common,
     console: &Console,
 ) {
     match result {
         _ if !common.json => {}
-        Ok(body) => console.json(body, project.diagnostics()),
-        Err(error) => console.json(&json!({ "claims": [], "error": error.to_string() }), project.diagnostics()),
+        Ok(body) => console.json(body, diagnostics),
+        Err(error) => console.json(&json!({ "claims": [], "error": error.to_string() }), diagnostics),
     }
 }
 

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod prove;
+mod reports;
 mod watch;
 
 use crate::report::{Report, Verdict};
@@ -63,7 +64,12 @@ pub fn run_command_line() -> ExitCode {
     if let Some(served) = crate::smt::worker::serve_if_asked() {
         return ExitCode::from(if served.is_ok() { Status::Success } else { Status::Fault } as u8);
     }
-    let arguments = Arguments::parse();
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() {
+            reports::fail_unparsed(&std::env::args_os().collect::<Vec<_>>(), &error.to_string());
+        }
+        error.exit()
+    });
     let console = Console::new(arguments.color);
     let mut status = catch_unwind(AssertUnwindSafe(|| run(&arguments.command, &console))).unwrap_or_else(|_| {
         console.error("this is a fault in Obligato; please report it with the input");

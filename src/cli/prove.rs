@@ -1,20 +1,21 @@
 //! `obligato prove`.
 
-use super::Status;
 use super::arguments::Prove;
-use super::commands::{load, print_json};
+use super::commands::{load, print_json_with};
 use super::console::Console;
 use super::watch::watch;
+use super::{Status, reports};
 use crate::report::terminal::Detail;
-use crate::report::{Report, Verdict, junit};
+use crate::report::{Diagnostic, Verdict};
 use crate::{Cancel, Error, Event, Options, Project};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::fs;
-use std::path::Path;
 use std::time::Duration;
 
 pub(super) fn run(arguments: &Prove, console: &Console, cancel: &Cancel) -> Result<Status, Error> {
-    let load = || load(&arguments.files.paths, &arguments.common, console);
+    let load = || {
+        reports::begin(arguments);
+        load(&arguments.files.paths, &arguments.common, console)
+    };
     if !arguments.watch {
         return prove(&load(), arguments, console, cancel);
     }
@@ -46,15 +47,21 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
         }
     });
     drop(bar);
-    print_json(&result, project, &arguments.common, console);
-    let report = result?;
+    let is_idle = result.as_ref().is_ok_and(|report| report.claims.is_empty());
+    let warnings = Vec::from_iter(is_idle.then(|| nothing_to_prove(project, &options)));
+    console.diagnostics(&warnings);
+    print_json_with(&result, &[project.diagnostics(), &warnings].concat(), &arguments.common, console);
+    let report = result.inspect_err(|error| {
+        reports::fail(arguments, project, error).iter().for_each(|failure| console.error(&failure.to_string()));
+    })?;
     report.unwritten.iter().for_each(|why| console.error(why));
     if is_text {
         console.say(&format!("\n{}", console.painter.summary(&report)));
     } else {
         report.claims.iter().filter_map(|claim| claim.fault.as_ref()).take(1).for_each(|fault| console.error(fault));
     }
-    write_reports(project, &report, arguments)?;
+    let loss = console.loss().map(|cause| format!("cannot write to standard output: {cause}"));
+    reports::finish(arguments, project, &report, report.unwritten.iter().cloned().chain(loss).collect())?;
     Ok(Status::of_report(&report))
 }
 
@@ -70,17 +77,15 @@ fn progress_bar(claims: usize) -> ProgressBar {
     bar
 }
 
-fn write_reports(project: &Project, report: &Report, arguments: &Prove) -> Result<(), Error> {
-    if let Some(path) = &arguments.html {
-        write(path, &project.html(report))?;
+/// A run without a claim ends with status 0, which must not be taken for a proof.
+fn nothing_to_prove(project: &Project, options: &Options) -> Diagnostic {
+    let has_claims = project.libraries().any(|library| !library.pending_claims().is_empty());
+    if options.shard.is_some() && has_claims {
+        return Diagnostic::warning("this shard has no claim, so nothing is proved", "use fewer shards");
     }
-    if let Some(path) = &arguments.junit {
-        write(path, &junit::render(report))?;
-    }
-    Ok(())
-}
-
-fn write(path: &Path, text: &str) -> Result<(), Error> {
-    let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, text));
-    written.map_err(|cause| Error::Write { path: path.to_owned(), cause })
+    Diagnostic::warning(
+        "there is no claim, so nothing is proved",
+        "mark a formula `%implied`, put it after `then %implies`, or state a `view` or an `assert`; \
+         the claims of an imported library count only if its file is named",
+    )
 }

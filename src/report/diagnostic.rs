@@ -61,6 +61,12 @@ impl Diagnostic {
         }
     }
 
+    /// A warning about a run as a whole.
+    pub(crate) fn warning(message: &str, help: &str) -> Diagnostic {
+        let unlocated = syntax::Diagnostic::unlocated(message).with_help(help);
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::new(&unlocated, &Sources::default()) }
+    }
+
     /// The place of the fault, and then those that give context.
     pub(crate) fn labels(&self) -> impl Iterator<Item = &Label> {
         self.labels.iter().map(|(_, label)| label)

@@ -68,9 +68,22 @@ pub(crate) fn render(report: &Report, sources: &[&Source], specs: &[SpecSummary]
         graph: Graph::new(specs, links, report),
         files: sources.iter().map(|source| file(source, report, specs)).collect(),
     };
+    filled(include_str!("../../templates/report.html"), &page)
+}
+
+/// The page of a run that has no result.
+pub(crate) fn failure(cause: &str, details: &str) -> String {
+    filled(include_str!("../../templates/failure.html"), &serde_json::json!({ "cause": cause, "details": details }))
+}
+
+pub(crate) fn is_ours(text: &str) -> bool {
+    text.starts_with("<!DOCTYPE html>") && text.contains(" - Obligato</title>")
+}
+
+fn filled(template: &str, page: &impl Serialize) -> String {
     let mut tera = Tera::new();
-    tera.add_raw_template(NAME, include_str!("../../templates/report.html"))
-        .and_then(|()| tera.render(NAME, &Context::from_serialize(&page)?))
+    tera.add_raw_template(NAME, template)
+        .and_then(|()| tera.render(NAME, &Context::from_serialize(page)?))
         .unwrap_or_else(|cause| panic!("the template does not fit the page: {cause}"))
 }
 

@@ -4,6 +4,7 @@ mod cache;
 mod encodings;
 mod pages;
 mod processes;
+mod reports;
 mod solvers;
 
 use crate::support::{self, FILE, Folder, Run, prove, prove_with};
