@@ -91,7 +91,9 @@ impl Analysis<'_> {
         }
         let args = components.iter().map(|component| self.used_sort(&component.sort)).collect_vec();
         let selectors = self.selectors(components, &args, sort);
-        let constructor = Constructor::Operation(self.declare_symbol(name, args, sort.clone(), totality));
+        let symbol = self.declare_symbol(name, args, sort.clone(), totality);
+        self.scope.signature_mut().mark_alternative(&symbol);
+        let constructor = Constructor::Operation(symbol);
         generators.constructors.push(constructor.clone());
         Case { constructor, selectors, span: name.span }
     }

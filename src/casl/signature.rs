@@ -22,6 +22,8 @@ pub(crate) struct Signature {
     long_names: Layered<Arc<str>, Vec<Id>>,
     /// Operations with the attribute `assoc`, which makes their names associate to the left.
     associative: Layered<Symbol, ()>,
+    /// Operations that are alternatives of a `type`, of which a loose one leaves no axiom.
+    alternatives: Layered<Symbol, ()>,
     /// Sorts that only `esort` or `etype` has declared.
     possibly_empty: IndexSet<Sort>,
 }
@@ -91,6 +93,14 @@ impl Signature {
         self.associative.entry_or(symbol.clone(), ());
     }
 
+    pub(super) fn mark_alternative(&mut self, symbol: &Symbol) {
+        self.alternatives.entry_or(symbol.clone(), ());
+    }
+
+    pub(crate) fn is_alternative(&self, symbol: &Symbol) -> bool {
+        self.alternatives.contains_key(symbol)
+    }
+
     /// Adds all of another signature.
     pub(crate) fn extend(&mut self, other: &Signature) {
         if self.sorts.is_empty() && self.symbols.is_empty() {
@@ -140,6 +150,9 @@ impl Signature {
                 self.add_named_symbol(image_id, &image, other.totality(symbol));
                 if other.associative.contains_key(symbol) {
                     self.mark_associative(&image);
+                }
+                if other.is_alternative(symbol) {
+                    self.mark_alternative(&image);
                 }
             }
         }

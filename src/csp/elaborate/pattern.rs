@@ -69,7 +69,7 @@ impl Scope<'_> {
             return related.into_iter().find_or_first(|constant| signature.is_subsort(constant.result(), sort));
         }
         let (hidden, why) = match related.first() {
-            Some(constant) => (*constant, "only a constructor of a free or generated type is matched".to_owned()),
+            Some(constant) => (*constant, "only a constructor is matched".to_owned()),
             None => (unrelated.into_iter().find(|each| self.is_constructor(each))?, format!("it is no `{sort}`")),
         };
         let message = format!("`{}` is a new variable here, and not the constant `{hidden}`", name.value);
@@ -82,6 +82,9 @@ impl Scope<'_> {
     }
 
     fn is_constructor(&self, constant: &Symbol) -> bool {
+        if self.spec.signature().is_alternative(constant) {
+            return true;
+        }
         let theory = self.spec.theory();
         let mut sentences = theory.assumptions().map(|axiom| &axiom.sentence);
         sentences.any(|each| matches!(each, Sentence::Generated(_)) && each.symbols().contains(constant))

@@ -110,6 +110,23 @@ fn a_constructor_is_matched_wherever_a_variable_could_be_bound() {
 }
 
 #[test]
+fn a_constructor_is_matched_however_its_type_is_declared() {
+    let types = [
+        "type B ::= on | off",
+        "{ type B ::= up | off } with up |-> on",
+        "sort Other and { { type B ::= on | off } hide off }",
+        "generated { sort B ops on, off : B }",
+        "free { sort B ops on, off : B }",
+    ];
+    let spec = |(index, data)| {
+        format!(
+            "spec S{index} = data {{ {data} }} channel c : B assert t_{index} : c ? on -> STOP =FD= c ! on -> STOP end\n"
+        )
+    };
+    prove(&format!("logic CspCASL {}", types.iter().enumerate().map(spec).collect::<String>())).assert_as_named();
+}
+
+#[test]
 fn a_variable_that_looks_like_a_pattern_is_warned_of() {
     let run = prove(&with_switches(
         "process P(usual : B) = STOP
