@@ -38,8 +38,9 @@ struct Constraints {
 impl Spec {
     /// Those models of this extension of `base` that are free over their own reduct.
     pub(crate) fn free_over(&self, base: &Spec) -> Result<Spec, Conflict> {
+        let base = base.translated(base.inclusion(self))?;
         let Constraints { mut sentences, auxiliaries, is_complete } =
-            Addition::of(self, base).map(|addition| addition.constraints()).unwrap_or_default();
+            Addition::of(self, &base).map(|addition| addition.constraints()).unwrap_or_default();
         if !is_complete {
             let description = "freeness, beyond what no junk and least predicates say of it".to_owned();
             sentences.push(Sentence::Opaque(Opaque { description }));

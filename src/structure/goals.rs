@@ -16,6 +16,14 @@ pub(crate) struct Goals {
     pub subjects: Vec<Arc<Theory>>,
 }
 
+/// What must be proved before a counterexample counts.
+#[derive(Clone)]
+pub(crate) struct Proviso {
+    /// Why the claim is open without it.
+    pub doubt: String,
+    pub goals: Arc<dyn Fn() -> Goals + Send + Sync>,
+}
+
 impl Goals {
     /// Goals that hold exactly if all the obligations do.
     pub(crate) fn exact(obligations: impl IntoIterator<Item = Obligation>) -> Self {
@@ -53,6 +61,14 @@ impl Goals {
     pub(super) fn about(mut self, spec: &Spec) -> Self {
         self.subjects.extend(spec.theory_with_all_models());
         self
+    }
+
+    /// For goals whose counterexample counts only if the provisos hold.
+    pub(crate) fn provided(self, provisos: Vec<Proviso>) -> Self {
+        if self.is_trivial() || provisos.is_empty() {
+            return self;
+        }
+        self.clone().with_method(Provided { goals: self, provisos })
     }
 
     /// Whether there is nothing to prove.
@@ -103,6 +119,28 @@ impl Method for All {
             }
         }
         whole
+    }
+}
+
+struct Provided {
+    goals: Goals,
+    provisos: Vec<Proviso>,
+}
+
+impl Method for Provided {
+    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
+        let settlement = self.goals.settle(judge);
+        if settlement.verdict != Verdict::Refuted {
+            return settlement;
+        }
+        match self.provisos.iter().find(|proviso| (proviso.goals)().settle(judge).verdict != Verdict::Proved) {
+            Some(proviso) => Settlement::open(Reason::Incomplete(proviso.doubt.clone()), settlement.findings),
+            None => settlement,
+        }
+    }
+
+    fn statement(&self) -> Option<Statement> {
+        self.goals.method.as_ref()?.statement()
     }
 }
 

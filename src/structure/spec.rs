@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use super::flatten::Flat;
-use super::{Entailment, Item, Part, Translation};
+use super::{Entailment, Item, OwnSymbol, Part, Translation};
 use crate::casl::Signature;
 use crate::logic::{Axiom, Name, Sort, Symbol, Term, Theory};
 
@@ -214,6 +214,47 @@ impl Spec {
             Item::Symbol(symbol) => self.signature().symbols_named(symbol.name().text()).contains(symbol),
             Item::Own(_) => self.own_items().any(|own| own == *item),
         }
+    }
+
+    /// The visible item with the same kind, name and profile as written. It differs from `item` where a union has
+    /// taken a sort or symbol to be the built-in one, so this is how to compare a specification with one that it extends.
+    pub(crate) fn counterpart(&self, item: &Item) -> Option<Item> {
+        let signature = self.signature();
+        let sort =
+            |sort: &Sort| if sort.is_bool() { Some(sort.clone()) } else { signature.sort(sort.name().text()).cloned() };
+        let sorts = |sorts: &[Sort]| sorts.iter().map(sort).collect::<Option<Vec<_>>>();
+        match item {
+            Item::Sort(own) => sort(own).map(Item::Sort),
+            Item::Symbol(symbol) => {
+                let found = signature.find(symbol.name().text(), &sorts(symbol.args())?, &sort(symbol.result())?);
+                found.cloned().map(Item::Symbol)
+            }
+            Item::Own(own) => {
+                Some(Item::Own(OwnSymbol { profile: sorts(&own.profile)?, ..own.clone() })).filter(|own| self.has(own))
+            }
+        }
+    }
+
+    /// Whether the item is visible, as it is or as it was before a union with the built-in integers.
+    pub(crate) fn declares(&self, item: &Item) -> bool {
+        self.counterpart(item).is_some()
+    }
+
+    /// The inclusion into a specification that extends this one. It moves only what has become built in there.
+    pub(crate) fn inclusion(&self, whole: &Spec) -> Translation {
+        self.morphism(&Translation::default(), whole)
+    }
+
+    /// The translation, followed by the inclusion of its image into `whole`.
+    pub(crate) fn morphism(&self, translation: &Translation, whole: &Spec) -> Translation {
+        let mut morphism = translation.clone();
+        for item in self.items().filter(|item| !item.is_builtin()) {
+            let image = translation.item(&item);
+            if let Some(counterpart) = whole.counterpart(&image).filter(|counterpart| *counterpart != image) {
+                morphism.map(&item, &counterpart);
+            }
+        }
+        morphism
     }
 
     /// What is hidden and yet has a name, because the part may mention it. Sorts come first.

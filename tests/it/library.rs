@@ -3,6 +3,7 @@
 mod architecture;
 mod conservativity;
 mod linking;
+mod numbers;
 mod random;
 mod reports;
 mod structuring;

@@ -74,7 +74,7 @@ impl Fitting<'_> {
                 return Err(self.ambiguous(&item, &[first.item(&item), second.item(&item)]));
             }
         };
-        let target = self.with_numerals(&translation);
+        let target = with_numerals(self.target, self.source, &translation);
         Ok((translation, target))
     }
 
@@ -88,7 +88,7 @@ impl Fitting<'_> {
         }
         Ok(match named(sort.name().text()) {
             _ if sort.is_builtin() => vec![sort.clone()],
-            Some(namesake) if keeps_names || self.imports.has(&item) => vec![namesake],
+            Some(namesake) if keeps_names || self.imports.declares(&item) => vec![namesake],
             _ => self.target.sorts().collect(),
         })
     }
@@ -97,7 +97,7 @@ impl Fitting<'_> {
         if image.name().text() == expected_name {
             return (0, 0);
         }
-        (1, usize::from(self.imports.has(image) && !self.declared.contains(image)))
+        (1, usize::from(self.imports.declares(image) && !self.declared.contains(image)))
     }
 
     /// The constants that stand for the numerals which the source or the rules name.
@@ -110,17 +110,6 @@ impl Fitting<'_> {
             placed.filter(|((_, value), sort)| sort.least_number().is_none_or(|least| *value >= least.into()));
         let constants = fitting.map(|((name, _), sort)| Item::Symbol(Symbol::new(Name::new(name), Vec::new(), sort)));
         constants.filter(|constant| !self.target.has(constant)).collect()
-    }
-
-    fn with_numerals(&self, translation: &Translation) -> Spec {
-        let images = self.source.signature().core().symbols().map(|(symbol, _)| translation.data.symbol(symbol));
-        let numerals = images.filter(|image| !self.target.signature().core().has_symbol(image)).collect_vec();
-        if numerals.is_empty() {
-            return self.target.clone();
-        }
-        let mut signature = self.target.signature().clone();
-        numerals.iter().for_each(|numeral| signature.add_symbol(numeral, Totality::Total));
-        self.target.extended(signature, Vec::new())
     }
 
     fn no_sorts_fit(&self) -> Diagnostic {
@@ -138,6 +127,18 @@ impl Fitting<'_> {
     fn needs_rules(&self, message: &str) -> Diagnostic {
         Diagnostic::error(message, self.span).with_help("say how they are mapped, as in `Elem |-> Nat`")
     }
+}
+
+/// The target, with a constant for each numeral that is an image of a symbol of the source.
+pub(super) fn with_numerals(target: &Spec, source: &Spec, translation: &Translation) -> Spec {
+    let images = source.signature().core().symbols().map(|(symbol, _)| translation.data.symbol(symbol));
+    let numerals = images.filter(|image| !target.signature().core().has_symbol(image)).collect_vec();
+    if numerals.is_empty() {
+        return target.clone();
+    }
+    let mut signature = target.signature().clone();
+    numerals.iter().for_each(|numeral| signature.add_symbol(numeral, Totality::Total));
+    target.extended(signature, Vec::new())
 }
 
 impl<'a> Search<'a> {
@@ -221,7 +222,7 @@ impl<'a> Search<'a> {
         if let Some(namesake) = offers.clone().find(|offer| offer.name().text() == name) {
             return is_allowed(&namesake).then(|| ((0, 0), vec![namesake.clone()]));
         }
-        let is_free = wish.is_none() && !fitting.imports.has(item);
+        let is_free = wish.is_none() && !fitting.imports.declares(item);
         let offers = offers.filter(|offer| is_free && is_allowed(offer) && fitting.target.has(offer));
         let cheapest = offers.min_set_by_key(|offer| fitting.cost_of(offer, name));
         Some((fitting.cost_of(cheapest.first()?, name), cheapest.into_iter().cloned().collect()))

@@ -12,7 +12,7 @@ use crate::claim::ClaimKind;
 use crate::library::ast::{Argument, Generics, MapRule, Reference, SpecExpr, Word};
 use crate::library::scope::{Generic, Meaning, View};
 use crate::logic::Name;
-use crate::structure::{Entailment, Item, Spec, Translation};
+use crate::structure::{Entailment, Goals, Item, Spec, Translation};
 use crate::syntax::{Diagnostic, Id, Span, Spanned};
 
 /// The longest name that instantiation may make.
@@ -86,7 +86,7 @@ impl Elaborator<'_> {
             let actual = self.argument(formal, argument, &generic.imports)?;
             if actual.needs_proof(&[&generic.imports]) {
                 let name = format!("{}{}", reference.name.value, self.text(argument.span));
-                fittings.push(self.claim_fitting(&actual, &name, argument.span, None));
+                fittings.push(self.claim_fitting(&actual, &name, argument.span, |goals| goals));
             }
             actuals.push(actual);
         }
@@ -110,7 +110,7 @@ impl Elaborator<'_> {
             }
         };
         if let Some((item, wish)) =
-            wishes.iter().find(|(item, wish)| imports.has(item) && wish.name != item.name().text())
+            wishes.iter().find(|(item, wish)| imports.declares(item) && wish.name != item.name().text())
         {
             return Err(Diagnostic::error(format!("`{item}` is given, so a fitting must keep it"), wish.span).into());
         }
@@ -129,7 +129,7 @@ impl Elaborator<'_> {
             Meaning::View(view) => view,
             other => return Err(other.is_no("a view", name).into()),
         };
-        let lacking = formal.items().find(|item| !view.source.has(item) && !imports.has(item));
+        let lacking = formal.items().find(|item| !view.source.has(item) && !imports.declares(item));
         if let Some(item) = lacking.or_else(|| view.source.items().find(|item| !formal.has(item))) {
             return Err(Diagnostic::error(format!("the source of `{}` is not the parameter", name.value), span)
                 .with_note(format!("only one of them has `{item}`"))
@@ -160,18 +160,17 @@ impl Elaborator<'_> {
         Ok(Actual { formal, translation, spec })
     }
 
-    /// Claims that the actual parameter meets the formal one. `doubt` says why a counterexample would prove nothing.
+    /// Claims that the actual parameter meets the formal one. `qualified` says when a counterexample counts.
     pub(super) fn claim_fitting(
         &mut self,
         actual: &Actual,
         name: &str,
         span: Span,
-        doubt: Option<&'static str>,
+        qualified: impl Fn(Goals) -> Goals + Send + Sync + 'static,
     ) -> Arc<Entailment> {
         let entailment = Entailment::new(&actual.formal, actual.translation.clone(), &actual.spec.named(&self.name));
         let (name, fitting) = (self.unlabelled(name), entailment.clone());
-        let goals = move || doubt.map_or_else(|| fitting.goals(), |why| fitting.goals().sufficient(why));
-        self.claim(name, ClaimKind::Instantiation, span, goals);
+        self.claim(name, ClaimKind::Instantiation, span, move || qualified(fitting.goals()));
         entailment
     }
 }
@@ -215,11 +214,12 @@ fn fitted_items(body: &Spec, actuals: &[Actual], span: Span) -> Result<HashMap<I
     let mut fitted = HashMap::<Item, Item>::new();
     for actual in actuals {
         for item in actual.formal.items() {
-            let image = actual.translation.item(&item);
-            if !body.has(&item) && image != item && !image.is_builtin() {
+            let (image, item) = (actual.translation.item(&item), body.counterpart(&item).unwrap_or(item));
+            if item.is_builtin() && image.name().text() != item.name().text() {
                 let message = format!("`{item}` is built in where it is used, so it cannot become `{image}`");
                 return Err(Diagnostic::error(message, span));
             }
+            let image = if item.is_builtin() { item.clone() } else { with_builtin_sorts(&image, &item) };
             if let Some(other) = fitted.insert(item.clone(), image.clone()).filter(|other| *other != image) {
                 let message =
                     format!("the parameters share `{item}`, but it is fitted to both `{other}` and `{image}`");
@@ -228,6 +228,15 @@ fn fitted_items(body: &Spec, actuals: &[Actual], span: Span) -> Result<HashMap<I
         }
     }
     Ok(fitted)
+}
+
+/// The image, with a built-in sort wherever the item has one. The instance takes the argument's sort to be that.
+fn with_builtin_sorts(image: &Item, item: &Item) -> Item {
+    let mut identification = Translation::default();
+    for (from, to) in image.profile().into_iter().zip(item.profile()).filter(|(_, to)| to.is_builtin()) {
+        identification.data.map_sort(from, to);
+    }
+    identification.item(image)
 }
 
 fn with_mapped_components(id: &Id, new_names: &HashMap<&str, Vec<&str>>, span: Span) -> Result<Id, Diagnostic> {
@@ -249,10 +258,13 @@ fn with_mapped_components(id: &Id, new_names: &HashMap<&str, Vec<&str>>, span: S
 
 /// The instance is a pushout only if the body and the arguments share nothing but the parameters.
 fn check_sharing(body: &Spec, actuals: &[Actual], translation: &Translation, span: Span) -> Result<(), Diagnostic> {
-    let fitted: HashSet<Item> =
-        actuals.iter().flat_map(|actual| actual.formal.items().map(|item| actual.translation.item(&item))).collect();
+    let formal = actuals.iter().flat_map(|actual| actual.formal.items()).filter_map(|item| body.counterpart(&item));
+    let fitted: HashSet<Item> = formal.map(|item| translation.item(&item)).collect();
+    let is_shared = |image: &Item| {
+        actuals.iter().any(|actual| actual.spec.counterpart(image).is_some_and(|shared| !shared.is_builtin()))
+    };
     let mut images = body.items().filter(|item| !item.is_builtin()).map(|item| translation.item(&item));
-    match images.find(|image| !fitted.contains(image) && actuals.iter().any(|actual| actual.spec.has(image))) {
+    match images.find(|image| !fitted.contains(image) && is_shared(image)) {
         None => Ok(()),
         Some(shared) => Err(Diagnostic::error(format!("both the body and an argument declare `{shared}`"), span)
             .with_note("they may share only what the parameters have")
@@ -263,7 +275,7 @@ fn check_sharing(body: &Spec, actuals: &[Actual], translation: &Translation, spa
 /// A warning if the fitting gives the same name and profile to a symbol of the body and an unrelated one.
 fn merged_symbols(body: &Spec, actuals: &[Actual], translation: &Translation, span: Span) -> Option<Diagnostic> {
     let mut origins = HashMap::<Item, Item>::new();
-    let is_own = |item: &Item| !actuals.iter().any(|actual| actual.formal.has(item));
+    let is_own = |item: &Item| !actuals.iter().any(|actual| actual.formal.declares(item));
     body.items().find_map(|item| {
         let other = origins.insert(translation.item(&item), item.clone())?;
         ((is_own(&item) || is_own(&other)) && !overloads(body, &item).contains(&other)).then(|| {

@@ -7,13 +7,13 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::instance::Actual;
+use super::fitting::with_numerals;
 use super::symbol_map::{Wishes, wishes};
-use super::unit::{INEXACT, Origin, Unit, UnitValue, Units, define_unit};
+use super::unit::{Origin, Unit, UnitValue, Units, define_unit};
 use super::{Checked, Elaborator, conflict};
 use crate::library::ast::{ArchSpec, RefinementExpr, RefinementKind, UnitItem, UnitSpec, Word};
 use crate::library::scope::Meaning;
-use crate::structure::{Entailment, Goals, Spec, Translation};
+use crate::structure::{Entailment, Goals, Item, Spec, Translation};
 use crate::syntax::{Diagnostic, Span, Spanned};
 
 #[derive(Clone)]
@@ -34,8 +34,8 @@ pub(in crate::library) struct Refined {
     to_end: Translation,
     /// The declared units, if it ends in an architecture.
     components: IndexMap<String, Refined>,
-    /// Whether it is declared with `given`. What refines it may then say more of those units than holds.
-    has_imports: bool,
+    /// What it is `given`. What refines it may say more of those units than holds, or less.
+    imports: Option<Spec>,
 }
 
 impl Refined {
@@ -45,7 +45,7 @@ impl Refined {
             end: value,
             to_end: Translation::default(),
             components: IndexMap::new(),
-            has_imports: false,
+            imports: None,
         }
     }
 
@@ -55,7 +55,7 @@ impl Refined {
             end: self.end.rebuilt(new),
             to_end: self.to_end.clone(),
             components: self.components.iter().map(|(name, each)| (name.clone(), each.rebuilt(new))).collect(),
-            has_imports: self.has_imports,
+            imports: self.imports.clone(),
         }
     }
 
@@ -63,12 +63,14 @@ impl Refined {
     fn learn_from(&mut self, before: &Refined, after: &Refined, span: Span) -> Checked<()> {
         let (whole, seen) = (&mut self.end.result, &before.start.result);
         let is_plain = before.start.parameters.is_empty()
-            && !before.has_imports
+            && before.imports.is_none()
             && whole.contains(seen)
             && !after.to_end.moves(&seen.spec);
         if is_plain {
-            let known = after.end.result.spec.restricted(|item| seen.spec.has(item)).map_err(conflict(span))?;
+            let is_seen = |item: &Item| seen.spec.has(item) && whole.spec.has(item);
+            let known = after.end.result.spec.restricted(is_seen).map_err(conflict(span))?;
             whole.spec = Spec::union([&whole.spec, &known]).map_err(conflict(span))?;
+            whole.basis.include(&after.end.result.basis);
         }
         whole.is_inexact |= !is_plain || after.end.result.is_inexact;
         Ok(())
@@ -112,37 +114,43 @@ impl Elaborator<'_> {
                 }
                 UnitItem::Declared { name, spec, imports } => {
                     let imports: Vec<Unit> = imports.iter().map(|term| self.unit_term(term, &units)).try_collect()?;
-                    let component =
-                        self.component(spec, &Unit::amalgamated(&imports.iter().collect_vec(), name.span)?)?;
+                    let imported = Unit::amalgamated(&imports.iter().collect_vec(), name.span)?;
+                    let component = self.component(&name.value, spec, &imported)?;
                     let mut value = component.start.clone();
+                    value.result.basis.presuppose(&component.end.result.basis);
+                    value.result.basis.presuppose(&imported.basis);
                     value.result.is_inexact |=
                         !matches!(spec.value, RefinementKind::Unit(_) | RefinementKind::Architecture(_))
                             || spec.names_refinement(self);
                     define_unit(&mut units, name, value)?;
-                    components.insert(name.value.clone(), Refined { has_imports: !imports.is_empty(), ..component });
+                    let imports = (!imports.is_empty()).then_some(imported.spec);
+                    components.insert(name.value.clone(), Refined { imports, ..component });
                 }
             }
         }
-        Ok(Refinement::Unit(Refined { components, ..Refined::unrefined(self.unit_expression(result, &units)?) }.into()))
+        let mut value = self.unit_expression(result, &units)?;
+        value.result = value.result.among(&units);
+        Ok(Refinement::Unit(Refined { components, ..Refined::unrefined(value) }.into()))
     }
 
     /// A declared unit, which extends `imports`.
-    fn component(&mut self, spec: &RefinementExpr, imports: &Unit) -> Checked<Refined> {
+    fn component(&mut self, name: &str, spec: &RefinementExpr, imports: &Unit) -> Checked<Refined> {
         if let RefinementKind::Unit(unit) = &spec.value
             && !spec.names_refinement(self)
         {
-            return self.declared_unit(unit, imports).map(Refined::unrefined);
+            return self.declared_unit(name, unit, imports).map(Refined::unrefined);
         }
         let mut refined = self.refinement(spec)?.into_unit(spec.span)?;
         if !imports.spec.is_empty() {
-            refined.start = UnitValue::declared(&refined.start.unit_type(), imports, spec.span)?;
+            refined.start = UnitValue::declared(name, &refined.start.unit_type(), imports, spec.span)?;
             refined.start.result.is_inexact = true;
+            refined.start.result.basis.doubt(name);
         }
         Ok(refined)
     }
 
-    fn declared_unit(&mut self, unit: &UnitSpec, imports: &Unit) -> Checked<UnitValue> {
-        UnitValue::declared(&self.unit_type(unit, &imports.spec)?, imports, unit.result.span)
+    fn declared_unit(&mut self, name: &str, unit: &UnitSpec, imports: &Unit) -> Checked<UnitValue> {
+        UnitValue::declared(name, &self.unit_type(unit, &imports.spec)?, imports, unit.result.span)
     }
 
     pub(super) fn refinement(&mut self, expression: &RefinementExpr) -> Checked<Refinement> {
@@ -181,7 +189,8 @@ impl Elaborator<'_> {
         {
             return Ok(named.rebuilt());
         }
-        Ok(Refinement::Unit(Refined::unrefined(self.declared_unit(unit, &Unit::default())?).into()))
+        let name = unit.name().map_or_else(|| self.name.clone(), |name| name.value.clone());
+        Ok(Refinement::Unit(Refined::unrefined(self.declared_unit(&name, unit, &Unit::default())?).into()))
     }
 
     fn composed(&mut self, first: Refinement, second: Refinement, span: Span) -> Checked<Refinement> {
@@ -224,25 +233,27 @@ impl Elaborator<'_> {
         let into_start = self.fit(abstraction, seen, wishes, (&Spec::default(), &[]), span)?;
         let translation = into_start.translation.then(&target.to_end, abstraction);
         let (assumed, parameter_goals) = parameter_goals(&source.end, &target.end, &translation, span)?;
-        let known = [&target.end.result.spec, &assumed].into_iter().chain(numerals(&into_start, seen));
-        let known = Spec::union(known).map_err(conflict(span))?.named(&self.name);
+        let reached = with_numerals(&target.end.result.spec, abstraction, &translation);
+        let known = Spec::union([&reached, &assumed]).map_err(conflict(span))?.named(&self.name);
         let entailment = Entailment::new(&into_start.formal, translation.clone(), &known);
-        let doubt = doubt.or(target.end.result.is_inexact.then_some(INEXACT));
+        let to_end = source.to_end.then(&translation, &source.start.result.spec);
+        let mut result = target.end.result.clone();
+        if let Some(imports) = &source.imports {
+            result.basis.require_imports(
+                imports,
+                imports.inclusion(&source.start.result.spec).then(&to_end, imports),
+                &known,
+            );
+        }
         if target.end.parameters.is_empty() {
             target.end.result.spec = entailment.target_with_consequences();
         }
         self.refinement_steps.push(Box::new(move || {
             let goals = Goals::all([parameter_goals(), entailment.goals()]);
-            if let Some(why) = doubt { goals.sufficient(why) } else { goals }
+            if let Some(why) = doubt { goals.sufficient(why) } else { result.qualify(goals) }
         }));
-        let to_end = source.to_end.then(&translation, &source.start.result.spec);
-        Ok(Refined { start: source.start, to_end, has_imports: source.has_imports, ..target })
+        Ok(Refined { start: source.start, to_end, imports: source.imports, ..target })
     }
-}
-
-/// The fitted target, if fitting has added constants for numerals to it.
-fn numerals<'a>(actual: &'a Actual, before: &Spec) -> Option<&'a Spec> {
-    (actual.spec.symbols().count() > before.symbols().count()).then_some(&actual.spec)
 }
 
 /// What the concrete unit may assume of its arguments, and the goals that say that this is all it asks of them.
@@ -254,6 +265,7 @@ fn parameter_goals(
 ) -> Checked<(Spec, impl Fn() -> Goals + Send + Sync + use<>)> {
     let united = |unit: &UnitValue| Spec::union(unit.parameters.iter().map(|each| &each.spec)).map_err(conflict(span));
     let (written, asked) = (united(abstraction)?, united(concrete)?);
+    let translation = &written.inclusion(&abstraction.result.spec).then(translation, &written);
     let promised = written.translated(translation.clone()).map_err(conflict(span))?;
     // The concrete unit must keep each item of its arguments, and take none to be another or a built-in one.
     let is_comparable = abstraction.parameters.len() == concrete.parameters.len()

@@ -37,10 +37,9 @@ impl Elaborator<'_> {
         };
         let wishes = wishes(&kept, rules, context)?;
         let translation = renaming(&wishes, context)?;
-        let renamed = kept.translated(translation.clone()).map_err(conflict(map.span))?;
-        let renamed = with_totalities(renamed, &wishes, &translation);
+        let renamed = with_totalities(&kept, &wishes).translated(translation.clone()).map_err(conflict(map.span))?;
         if !rules.is_empty() {
-            self.review(&kept, &translation, &renamed, map.span);
+            self.review(&kept, &kept.morphism(&translation, &renamed), &renamed, map.span);
         }
         Ok((renamed, kept, translation))
     }
@@ -50,7 +49,7 @@ fn hidden(spec: &Spec, patterns: &[SymbolPattern], context: &Spec, span: Span) -
     let mut hidden = HashSet::new();
     for pattern in patterns {
         let items = matching(spec, pattern)?;
-        if let Some(item) = items.iter().find(|item| context.has(item)) {
+        if let Some(item) = items.iter().find(|item| context.declares(item)) {
             return Err(belongs_to_context(item, "hidden", pattern.span).into());
         }
         hidden.extend(items);
@@ -66,30 +65,29 @@ fn revealed(spec: &Spec, rules: &[MapRule], context: &Spec, span: Span) -> Check
             shown.insert(item);
         }
     }
-    spec.restricted(|item| shown.contains(item) || context.has(item)).map_err(conflict(span))
+    spec.restricted(|item| shown.contains(item) || context.declares(item)).map_err(conflict(span))
 }
 
 /// A partial operation that is renamed to a total profile becomes total.
-fn with_totalities(renamed: Spec, wishes: &Wishes, translation: &Translation) -> Spec {
+fn with_totalities(spec: &Spec, wishes: &Wishes) -> Spec {
     let is_total =
         |wish: &Wish| wish.pattern.and_then(|to| to.profile.as_ref()).is_some_and(|profile| profile.is_total);
     let mut signature = None;
     for (item, _) in wishes.iter().filter(|(item, wish)| is_total(wish) && !item.is_builtin()) {
-        if let Item::Symbol(image) = translation.item(item)
-            && renamed.signature().totality(&image) == Totality::Partial
-            && renamed.signature().core().has_symbol(&image)
+        if let Item::Symbol(symbol) = item
+            && spec.signature().totality(symbol) == Totality::Partial
         {
-            signature.get_or_insert_with(|| renamed.signature().clone()).add_symbol(&image, Totality::Total);
+            signature.get_or_insert_with(|| spec.signature().clone()).add_symbol(symbol, Totality::Total);
         }
     }
-    signature.map_or_else(|| renamed.clone(), |signature| renamed.extended(signature, Vec::new()))
+    signature.map_or_else(|| spec.clone(), |signature| spec.extended(signature, Vec::new()))
 }
 
 fn renaming(wishes: &Wishes, context: &Spec) -> Checked<Translation> {
     let mut translation = Translation::default();
     for (item, wish) in wishes.iter().sorted_by_key(|(item, _)| !matches!(item, Item::Sort(_))) {
         if wish.name != item.name().text() {
-            if context.has(item) {
+            if context.declares(item) {
                 return Err(belongs_to_context(item, "renamed", wish.span).into());
             }
             translation.rename(item, Name::new(&*wish.name));
@@ -123,7 +121,7 @@ pub(super) fn wishes<'a>(spec: &Spec, rules: &'a [MapRule], context: &Spec) -> C
     let mut all = general;
     all.extend(precise.clone());
     for (item, wish) in &precise {
-        for related in overloads(spec, item).into_iter().filter(|other| !context.has(other)) {
+        for related in overloads(spec, item).into_iter().filter(|other| !context.declares(other)) {
             all.entry(related).or_insert_with(|| Wish { pattern: None, ..wish.clone() });
         }
     }

@@ -3,9 +3,12 @@
 //! Units may be put together only where they agree. So each symbol of a unit has an origin, and
 //! two symbols that get one name must have one origin. Every application makes new origins.
 
+mod basis;
+
 use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use basis::Basis;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -17,8 +20,6 @@ use crate::library::ast::{MapRule, UnitExpr, UnitItem, UnitSpec, UnitTerm, UnitT
 use crate::library::scope::Meaning;
 use crate::structure::{Item, Spec};
 use crate::syntax::{Diagnostic, Span};
-
-pub(super) const INEXACT: &str = "the units' specifications do not show it, but the way that they are built may";
 
 /// `parameters -> result`. The result includes the parameters.
 pub(in crate::library) struct UnitType {
@@ -38,6 +39,7 @@ pub(super) struct Unit {
     is_disguised: bool,
     /// Whether `spec` may have models that are no value of the term.
     pub is_inexact: bool,
+    pub basis: Basis,
 }
 
 /// A unit, or a function from units to a unit.
@@ -47,6 +49,8 @@ pub(super) struct UnitValue {
     pub result: Unit,
     /// The origins that each application replaces: by those of its arguments, or by new ones.
     bound: HashSet<Origin>,
+    /// What tells a declared function from all others.
+    identity: Option<Origin>,
 }
 
 /// The units in scope.
@@ -61,9 +65,12 @@ impl Origin {
 
 impl Unit {
     /// Any model of the specification that agrees with `shared`, to which its other symbols are added.
-    fn declared(spec: &Spec, shared: &mut HashMap<Item, Origin>) -> Self {
-        let items = spec.items().filter(|item| !item.is_builtin());
-        let origins = items.map(|item| (item.clone(), *shared.entry(item).or_insert_with(Origin::fresh))).collect();
+    /// That has them as they are in `whole`, which extends the specification.
+    fn declared(spec: &Spec, whole: &Spec, shared: &mut HashMap<Item, Origin>) -> Self {
+        let mut origin =
+            |item: &Item| *shared.entry(whole.counterpart(item).unwrap_or(item.clone())).or_insert_with(Origin::fresh);
+        let origins =
+            spec.items().filter(|item| !item.is_builtin()).map(|item| (item.clone(), origin(&item))).collect();
         Self { spec: spec.clone(), origins, ..Self::default() }
     }
 
@@ -80,7 +87,9 @@ impl Unit {
         }
         let is_disguised = members.iter().any(|member| member.is_disguised);
         let is_inexact = members.iter().any(|member| member.is_inexact) || (is_disguised && members.len() > 1);
-        Ok(Self { spec: within_limits(spec, span)?, origins: merged, is_disguised, is_inexact })
+        let mut basis = Basis::default();
+        members.iter().for_each(|member| basis.include(&member.basis));
+        Ok(Self { spec: within_limits(spec, span)?, origins: merged, is_disguised, is_inexact, basis })
     }
 
     pub(super) fn amalgamated(members: &[&Unit], span: Span) -> Checked<Self> {
@@ -100,19 +109,24 @@ impl Unit {
 
 impl UnitValue {
     /// Any unit of this type that agrees with `imports`.
-    pub(super) fn declared(of: &UnitType, imports: &Unit, span: Span) -> Checked<Self> {
-        let (first, mut shared) = (Origin::fresh(), imports.origins.clone());
-        let parameters = of.parameters.iter().map(|parameter| Unit::declared(parameter, &mut shared)).collect();
+    pub(super) fn declared(name: &str, of: &UnitType, imports: &Unit, span: Span) -> Checked<Self> {
         let spec = Spec::union([&imports.spec, &of.result]).map_err(conflict(span))?;
+        let imported = imports.origins.iter().filter_map(|(item, origin)| Some((spec.counterpart(item)?, *origin)));
+        let (first, mut shared) = (Origin::fresh(), imported.collect());
+        let parameters = of.parameters.iter().map(|each| Unit::declared(each, &spec, &mut shared)).collect();
+        let given = Spec::union([&imports.spec].into_iter().chain(&of.parameters)).map_err(conflict(span))?;
+        let mut basis = imports.basis.clone();
+        basis.declare(name, &spec, &given, !of.parameters.is_empty());
         let (is_disguised, is_inexact) = (imports.is_disguised, imports.is_inexact);
-        Ok(Self::binding(parameters, Unit { is_disguised, is_inexact, ..Unit::declared(&spec, &mut shared) }, first))
+        let result = Unit { is_disguised, is_inexact, basis, ..Unit::declared(&spec, &spec, &mut shared) };
+        Ok(Self { identity: Some(first), ..Self::binding(parameters, result, first) })
     }
 
     /// The function that binds all origins made since `first`.
     fn binding(parameters: Vec<Unit>, result: Unit, first: Origin) -> Self {
         let origins = parameters.iter().chain([&result]).flat_map(|unit| unit.origins.values().copied());
         let bound = origins.filter(|origin| !parameters.is_empty() && *origin > first).collect();
-        Self { parameters, result, bound }
+        Self { parameters, result, bound, identity: None }
     }
 
     /// Another unit that is built in the same way.
@@ -122,7 +136,8 @@ impl UnitValue {
         for unit in copy.parameters.iter_mut().chain([&mut copy.result]) {
             unit.origins.values_mut().for_each(|origin| *origin = renew(*origin));
         }
-        Self { bound: self.bound.iter().copied().map(renew).collect(), ..copy }
+        copy.result.basis.renew(&mut renew);
+        Self { identity: self.identity.map(&mut renew), bound: self.bound.iter().copied().map(renew).collect(), ..copy }
     }
 
     pub(super) fn unit_type(&self) -> UnitType {
@@ -161,7 +176,7 @@ impl Elaborator<'_> {
                     Diagnostic::error(format!("the parameter `{}` cannot be generic", name.value), name.span).into()
                 );
             }
-            let parameter = Unit::declared(&of.result, &mut shared);
+            let parameter = Unit::declared(&of.result, &of.result, &mut shared);
             let result = Unit { spec: of.result.as_parameter(), ..parameter.clone() };
             define_unit(&mut inner, name, UnitValue { result, ..UnitValue::default() })?;
             parameters.push(parameter);
@@ -207,7 +222,7 @@ impl Elaborator<'_> {
                     let value = self.unit_expression(expression, &inner)?;
                     define_unit(&mut inner, name, value)?;
                 }
-                self.unit_term(body, &inner)
+                Ok(self.unit_term(body, &inner)?.among(&inner))
             }
         }
     }
@@ -227,12 +242,16 @@ impl Elaborator<'_> {
         }
         let (mut values, mut actuals, mut fittings, mut replaced) =
             (Vec::new(), Vec::new(), Vec::new(), HashMap::new());
+        let (mut fits, mut carriers) = (Basis::default(), Vec::new());
         for (formal, (term, rules)) in function.parameters.iter().zip(arguments) {
             let (value, nothing) = (self.unit_term(term, units)?, Spec::default());
             let wishes = wishes(&formal.spec, rules, &nothing)?;
             let actual = self.fit(&formal.spec, &value.spec, &wishes, (&nothing, &[]), term.span)?;
             for item in formal.spec.items() {
                 let image = actual.translation.item(&item);
+                if let Item::Sort(_) = item {
+                    carriers.push(value.origins.get(&image).copied());
+                }
                 let Some(origin) = formal.origins.get(&item) else { continue };
                 let given = match value.origins.get(&image) {
                     Some(given) => given,
@@ -247,12 +266,11 @@ impl Elaborator<'_> {
             }
             if actual.needs_proof(&[]) {
                 let description = format!("{}[{}]", name.value, self.text(term.span));
-                fittings.push(self.claim_fitting(
-                    &actual,
-                    &description,
-                    term.span,
-                    value.is_inexact.then_some(INEXACT),
-                ));
+                let argument = value.clone().among(units);
+                let fitting =
+                    self.claim_fitting(&actual, &description, term.span, move |goals| argument.qualify(goals));
+                fits.require_fitting(&description, &fitting);
+                fittings.push(fitting);
             }
             values.push(value);
             actuals.push(actual);
@@ -266,7 +284,12 @@ impl Elaborator<'_> {
         let origins = values.iter().map(Unit::listed_origins).chain([own.collect()]).collect();
         let specs = actuals.into_iter().map(|actual| actual.spec).collect_vec();
         let spec = function.result.spec.instantiated(translation, &specs, fittings).map_err(conflict(span))?;
-        Unit::assembled(spec, &values.iter().chain([&function.result]).collect_vec(), origins, span)
+        let mut result = function.result.clone();
+        result.basis.apply(function.identity, carriers, |origin| {
+            if function.bound.contains(&origin) { replaced.get(&origin).copied() } else { Some(origin) }
+        });
+        result.basis.include(&fits);
+        Unit::assembled(spec, &values.iter().chain([&result]).collect_vec(), origins, span)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Architectural specifications and refinements.
 
+use super::prove_briefly;
 use crate::support::{check, prove};
 
 const SPECS: &str = "spec Sig = sort S ops x, y : S
@@ -15,8 +16,8 @@ fn an_application_claims_that_its_argument_fits() {
          arch spec Blurred = units N : Eq; F : Eq -> {{ op z : S }} result F [{{ N hide x }} and {{ N hide y }}]"
     ))
     .assert_proved(&["Good/F[N]"])
-    .assert_refuted(&["Bad/F[N]", "Bad/G[F [N]]"])
-    .assert_open(&["Blurred/F[{ N hide x } and { N hide y }]"]);
+    .assert_refuted(&["Bad/F[N]"])
+    .assert_open(&["Bad/G[F [N]]", "Blurred/F[{ N hide x } and { N hide y }]"]);
 }
 
 #[test]
@@ -36,6 +37,83 @@ fn a_refinement_is_about_where_its_target_ends() {
          refinement t_asks_less = One -> {{ op z : S }} refined to Eq -> {{ op z : S = x }}
          refinement f_asks_more = Eq -> {{ op z : S }} refined to One -> {{ op z : S }}"
     ))
+    .assert_as_named();
+}
+
+/// For each list of further units, the claim that they refine `Eq` beside a unit `A : Sig`.
+fn refinements_of_eq(prefix: &str, designs: &[&str]) -> String {
+    let refinements = designs.iter().enumerate().map(|(n, units)| {
+        format!("arch spec D{n} = units A : Sig; {units}\nrefinement {prefix}_{n} = Eq refined to arch spec D{n}\n")
+    });
+    [SPECS.to_owned()].into_iter().chain(refinements).collect()
+}
+
+/// Each of these refines `Eq`, since it has no model in which `x` and `y` differ.
+#[test]
+fn a_model_in_which_a_unit_cannot_be_built_is_no_counterexample() {
+    let designs = [
+        "B : { . x = y } given A result A",
+        "B : { op z : S . z = x . z = y } given A result A",
+        "B : { op z : S } given A; C : { . z = x . z = y } given B result B",
+        "B : { sort T op t : T . not t = t } result A",
+        "B : arch spec { units C : { . false } result C } result A",
+        "B : Sig refined to { Sig then . false } result A",
+        "B : Sig refined to Eq given A result A",
+        "F : { sort T } -> { . x = y } given A result A",
+        "F : Sig -> Eq result A",
+        "F : Sig -> { op z : S . not z = x } result F [A]",
+        "F : Eq -> { op z : S } result F [A]",
+        "F : Eq -> { op z : S }; B = F [A] result A",
+        "F : Eq -> { op z : S }; B : {} given F [A] result A",
+        "F : Eq -> { op z : S } result local B = F [A] within A",
+        "B : { . x = y } given A; F : Sig -> {} result F [A]",
+    ];
+    let run = prove_briefly(&format!(
+        "{}
+         arch spec Inner = units A : Sig; B : {{ . x = y }} given A result A
+         refinement h_nested = Eq refined to arch spec {{ units M : arch spec Inner result M }}
+         refinement Later = arch spec {{ units M : Sig result M }} then {{ M to Sig refined to arch spec Inner }}
+         refinement h_later = Eq refined to Later
+         arch spec h_fit = units A : Sig; B : {{ . x = y }} given A; F : Eq -> {{}} result F [A]",
+        refinements_of_eq("h", &designs)
+    ));
+    run.assert_as_named();
+}
+
+#[test]
+fn a_counterexample_stands_where_the_other_units_can_be_built() {
+    let designs = [
+        "B : { op z : S . z = x } given A result A",
+        "B : { sort T ops t, u : T . not t = u } result A",
+        "B : { op z : S . not z = x } given A result B",
+        "B : arch spec { units C : One result C } result A",
+        "F : { sort T } -> { op f : T -> S } given A result A",
+        "F : Sig -> { op z : S = x } result F [A]",
+        "N : One; F : Eq -> { op z : S }; B = F [N] result A",
+        "B : { sort T }; F : Box result F [A] and F [B]",
+    ];
+    prove(&refinements_of_eq("f", &designs)).assert_as_named();
+}
+
+#[test]
+fn a_component_is_not_refuted_by_a_model_that_breaks_its_imports() {
+    prove_briefly(&format!(
+        "{SPECS} arch spec Whole = units A : Eq; B : {{ op z : S . z = y }} given A result B
+         refinement h_relies = arch spec Whole then {{ B to {{ Sig then op z : S = x }} }}
+         refinement f_loose = arch spec Whole then {{ B to {{ Eq then op z : S }} }}"
+    ))
+    .assert_as_named();
+}
+
+#[test]
+fn a_generic_unit_gives_equal_results_for_equal_arguments() {
+    prove_briefly(
+        "spec Point = sort S op e : S
+         spec Same = sort S ops a, b, next[a], next[b] : S . a = b => next[a] = next[b]
+         refinement h_function = Same refined to arch spec {
+           units A : { sort S ops a, b : S }; F : Point -> { op next[e] : S }
+           result F [A fit e |-> a] and F [A fit e |-> b] }",
+    )
     .assert_as_named();
 }
 
