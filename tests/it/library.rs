@@ -3,6 +3,7 @@
 mod architecture;
 mod conservativity;
 mod linking;
+mod model_classes;
 mod numbers;
 mod random;
 mod reports;

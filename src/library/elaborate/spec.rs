@@ -121,8 +121,9 @@ impl Elaborator<'_> {
     fn local(&mut self, hidden: &SpecExpr, body: &SpecExpr, context: &Spec) -> Checked<Spec> {
         let helpers = self.spec(hidden, context)?;
         let whole = self.spec(body, &helpers)?;
-        let visible = whole.restricted(|item| context.has(item) || !helpers.has(item)).map_err(conflict(body.span))?;
-        match whole.items().find(|item| !item.is_builtin() && !helpers.has(item) && !visible.has(item)) {
+        let visible =
+            whole.restricted(|item| context.declares(item) || !helpers.declares(item)).map_err(conflict(body.span))?;
+        match whole.items().find(|item| !item.is_builtin() && !helpers.declares(item) && !visible.has(item)) {
             None => Ok(visible),
             Some(item) => Err(Diagnostic::error(format!("`{item}` uses a sort that is local"), body.span)
                 .with_label(hidden.span, "the sort is declared here")

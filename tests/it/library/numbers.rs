@@ -45,6 +45,17 @@ fn the_context_is_neither_hidden_nor_renamed() {
 }
 
 #[test]
+fn local_hides_the_helpers_and_nothing_else() {
+    prove(&format!(
+        "{BASE} spec Kept = Base then {{ local Int then . good(c) within {{}} }}
+           then sort Nat pred good : Nat op c : Nat then %implies . good(c) %(t_kept)%
+         spec Gone = Base then {{ local pred aid : Nat . aid(c) within Int }}
+           then pred aid : Nat then %implies . aid(c) %(f_gone)%"
+    ))
+    .assert_as_named();
+}
+
+#[test]
 fn a_renaming_onto_the_numbers_can_make_an_operation_total() {
     let partial = "from Std/Numbers get Int spec P = Int then sort S ops f : S ->? S; g : S * S ->? S\n";
     prove(&format!("{partial} spec T = P with f : S ->? S |-> f : Nat -> Nat then %implies . def f(0) %(t_total)%"))
