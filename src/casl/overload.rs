@@ -187,12 +187,10 @@ impl Elaborator<'_> {
         self.memo.classes.entry(name.into()).or_insert(classes.into()).clone()
     }
 
-    /// Adds the readings that `%number` gives to several digits, unless they are declared as one name.
+    /// Adds the readings that `%number` gives to several digits.
     fn join_digits(&mut self, call: &Call, found: &mut Found) -> Result<(), Diagnostic> {
         let is_declared = |name: &str| !self.signature().symbols_named(name).is_empty();
-        let Some(join) =
-            self.annotations().number.as_ref().filter(|join| is_declared(join.as_str()) && !is_declared(call.name))
-        else {
+        let Some(join) = self.annotations().number.as_ref().filter(|join| is_declared(join.as_str())) else {
             return Ok(());
         };
         match literal::digits(join, call.name, call.span).and_then(|tree| self.readings(&tree, Position::Term)) {

@@ -4,6 +4,7 @@
 mod annotation;
 mod claiming;
 mod diagnostic;
+mod expect;
 mod id;
 mod lexer;
 mod parser;

@@ -136,7 +136,7 @@ pub(super) fn logic_name(p: &mut Parser) -> Parsed<Word> {
     }
 }
 
-/// The name of an item. As in DOL, it may hold hyphens and slashes, begin with a digit or be an address.
+/// The name of an item. As in DOL, it may hold `-`, `/` and numbers such as `2.1`, begin with a digit or be an address.
 pub(super) fn name(p: &mut Parser, what: &str) -> Parsed<Word> {
     if p.at("<") {
         return enclosed(p);
@@ -148,8 +148,11 @@ pub(super) fn name(p: &mut Parser, what: &str) -> Parsed<Word> {
     let (mut text, mut end) = (first.text.into_owned(), first.span.end);
     loop {
         let next = p.peek_nth(1);
-        let is_joint =
-            p.at_any(&["-", "/"]) && next.span.start == p.span().end && next.text.starts_with(char::is_alphanumeric);
+        // A dot before a word is that of `lambda U : S.U`.
+        let is_point = p.at(".") && next.text.starts_with(|c: char| c.is_ascii_digit());
+        let is_joint = (p.at_any(&["-", "/"]) || is_point)
+            && next.span.start == p.span().end
+            && next.text.starts_with(char::is_alphanumeric);
         if p.span().start != end || !(is_joint || p.at_any(&["_", "__"]) || p.text().starts_with(char::is_alphanumeric))
         {
             return Ok(Spanned::new(text, p.span_from(first.span)));

@@ -95,7 +95,7 @@ fn a_number_is_no_name() {
     for body in ["op 11 : S", "free type T ::= 0 | 10", "sort 12", "op a[10] : S", "op a : S with a |-> 42"] {
         check(&format!("spec A = sort S {body} end")).assert_error(&["cannot be a name"]);
     }
-    check("spec A_ = sort S ops 0, 9, a[], n10 : S end spec B/C = A_").assert_status(0);
+    check("spec A_ = sort S ops 0, 9, a[], n10 : S end spec B/C = A_ spec Ex2.1 = B/C spec D = Ex2.1").assert_status(0);
 }
 
 #[test]
