@@ -115,9 +115,11 @@ fn trials(notation: Notation, seed: u64) -> Vec<Trial> {
         let hash = blake3::hash(format!("{seed} {name}").as_bytes());
         let mut random = Rng::with_seed(u64::from_le_bytes(*hash.as_bytes().first_chunk().unwrap()));
         let (times, effort) = effort(name, notation, &original);
+        // The shapes see to it that each rewriting applies in each notation, whatever the seed.
+        let draws = if name.starts_with(SHAPES) { 20 } else { 1 };
         for _ in 0..times {
             let original = with_few_asserts(&original, effort.claims, &mut random);
-            let (rewritten, applied) = rewrite(&original, &mut random);
+            let (rewritten, applied) = rewrite(&original, draws, &mut random);
             trials.push(Trial::new(name, original, rewritten, applied, effort, random.fork()));
         }
     }
@@ -151,14 +153,17 @@ fn with_few_asserts(text: &str, count: usize, random: &mut Rng) -> String {
     tokens::write(&tokens)
 }
 
-/// The new text, and the rewritings that changed it.
-fn rewrite(original: &str, random: &mut Rng) -> (String, Vec<&'static str>) {
+/// The new text, and the rewritings that changed it. One that changes nothing by chance has `draws` tries in all.
+fn rewrite(original: &str, draws: usize, random: &mut Rng) -> (String, Vec<&'static str>) {
     let (mut text, mut applied) = (tokens::write(&tokens::read(original)), Vec::new());
     for (name, rewriting) in REWRITINGS {
-        let mut tokens = tokens::read(&text);
-        rewriting(&mut tokens, random);
-        let old = std::mem::replace(&mut text, tokens::write(&tokens));
-        if !old.split_whitespace().eq(text.split_whitespace()) {
+        let draw = |_| {
+            let mut tokens = tokens::read(&text);
+            rewriting(&mut tokens, random);
+            tokens::write(&tokens)
+        };
+        if let Some(new) = (0..draws).map(draw).find(|new| !new.split_whitespace().eq(text.split_whitespace())) {
+            text = new;
             applied.push(name);
         }
     }
