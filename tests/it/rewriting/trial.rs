@@ -121,10 +121,11 @@ impl Trial {
     }
 }
 
-/// What tells a claim from the others in both texts. A name with a slash is made from the text, and may change.
+/// What tells a claim from the others in both texts. A name with a slash or a blank is made from the text, and may
+/// change. Claims that share a key are counted, but not compared.
 fn key(claim: &Value) -> String {
     let [spec, kind, name] = ["spec", "kind", "name"].map(|field| claim[field].as_str().unwrap());
-    format!("{spec} {kind} {}", if name.contains('/') { "" } else { name })
+    format!("{spec} {kind} {}", if name.contains(['/', ' ']) { "" } else { name })
 }
 
 /// The reports on these claims.
@@ -156,4 +157,19 @@ fn prove<'a>(text: &str, claims: impl Iterator<Item = &'a Value>, timeout: &str)
 /// The verdict on a claim, if it is settled.
 fn verdict<'a>(reports: &'a [Value], claim: &Value) -> Option<&'a str> {
     reports.iter().find(|report| key(report) == key(claim))?["verdict"].as_str().filter(|verdict| *verdict != "open")
+}
+
+#[test]
+fn a_rewriting_that_changes_the_meaning_is_caught() {
+    let original = "spec S = preds p, q : () . p then %implies . p %(goal)% end";
+    let outcome = |old: &str, new: &str| {
+        let effort = Effort { claims: 1, seconds: 60.0 };
+        let mut trial =
+            Trial::new("s.casl", original.into(), original.replace(old, new), vec![], effort, Rng::with_seed(1));
+        trial.run(1.0).map(|()| trial.compared())
+    };
+    assert_eq!(outcome("p, q", "q, p"), Ok(1));
+    assert!(outcome(". p then", ". q then").unwrap_err().contains("is refuted, and not proved"));
+    assert!(outcome("%implies", "").unwrap_err().contains("have become"));
+    assert!(outcome("p, q", "q").unwrap_err().contains("it is refused"));
 }
