@@ -32,7 +32,7 @@ const REWRITINGS: [Rewriting; 7] = [
     ("local", structure::unite_local),
     ("reorder", reorder::reorder),
     ("turn", turn::turn),
-    ("rename", rename::rename),
+    ("rename", |tokens, random| rename::rename(tokens, random)),
 ];
 
 /// By how much the timeouts are stretched, in turn, for as long as a busy machine leaves too much open.

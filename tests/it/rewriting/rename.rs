@@ -14,7 +14,7 @@ const AWKWARD: [&str; 10] = ["distinct", "select", "store", "ite", "xor", "par",
 
 const NUMBERS: [&str; 8] = ["Int", "Nat", "Pos", "div", "mod", "abs", "min", "max"];
 
-pub fn rename(tokens: &mut Vec<Token>, random: &mut Rng) {
+pub fn rename(tokens: &mut [Token], random: &mut Rng) {
     let kept = kept_words(tokens);
     let notations = tokens.iter().map(|token| token.notation).dedup().collect_vec();
     let is_free = |word: &&str| !kept.contains(*word) && !notations.iter().any(|notation| notation.reserves(word));
