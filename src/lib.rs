@@ -29,11 +29,14 @@
 
 mod acp;
 mod api;
+mod budget;
 mod casl;
 mod claim;
 mod cli;
 mod csp;
+mod engines;
 mod isabelle;
+mod kernel;
 mod library;
 mod logic;
 mod lsp;
@@ -49,7 +52,7 @@ mod transition;
 mod utp;
 
 pub use api::{Error, Event, Exported, Format, Input, Options, Project, Shard};
+pub use budget::Cancel;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use report::{Report, Verdict};
-pub use smt::process::Cancel;

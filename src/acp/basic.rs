@@ -10,7 +10,7 @@ use super::settle::Question;
 use super::symbolic::{Bdd, Conditions};
 use super::term::{Assertion, Condition, Event, Operator, Process, Transition};
 use super::truth::{Connective, Truth};
-use crate::claim::{Judge, Method, Reason, Settlement};
+use crate::claim::{Judge, Meaning, Reason, Settlement};
 use crate::logic::{Term, Theory};
 use crate::transition::Budget;
 
@@ -24,7 +24,7 @@ pub(super) struct BasicForm {
     pub process: Arc<Process>,
 }
 
-impl Method for BasicForm {
+impl Meaning for BasicForm {
     fn settle(&self, judge: &mut dyn Judge) -> Settlement {
         match basic_form(&self.algebra, &self.process, Budget::new(judge.time_limit())) {
             Ok(form) => {

@@ -13,9 +13,7 @@ use super::instances::Instances;
 use super::term::Assertion;
 use super::{statement, symbolic};
 use crate::claim::statement::Statement;
-use crate::claim::{
-    Consistency, Finding, Judge, Method, Outcome, Proof, Reason, Run, Settlement, Thoroughness, Verdict, Witness,
-};
+use crate::claim::{Consistency, Finding, Judge, Meaning, Outcome, Reason, Run, Settlement, Thoroughness, Verdict};
 use crate::logic::{Obligation, Sort, Term, Theory, Var};
 use crate::transition::Budget;
 
@@ -28,7 +26,7 @@ pub(super) struct Question {
     pub assertion: Assertion,
 }
 
-impl Method for Question {
+impl Meaning for Question {
     fn settle(&self, judge: &mut dyn Judge) -> Settlement {
         if self.assertion.variables().is_empty() {
             let requirement = symbolic::requirement(&self.algebra, &self.assertion, Budget::new(judge.time_limit()));
@@ -58,8 +56,10 @@ impl Question {
         let known = requirement.as_truth();
         let obligation = self.obligation(requirement);
         let outcome = match known {
-            Some(true) => Outcome::Proved(Proof { prover: PROVER.into(), ..Proof::default() }),
-            Some(false) if !self.has_clashing_data(judge) => Outcome::Refuted(Witness::default()),
+            Some(true) => crate::kernel::rules::truth::constant(&obligation, PROVER).expect("it is constant"),
+            Some(false) if !self.has_clashing_data(judge) => {
+                crate::kernel::rules::truth::constant(&obligation, PROVER).expect("it is constant")
+            }
             _ => return judge.examine(obligation),
         };
         Finding { obligation, outcome }
@@ -105,9 +105,9 @@ impl Question {
                 facts.0.insert(question);
             }
         }
-        let shown = witness.bindings.iter().filter(|(var, _)| !answers.contains(var));
+        let shown = witness.bindings().iter().filter(|(var, _)| !answers.contains(var));
         let values = shown.map(|(var, value)| format!("{} = {value}", var.name()));
-        Some((facts, values.chain(witness.model.iter().flat_map(|model| model.lines())).collect()))
+        Some((facts, values.chain(witness.model().into_iter().flat_map(|model| model.lines())).collect()))
     }
 
     /// Finds and checks the steps that refute the assertion under these facts.

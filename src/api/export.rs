@@ -4,8 +4,8 @@ use super::{Error, Options, Project, on_large_stack};
 use crate::claim::Claim;
 use crate::isabelle::Scope;
 use crate::logic::Obligation;
-use crate::prove::external;
 use crate::smt::Language;
+use crate::smt::export;
 use serde::Serialize;
 use std::collections::HashSet;
 use std::fs;
@@ -69,13 +69,13 @@ fn write_problems<'a>(
     fs::create_dir_all(folder).map_err(|cause| Error::Write { path: folder.to_owned(), cause })?;
     let (mut exported, mut taken) = (Exported::default(), HashSet::new());
     for claim in claims {
-        if claim.method.is_some() {
+        if claim.meaning.is_some() {
             let count = crate::report::counted(claim.obligations.len(), "obligation");
             exported.notes.push(format!("{} is settled by a search, and has {count} before it", claim.name));
         }
         for obligation in &claim.obligations {
             let stem = unique_stem(claim, obligation, &mut taken);
-            match external::problem(language, obligation) {
+            match export::problem(language, obligation) {
                 Ok(problem) => {
                     let path = folder.join(format!("{stem}.{}", language.extension()));
                     fs::write(&path, problem.text).map_err(|cause| Error::Write { path: path.clone(), cause })?;

@@ -1,9 +1,10 @@
 //! What to prove, and how.
 
 use super::Error;
+use crate::budget::Cancel;
 use crate::prove::cache::Cache;
 use crate::prove::{Member, Settings};
-use crate::smt::{Cancel, Pool, Solver};
+use crate::smt::{Pool, Solver};
 use itertools::Itertools;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -86,7 +87,8 @@ impl Options {
             let versions = [z3.version()].into_iter().chain(others).try_collect().ok()?;
             Some(Cache::new(folder, versions, self.memory))
         });
-        let member = |solver: Solver| if solver.name == z3.name { Member::Search } else { Member::External(solver) };
+        let member =
+            |solver: Solver| if solver.name == z3.name { Member::Search } else { Member::External(Box::new(solver)) };
         Ok(Settings {
             timeout: self.timeout.min(LONGEST_TIMEOUT),
             jobs: self.jobs.max(1),

@@ -5,7 +5,7 @@ use super::theories::Theories;
 use super::{Error, Exported, Options, Project, on_large_stack};
 use crate::claim::{self, Claim, Thoroughness};
 use crate::isabelle::Scope;
-use crate::logic::LemmaId;
+use crate::kernel::Lemmas;
 use crate::prove::{self, Audit, Decision, Settings};
 use crate::report::{ClaimReport, ModelReport, Report, Verdict, seconds};
 use crate::structure::build_model;
@@ -38,7 +38,7 @@ pub(super) struct Run<'project> {
     pub(super) settings: Settings,
     /// One for each claim that is wanted.
     pub(super) decisions: Vec<Option<Decision>>,
-    pub(super) lemmas: HashSet<LemmaId>,
+    pub(super) lemmas: Lemmas,
 }
 
 impl Run<'_> {
@@ -59,7 +59,7 @@ impl Project {
         on_large_stack(|| {
             let start = Instant::now();
             let mut run = self.run(options, &mut observe)?;
-            let first_verdicts = run.decided().map(|(.., decision)| decision.settlement.verdict).collect_vec();
+            let first_verdicts = run.decided().map(|(.., decision)| decision.settlement.verdict()).collect_vec();
             let Theories { exported, files } = match &options.theories {
                 Some(folder) => self.write_theories(&mut run, Scope::Open, folder, options)?,
                 None => Theories::default(),
@@ -72,7 +72,7 @@ impl Project {
             for ((position, claim, decision), first_verdict) in run.decided().zip(first_verdicts) {
                 let theory = files.get(position).cloned().flatten();
                 let report = ClaimReport { theory, ..ClaimReport::new(claim, decision, &self.sources) };
-                if decision.settlement.verdict != first_verdict {
+                if decision.settlement.verdict() != first_verdict {
                     observe(Event::Decided(&report));
                 }
                 claims.push(report);
@@ -81,7 +81,7 @@ impl Project {
             notes.extend(unfounded.map(|claim| format!("{}: {ASSUMES_A_MODEL}", claim.name)));
             let mut explained = HashSet::new();
             for Audit { claim, decision, dependants } in audits {
-                let is_bad = decision.settlement.verdict == claim::Verdict::Refuted || decision.fault().is_some();
+                let is_bad = decision.settlement.verdict() == claim::Verdict::Refuted || decision.fault().is_some();
                 if is_bad && !dependants.iter().all(|position| explained.contains(position)) {
                     add_inconsistency(ClaimReport::new(&claim, &decision, &self.sources), &mut claims, &mut observe);
                     explained.extend(dependants);
@@ -107,7 +107,7 @@ impl Project {
         };
         on_large_stack(|| {
             let (theory, settings) = (found.theory_of_all_models(), options.settings()?);
-            let report = prove::with_judge(&settings, HashSet::new(), |judge| {
+            let report = prove::with_judge(&settings, Lemmas::default(), |judge| {
                 let searched =
                     ModelReport::of_search(&theory, &judge.find_model(&theory, Thoroughness::Full, settings.timeout));
                 match searched {
@@ -138,7 +138,7 @@ impl Project {
         let (asked, answers): (Vec<_>, Vec<_>) =
             run.decided().partition(|(_, claim, _)| claim.is_about_having_a_model());
         let audits = prove::audit(&answers, specification, &run.settings);
-        let is_settled = |decision: &Decision| decision.settlement.verdict != claim::Verdict::Open;
+        let is_settled = |decision: &Decision| decision.settlement.verdict() != claim::Verdict::Open;
         let settled = asked.iter().filter(|(.., decision)| is_settled(decision));
         let settled: HashSet<_> = settled.map(|(position, ..)| (files[*position], &claims[*position].spec)).collect();
         let is_known = |position: usize| {

@@ -1,16 +1,18 @@
 //! What a specification claims, and how a claim is put to a prover.
 //!
-//! This is all that notations and provers know of each other. Most claims are a list of
-//! obligations. A claim that needs a search has a [`Method`], which puts questions to a [`Judge`].
+//! Most claims are a list of obligations. Any other has a [`Meaning`], for which the kernel has rules.
 
-mod judge;
-mod outcome;
+mod answer;
 pub(crate) mod statement;
 
+use std::any::Any;
 use std::sync::Arc;
 
-pub(crate) use judge::{Consistency, Exploration, HornProblem, Judge, Thoroughness};
-pub(crate) use outcome::{Finding, Induction, Lemma, Outcome, Proof, Reason, Run, Settlement, Step, Verdict, Witness};
+pub(crate) use answer::{Reason, Run, Step, Verdict};
+
+// For the searches that are still in the notations.
+pub(crate) use crate::engines::{Consistency, HornProblem, Judge};
+pub(crate) use crate::kernel::{Exploration, Finding, Outcome, Settlement, Witness};
 
 use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;
@@ -34,22 +36,51 @@ pub(crate) struct Claim {
     pub spec: String,
     pub kind: ClaimKind,
     pub span: Span,
-    /// Without a method, the claim holds exactly if all of these do. With one, these are the
-    /// obligations known before any search, for listing and export, and the method settles the claim.
+    /// Without a meaning, the claim holds exactly if all of these do. With one, these are the
+    /// obligations known before any search, for listing and export.
     pub obligations: Vec<Arc<Obligation>>,
-    pub method: Option<Arc<dyn Method>>,
+    pub meaning: Option<Arc<dyn Meaning>>,
     /// The user's theories that it assumes. If one of them has no model, its verdict says nothing.
     pub subjects: Vec<Arc<Theory>>,
 }
 
-/// A way to settle a claim that is more than a fixed list of exact obligations.
-pub(crate) trait Method: Send + Sync {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement;
+/// What a claim says, where that is more than a fixed list of obligations. Engines and the kernel know it by its type.
+pub(crate) trait Meaning: Any + Send + Sync {
+    /// The search, while it is still in the notation.
+    fn settle(&self, _: &mut dyn Judge) -> Settlement {
+        Settlement::open(Reason::Fault("no engine takes this kind of claim".into()), Vec::new())
+    }
 
-    /// The claim itself, for a prover that is not confined to this method.
+    /// The claim in higher-order logic.
     fn statement(&self) -> Option<statement::Statement> {
         None
     }
+}
+
+impl dyn Meaning {
+    pub(crate) fn downcast<T: Meaning>(self: &Arc<Self>) -> Option<Arc<T>> {
+        (Arc::clone(self) as Arc<dyn Any + Send + Sync>).downcast().ok()
+    }
+}
+
+/// The theory has a model.
+pub(crate) struct HasModel {
+    pub theory: Arc<Theory>,
+    /// Advice to the search.
+    pub thoroughness: Thoroughness,
+}
+
+impl Meaning for HasModel {}
+
+/// How hard to look for a model or a clash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Thoroughness {
+    /// A small, fixed amount of work, and only for a clash.
+    BriefClash,
+    /// The same, for a model too.
+    Brief,
+    /// Every method, until the time is up.
+    Full,
 }
 
 impl Claim {
@@ -67,7 +98,7 @@ impl Claim {
             kind,
             span,
             obligations: obligations.into_iter().map(Arc::new).collect(),
-            method: None,
+            meaning: None,
             subjects: Vec::new(),
         }
     }

@@ -14,7 +14,7 @@ use super::process::{Equation, Equations, Form, Interface, Process, Profile, rea
 use super::renamer::Renamer;
 use super::statement::statement;
 use crate::claim::statement::Statement;
-use crate::claim::{Judge, Method, Settlement, Verdict};
+use crate::claim::{Judge, Meaning, Settlement, Verdict};
 use crate::logic::Obligation;
 use crate::structure::{Goals, Spec};
 
@@ -87,7 +87,7 @@ impl ProcessClaim {
         if self.demands.is_empty() {
             return data;
         }
-        data.clone().with_method(Checks {
+        data.clone().with_meaning(Checks {
             data,
             setting,
             demands: self.demands.clone(),
@@ -103,7 +103,7 @@ struct Checks {
     implicit_model: Option<Model>,
 }
 
-impl Method for Checks {
+impl Meaning for Checks {
     fn settle(&self, judge: &mut dyn Judge) -> Settlement {
         let mut whole = self.data.settle(judge);
         if whole.verdict == Verdict::Refuted {
@@ -140,7 +140,7 @@ impl Method for Checks {
     }
 
     fn statement(&self) -> Option<Statement> {
-        let data = self.data.method.is_none().then_some(&self.data.obligations)?;
+        let data = self.data.meaning.is_none().then_some(&self.data.obligations)?;
         statement(&self.setting, data, &self.demands.iter().map(|demand| &demand.property).collect_vec())
     }
 }

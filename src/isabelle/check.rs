@@ -19,10 +19,11 @@ use super::script::GAP;
 use super::session_name::SessionName;
 use super::theory::{DECLARATIONS, GeneratedTheory, Goal, Subject};
 use super::{files, support};
-use crate::claim::{Finding, Judge, Outcome, Proof, Settlement, Verdict};
+use crate::budget::Cancel;
+use crate::claim::{Finding, Judge, Outcome, Settlement, Verdict};
 use crate::logic::{Obligation, Opaque, Sentence};
+use crate::smt::Failure;
 use crate::smt::process::Process;
-use crate::smt::{Cancel, Failure};
 
 /// What to tell a user who has open claims and no Isabelle.
 pub(crate) const NEXT_STEP: &str =
@@ -236,7 +237,8 @@ impl Checked {
                     let goal =
                         Sentence::Opaque(Opaque { description: "the claim as it is stated in Isabelle".to_owned() });
                     let obligation = Arc::new(Obligation::new("claim", theory, goal));
-                    *settlement = Settlement::new(Verdict::Proved, vec![Finding { obligation, outcome: proved() }]);
+                    *settlement =
+                        Settlement::new(Verdict::Proved, vec![Finding { outcome: proved(&obligation), obligation }]);
                     return;
                 }
                 Subject::Import => {}
@@ -248,16 +250,16 @@ impl Checked {
     }
 }
 
-fn proved() -> Outcome {
-    Outcome::Proved(Proof { prover: PROVER.to_owned(), ..Proof::default() })
+fn proved(obligation: &Obligation) -> Outcome {
+    Outcome::Proved(crate::kernel::Theorem::unchecked(obligation, PROVER))
 }
 
 /// Notes that Isabelle proves the obligation, and tells whether it was open or had not been tried.
 fn record_proof(findings: &mut Vec<Finding>, obligation: &Arc<Obligation>) -> bool {
     match findings.iter_mut().find(|finding| Arc::ptr_eq(&finding.obligation, obligation)) {
         Some(finding) if finding.outcome.verdict() != Verdict::Open => return false,
-        Some(finding) => finding.outcome = proved(),
-        None => findings.push(Finding { obligation: Arc::clone(obligation), outcome: proved() }),
+        Some(finding) => finding.outcome = proved(obligation),
+        None => findings.push(Finding { obligation: Arc::clone(obligation), outcome: proved(obligation) }),
     }
     true
 }

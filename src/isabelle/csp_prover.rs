@@ -14,7 +14,7 @@ use super::placement::Exists;
 use super::project::{self, Entry, Project, Scope};
 use super::theory::{self, Established};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Mention, Statement, Type};
-use crate::claim::{Claim, Judge, Method, Reason, Settlement};
+use crate::claim::{Claim, Judge, Meaning, Reason, Settlement};
 use crate::logic::Name;
 
 /// CSP-Prover's session and theory for stable failures, which include those for traces.
@@ -64,12 +64,12 @@ const BEYOND_ITS_MODELS: [&str; 4] = ["fd_refines", "divergence_free", "deadlock
 pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written {
     let (mut claims, mut notes) = (Vec::new(), Vec::new());
     for entry in entries {
-        let statement = entry.claim.method.as_ref().and_then(|method| method.statement());
+        let statement = entry.claim.meaning.as_ref().and_then(|method| method.statement());
         let Some(statement) = statement.filter(|statement| statement.support == "Obligato_CSP") else { continue };
         match restated(statement) {
             Some(statement) => {
-                let method: Arc<dyn Method> = Arc::new(Restated(statement));
-                claims.push((entry, Claim { obligations: Vec::new(), method: Some(method), ..entry.claim.clone() }));
+                let method: Arc<dyn Meaning> = Arc::new(Restated(statement));
+                claims.push((entry, Claim { obligations: Vec::new(), meaning: Some(method), ..entry.claim.clone() }));
             }
             None => notes
                 .push(format!("`{}` is left out: only [T=, [F= and their equalities are written", entry.claim.name)),
@@ -89,7 +89,7 @@ pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written
 
 struct Restated(Statement);
 
-impl Method for Restated {
+impl Meaning for Restated {
     fn settle(&self, _: &mut dyn Judge) -> Settlement {
         Settlement::open(Reason::Incomplete("it is stated for CSP-Prover".to_owned()), Vec::new())
     }

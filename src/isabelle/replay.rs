@@ -26,10 +26,7 @@ fn is_same_theory(a: &Arc<Theory>, b: &Arc<Theory>) -> bool {
 
 impl Replay<'_> {
     pub(super) fn settle_claim(mut self, claim: &Claim) -> Settlement {
-        match &claim.method {
-            Some(method) => method.settle(&mut self),
-            None => Settlement::of_exact(claim.obligations.iter().cloned().map(|each| self.examine(each)).collect()),
-        }
+        crate::engines::settle(&claim.obligations, claim.meaning.as_ref(), &mut self)
     }
 
     /// A proof at hand, or a failure that is not worth the time of repeating.
@@ -49,6 +46,14 @@ impl Replay<'_> {
 impl Judge for Replay<'_> {
     fn time_limit(&self) -> Duration {
         self.prover.time_limit()
+    }
+
+    fn budget(&self) -> crate::budget::Budget {
+        self.prover.budget()
+    }
+
+    fn set_budget(&mut self, budget: crate::budget::Budget) {
+        self.prover.set_budget(budget);
     }
 
     fn settle(&mut self, obligation: &Obligation, limit: Duration) -> Outcome {

@@ -13,7 +13,8 @@ use super::hol::{Hol, HolType, LINE_WIDTH, Pattern};
 use super::locale::Locale;
 use super::sentence::laws;
 use super::vocabulary::{Datatype, Origin, Stated};
-use crate::claim::{Induction, Judge, Outcome, Proof};
+use crate::claim::{Judge, Outcome};
+use crate::kernel::{Induction, Summary};
 use crate::logic::{Axiom, Constructor, Obligation, Role, Sentence, Sort, Symbol, Term, TermKind, Theory, Var};
 
 pub(super) const GAP: &str = "sorry";
@@ -128,15 +129,15 @@ impl<'a> Writer<'a> {
     }
 
     /// A script that follows a prover's proof.
-    pub(super) fn script(&self, goal: &Sentence, proof: &Proof) -> Stated<String> {
+    pub(super) fn script(&self, goal: &Sentence, proof: &Summary) -> Stated<String> {
         let opened = self.open(goal, &self.translator, "assms")?;
         let (mut steps, mut lemmas) = (Vec::new(), Vec::new());
-        for lemma in &proof.lemmas {
+        for (statement, lemma) in &proof.lemmas {
             // A lemma about a prover's own symbols cannot be stated.
-            let Ok(inner) = self.open(&lemma.statement.clone().into(), &opened.translator, "that") else { continue };
+            let Ok(inner) = self.open(&statement.clone().into(), &opened.translator, "that") else { continue };
             let name = format!("step'{}", lemmas.len() + 1);
             steps.extend(inner.proposition.as_step(&name));
-            steps.extend(self.following(&inner, &lemma.proof, &lemmas));
+            steps.extend(self.following(&inner, lemma, &lemmas));
             lemmas.push(name);
         }
         let last = self.following(&opened, proof, &lemmas);
@@ -145,7 +146,7 @@ impl<'a> Writer<'a> {
 
     /// A prover may build overloading into its encoding and not name it, so the axioms that relate
     /// the symbols of its proof are added.
-    fn facts(&self, goal: &Opened, proof: &Proof, lemmas: &[String]) -> Vec<String> {
+    fn facts(&self, goal: &Opened, proof: &Summary, lemmas: &[String]) -> Vec<String> {
         let used = proof.facts.iter().filter_map(|index| self.theory.axioms.get(*index)).collect_vec();
         let of_facts = used.iter().flat_map(|axiom| axiom.sentence.symbols());
         let symbols: HashSet<Symbol> = goal.body.iter().flat_map(Term::symbols).chain(of_facts).collect();
@@ -156,7 +157,7 @@ impl<'a> Writer<'a> {
         axioms.flat_map(self.facts_of).chain(lemmas.iter().cloned()).unique().collect()
     }
 
-    fn following(&self, goal: &Opened, proof: &Proof, lemmas: &[String]) -> Lines {
+    fn following(&self, goal: &Opened, proof: &Summary, lemmas: &[String]) -> Lines {
         let facts = self.facts(goal, proof, lemmas);
         let methods = self.methods(goal, proof);
         let named = |var: &Var| goal.vars.iter().find(|(own, _)| own.name().text() == var.name().text());
@@ -220,7 +221,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The methods to try, the likeliest first.
-    fn methods(&self, goal: &Opened, proof: &Proof) -> Vec<String> {
+    fn methods(&self, goal: &Opened, proof: &Summary) -> Vec<String> {
         let used = proof.facts.iter().filter_map(|index| self.theory.axioms.get(*index)?.sentence.as_formula());
         let terms = goal.body.iter().chain(used).flat_map(Term::subterms).collect_vec();
         let datatypes = terms
@@ -282,7 +283,9 @@ impl<'a> Writer<'a> {
         let opened = self.open(goal, &self.translator, "assms")?;
         let limit: Duration = judge.time_limit() / CASE_SHARE;
         let mut settle = |case: Term| match judge.prove(&Obligation::new("case", self.theory, case.closed()), limit) {
-            Outcome::Proved(proof) if proof.induction.is_none() && proof.lemmas.is_empty() => Some(proof),
+            Outcome::Proved(theorem) => {
+                Some(theorem.summary().clone()).filter(|proof| proof.induction.is_none() && proof.lemmas.is_empty())
+            }
             _ => None,
         };
         let Some(body) = &opened.body else { return Ok(gap().join("\n")) };

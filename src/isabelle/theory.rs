@@ -19,7 +19,8 @@ use super::statement::Declared;
 use super::vocabulary::{Stated, Unstatable};
 use super::{names, support};
 use crate::claim::statement::{Expr, Statement};
-use crate::claim::{Claim, Judge, Outcome, Proof, Verdict};
+use crate::claim::{Claim, Judge, Outcome, Verdict};
+use crate::kernel::Summary;
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Sentence, Theory};
 
 pub(super) const DECLARATIONS: &str = "theory.begin";
@@ -147,7 +148,7 @@ struct Fields<'a> {
 
 /// Without a judge, an open goal gets no skeleton.
 pub(super) fn generate(group: &Group, established: &Established, judge: Option<&mut dyn Judge>) -> GeneratedTheory {
-    let statements = group.entries.iter().map(|(_, entry)| entry.claim.method.as_ref()?.statement()).collect_vec();
+    let statements = group.entries.iter().map(|(_, entry)| entry.claim.meaning.as_ref()?.statement()).collect_vec();
     let imports = support::BASIS.into_iter().chain(statements.iter().flatten().map(|statement| statement.support));
     let imports = imports.filter(|import| *import != "Main").unique().collect_vec();
     let mut builder = Builder::default();
@@ -173,7 +174,7 @@ pub(super) fn generate(group: &Group, established: &Established, judge: Option<&
 
 fn status(outcome: Option<&Outcome>) -> String {
     match outcome {
-        Some(Outcome::Proved(proof)) => format!("proved by {}", proof.prover),
+        Some(Outcome::Proved(theorem)) => format!("proved by {}", theorem.summary().prover),
         Some(Outcome::Refuted(_)) => "refuted".to_owned(),
         Some(Outcome::Open(_)) => "open".to_owned(),
         None => "not tried".to_owned(),
@@ -203,7 +204,7 @@ impl<'a> Builder<'a> {
             .collect_vec();
         let mut named = Vec::new();
         for ((_, entry), title) in group.entries.iter().zip(&titles) {
-            let is_whole = entry.claim.method.is_none() && entry.claim.obligations.len() == 1;
+            let is_whole = entry.claim.meaning.is_none() && entry.claim.obligations.len() == 1;
             let mut name = |obligation: &Obligation| {
                 self.prelude.names.claim(&format!("{title}_{}", names::label(&obligation.name)))
             };
@@ -370,11 +371,11 @@ impl<'a> Builder<'a> {
         let facts_of = |axiom: &Axiom| earlier.facts(&self.prelude, pending.locale, axiom);
         let writer = Writer { locale, translator, theory, facts_of: &facts_of };
         let proof = match outcome {
-            Some(Outcome::Proved(proof)) => writer.script(sentence, proof)?,
+            Some(Outcome::Proved(theorem)) => writer.script(sentence, theorem.summary())?,
             Some(Outcome::Open(_)) if pending.goal.is_wanted => {
                 judge.and_then(|judge| writer.skeleton(sentence, judge).ok()).unwrap_or(unproved)
             }
-            None if pending.goal.subject.entry().is_none() => writer.script(sentence, &Proof::default())?,
+            None if pending.goal.subject.entry().is_none() => writer.script(sentence, &Summary::by(""))?,
             _ => unproved,
         };
         Ok((statement, proof))

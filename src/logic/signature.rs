@@ -85,6 +85,15 @@ impl Signature {
         self.above.iter().flat_map(|(lower, uppers)| uppers.iter().map(move |upper| (lower, upper)))
     }
 
+    /// Whether it has all of the other's sorts, subsorts and symbols, with the same totality.
+    pub(crate) fn includes(&self, other: &Signature) -> bool {
+        other.sorts().all(|sort| self.has_sort(sort))
+            && other.subsort_pairs().all(|(lower, upper)| self.is_subsort(lower, upper))
+            && other
+                .symbols()
+                .all(|(symbol, _)| self.has_symbol(symbol) && self.is_total(symbol) == other.is_total(symbol))
+    }
+
     pub(crate) fn has_sort(&self, sort: &Sort) -> bool {
         sort.is_builtin() || self.sorts.contains_key(sort)
     }

@@ -182,6 +182,12 @@ impl Term {
         is_alike && self.children().zip(term.children()).all(|(part, other)| part.matches_with(other, bindings))
     }
 
+    /// What the formula says of all values of its free variables, in a form that is the same for formulas which
+    /// differ only in the names of variables and in which of them are bound at the top.
+    pub(crate) fn canonical_law(&self) -> Term {
+        self.strip_foralls().1.closed().canonical()
+    }
+
     /// The term with its bound variables named by depth, so that terms which differ only in bound
     /// names become equal.
     pub(crate) fn canonical(&self) -> Term {

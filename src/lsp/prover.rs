@@ -3,8 +3,8 @@
 use super::progress::Bars;
 use super::{Event, FAULT, spawn_with_large_stack, surviving, transport};
 use crate::api::{self, Error, Options, Project};
+use crate::budget::Cancel;
 use crate::report::{ClaimReport, Report};
-use crate::smt::Cancel;
 use lsp_types::ProgressToken;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
 
 use super::partiality::Vocabulary;
 use crate::logic::{Clause, Datatypes, Inductive, Sort, Symbol, Term, Var};
@@ -22,7 +23,7 @@ pub(crate) struct Flat {
 }
 
 /// Why a fact holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Origin {
     /// It is, or follows from, the axiom at this position.
     Axiom(usize),
@@ -32,6 +33,13 @@ pub(crate) enum Origin {
     Definition,
     /// It is the lemma at this position among those that a search has proved.
     Lemma(usize),
+}
+
+impl Origin {
+    /// The position of its axiom, if it is one.
+    pub(crate) fn axiom(self) -> Option<usize> {
+        if let Self::Axiom(position) = self { Some(position) } else { None }
+    }
 }
 
 /// A closed formula that holds, with what is computed from it once.

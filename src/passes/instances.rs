@@ -1,14 +1,53 @@
 //! Instances of facts that a solver does not find by matching. Keeps proofs and countermodels.
 
 use itertools::Itertools;
+use serde::{Deserialize, Serialize};
 
-use super::partiality::Vocabulary;
 use super::{Fact, Origin};
-use crate::logic::{Datatypes, Quantifier, Substitution, Symbol, Term, TermKind, Var};
+use crate::logic::{Clause, Datatypes, Quantifier, Substitution, Symbol, Term, TermKind, Var};
 
 const MAX_UNFOLDINGS: usize = 150;
 /// A rule that repeats a variable doubles a term with each step, so one this large is unfolded no further.
 const MAX_NODES: usize = 3_000;
+
+/// A fact, or one of its clauses, at some terms.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Instance<T = Term> {
+    pub origin: Origin,
+    /// The fact or the clause, closed.
+    pub law: T,
+    /// One for each variable that the law's body mentions, in order of appearance.
+    pub values: Vec<T>,
+}
+
+impl Instance {
+    /// `None` unless each variable of the law has a binding.
+    fn new(origin: Origin, law: &Term, bindings: &Substitution) -> Option<Self> {
+        let vars = law.strip_foralls().1.free_vars();
+        let values = vars.iter().map(|var| bindings.get(var).cloned()).collect::<Option<_>>()?;
+        Some(Self { origin, law: law.clone(), values })
+    }
+
+    /// The instance of an equation that this one is, read either way.
+    pub(crate) fn of_equation(fact: &Fact, equation: &Term) -> Option<Self> {
+        let (general, TermKind::Equal(a, b)) = (fact.formula().strip_foralls().1, equation.kind()) else { return None };
+        [equation.clone(), b.clone().equals(a.clone())].iter().find_map(|oriented| {
+            let mut bindings = Substitution::new();
+            general
+                .matches_with(oriented, &mut bindings)
+                .then(|| Self::new(fact.origin(), fact.formula(), &bindings))?
+        })
+    }
+
+    /// What the law says of the values, which need not be defined. `None` if they do not fit its variables.
+    pub(crate) fn formula(&self) -> Option<Term> {
+        let body = self.law.strip_foralls().1;
+        let vars = body.free_vars().into_iter().collect_vec();
+        vars.iter().map(Var::sort).eq(self.values.iter().map(Term::sort)).then_some(())?;
+        let defined = Term::and(self.values.iter().map(|value| value.clone().defined()));
+        Some(defined.implies(body.instantiate(&vars, &self.values)))
+    }
+}
 
 /// A fact that describes an operation's value without giving it: `f(xs) = r <=> condition`.
 pub(crate) struct Description {
@@ -44,11 +83,10 @@ impl Description {
         Term::quantified(crate::logic::Quantified { quantifier: Quantifier::Forall, vars, body: instance, triggers })
     }
 
-    /// What the fact says about this application having this value, if it is about it.
-    pub(crate) fn about(&self, call: &Term, value: &Term) -> Option<Term> {
+    /// The instance of its fact that is about this application having this value, if it has one.
+    pub(crate) fn about(&self, fact: &Fact, call: &Term, value: &Term) -> Option<Instance> {
         let mut bindings = Substitution::from([(self.result.clone(), value.clone())]);
-        let is_bound = |bindings: &Substitution| self.body.free_vars().iter().all(|var| bindings.contains_key(var));
-        (self.call.matches_with(call, &mut bindings) && is_bound(&bindings)).then(|| self.instance(bindings))
+        self.call.matches_with(call, &mut bindings).then(|| Instance::new(fact.origin(), fact.formula(), &bindings))?
     }
 
     /// Variables stand for defined values, so an instance holds only where its terms are defined.
@@ -79,33 +117,35 @@ pub(crate) fn by_extensionality(fact: &Term, goal: &Term) -> Option<Term> {
     is_about_them.then(|| Term::and(premises).implies(needed()))
 }
 
-/// The instances of facts that unfolding the goal from the inside uses, with the origins of the facts.
+/// The instances of facts that unfolding the goal from the inside uses.
 /// Besides the cases of functions, it uses other equations from left to right, such as that for equal fractions.
-pub(crate) fn by_unfolding(facts: &[Fact], goal: &Term) -> Vec<(Origin, Term)> {
+pub(crate) fn by_unfolding(facts: &[Fact], goal: &Term) -> Vec<Instance> {
     let rules = |fact: &Fact| {
         let (premises, conclusion) = fact.formula().premises_and_conclusion();
         let comparison = match conclusion.kind() {
             TermKind::Equal(left, right)
                 if fact.clauses().is_empty() && (is_call(left) || left.children().all(is_call)) && left.size() > 1 =>
             {
-                Some([Term::and(premises), left.clone(), right.clone()])
+                Some((fact.formula().clone(), [Term::and(premises), left.clone(), right.clone()]))
             }
             _ => None,
         };
-        let cases = fact.clauses().iter().map(|clause| [clause.guard.clone(), clause.head(), clause.value.clone()]);
-        cases.chain(comparison).map(|rule| (fact.origin(), rule)).collect_vec()
+        let case = |clause: &Clause| (clause.formula(), [clause.guard.clone(), clause.head(), clause.value.clone()]);
+        let rules = fact.clauses().iter().map(case).chain(comparison);
+        rules.map(|(law, [guard, left, right])| Rule { origin: fact.origin(), law, guard, left, right }).collect_vec()
     };
     let mut unfolding = Unfolding {
         rules: facts.iter().filter(|fact| !fact.is_redundant()).flat_map(rules).collect(),
         instances: Vec::new(),
     };
     unfolding.normal(goal);
-    let typings = typings(facts, unfolding.instances.iter().map(|(_, instance)| instance).chain([goal]));
+    let formulas = unfolding.instances.iter().filter_map(Instance::formula).collect_vec();
+    let typings = typings(facts, formulas.iter().chain([goal]));
     [unfolding.instances, typings].concat()
 }
 
 /// What the signature says of the calls in these formulas, such as that a result is in a subsort.
-fn typings<'a>(facts: &[Fact], formulas: impl Iterator<Item = &'a Term>) -> Vec<(Origin, Term)> {
+fn typings<'a>(facts: &[Fact], formulas: impl Iterator<Item = &'a Term>) -> Vec<Instance> {
     let calls = formulas.flat_map(Term::subterms).filter(|term| is_call(term)).unique().collect_vec();
     let mut instances = Vec::new();
     for fact in facts.iter().filter(|fact| fact.origin() == Origin::Signature) {
@@ -115,8 +155,9 @@ fn typings<'a>(facts: &[Fact], formulas: impl Iterator<Item = &'a Term>) -> Vec<
         let Some(subject) = conclusion.subterms().find(is_subject) else { continue };
         instances.extend(calls.iter().filter_map(|call| {
             let mut bindings = Substitution::new();
-            let instance = subject.matches_with(call, &mut bindings).then(|| instance_at(&body, &bindings))??;
-            Some((fact.origin(), instance))
+            subject
+                .matches_with(call, &mut bindings)
+                .then(|| Instance::new(fact.origin(), fact.formula(), &bindings))?
         }));
     }
     instances
@@ -126,17 +167,18 @@ fn is_call(term: &Term) -> bool {
     term.as_application().is_some_and(|(symbol, _)| symbol.builtin().is_none())
 }
 
-/// What a law with free variables says of these terms, which need not be defined.
-fn instance_at(law: &Term, bindings: &Substitution) -> Option<Term> {
-    let vars = law.free_vars();
-    let values = vars.iter().map(|var| Some(bindings.get(var)?.clone().defined())).collect::<Option<Vec<_>>>()?;
-    Some(Term::and(values).implies(law.substitute(bindings)))
+/// A law that is used from left to right where its guard holds.
+struct Rule {
+    origin: Origin,
+    law: Term,
+    guard: Term,
+    left: Term,
+    right: Term,
 }
 
 struct Unfolding {
-    /// Guard, left side and right side.
-    rules: Vec<(Origin, [Term; 3])>,
-    instances: Vec<(Origin, Term)>,
+    rules: Vec<Rule>,
+    instances: Vec<Instance>,
 }
 
 impl Unfolding {
@@ -146,14 +188,13 @@ impl Unfolding {
         }
         let term = term.map_children(|child| self.normal(child));
         let mut result = None;
-        for (origin, [guard, left, right]) in &self.rules {
+        for Rule { origin, law, guard, left, right } in &self.rules {
             let mut bindings = Substitution::new();
             if !left.matches_with(&term, &mut bindings) {
                 continue;
             }
-            let rule = guard.clone().implies(left.clone().equals(right.clone()));
-            let Some(instance) = instance_at(&rule, &bindings) else { continue };
-            self.instances.push((*origin, instance));
+            let Some(instance) = Instance::new(*origin, law, &bindings) else { continue };
+            self.instances.push(instance);
             // A rule that only its guard restricts may not apply, and is left to the solver.
             if guard.as_truth() == Some(true) || left.children().any(|arg| arg.as_var().is_none()) {
                 result = result.or_else(|| Some(right.substitute(&bindings)));
@@ -161,17 +202,6 @@ impl Unfolding {
         }
         result.filter(|result| result.tree_size(MAX_NODES) < MAX_NODES).map_or(term, |result| self.normal(&result))
     }
-}
-
-/// Whether the equation, read either way, is the closed equation `fact` at terms that are always defined.
-pub(crate) fn is_instance(fact: &Term, equation: &Term, vocabulary: &Vocabulary) -> bool {
-    let (general, TermKind::Equal(a, b)) = (fact.strip_foralls().1, equation.kind()) else { return false };
-    let is_defined = vocabulary.is_always_defined(a) && vocabulary.is_always_defined(b);
-    let is_strict =
-        |part: &Term| matches!(part.kind(), TermKind::Apply(..) | TermKind::Var(_)) && !part.sort().is_bool();
-    is_defined
-        && equation.subterms().skip(1).all(is_strict)
-        && (general.matches(equation) || general.matches(&b.clone().equals(a.clone())))
 }
 
 /// An equivalent formula, in which each existential over one variable tries these terms first.

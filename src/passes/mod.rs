@@ -5,6 +5,9 @@
 
 pub(crate) mod arithmetic;
 pub(crate) mod bounds;
+pub(crate) mod constructed;
+pub(crate) mod decode;
+mod encoded;
 pub(crate) mod flat;
 pub(crate) mod goals;
 pub(crate) mod induction;
@@ -20,6 +23,7 @@ pub(crate) mod truth_values;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+pub(crate) use encoded::{Encoded, Goal};
 pub(crate) use flat::{Fact, Flat, Origin};
 
 use crate::logic::{Definition, Term};

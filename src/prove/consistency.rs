@@ -8,9 +8,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Decision, Settings, settle};
-use crate::claim::{Claim, ClaimKind, Consistency, Judge, Method, Outcome, Settlement, Thoroughness, Verdict};
+use crate::claim::{Claim, ClaimKind, HasModel, Thoroughness, Verdict};
+use crate::kernel::Outcome;
 use crate::logic::{Sentence, Theory};
-use crate::structure::build_model;
 
 /// What the search found out about the theory behind some claims.
 pub(crate) struct Audit {
@@ -21,30 +21,24 @@ pub(crate) struct Audit {
     pub(crate) dependants: Vec<usize>,
 }
 
-/// The search for a clash in one theory.
-struct Subject {
-    theory: Arc<Theory>,
-    thoroughness: Thoroughness,
-}
-
 impl Decision {
     /// How hard to look for a clash in the theory that this answer is about, if at all.
     fn doubt(&self) -> Option<Thoroughness> {
         let outcomes = || self.settlement.findings.iter().map(|finding| &finding.outcome);
-        let is_vacuous = |outcome: &Outcome| matches!(outcome, Outcome::Proved(proof) if proof.vacuous);
+        let is_vacuous = |outcome: &Outcome| matches!(outcome, Outcome::Proved(proof) if proof.summary().vacuous);
         if outcomes().any(is_vacuous) || self.logs.values().any(|log| log.has_clash) {
             Some(Thoroughness::Full)
         } else if self.assumes_a_model() {
             Some(Thoroughness::Brief)
         } else {
-            (self.settlement.verdict == Verdict::Proved).then_some(Thoroughness::BriefClash)
+            (self.settlement.verdict() == Verdict::Proved).then_some(Thoroughness::BriefClash)
         }
     }
 
     /// Whether it is a refutation that shows values and no model.
     pub(crate) fn assumes_a_model(&self) -> bool {
         let refuted = self.settlement.findings.iter().filter(|finding| finding.outcome.verdict() == Verdict::Refuted);
-        self.settlement.verdict == Verdict::Refuted
+        self.settlement.verdict() == Verdict::Refuted
             && refuted.map(|finding| finding.outcome.assumes_a_model()).all_equal_value() == Ok(true)
     }
 }
@@ -56,7 +50,7 @@ pub(crate) fn audit(
     specification: impl Fn(usize) -> Option<Arc<Theory>>,
     settings: &Settings,
 ) -> Vec<Audit> {
-    let mut subjects: Vec<(Subject, Claim, Vec<usize>)> = Vec::new();
+    let mut subjects: Vec<(HasModel, Claim, Vec<usize>)> = Vec::new();
     for (position, claim, decision) in answers {
         let Some(thoroughness) = decision.doubt() else { continue };
         for (owner, theory) in theories(claim, specification(*position)) {
@@ -68,13 +62,13 @@ pub(crate) fn audit(
                 None => {
                     let name = format!("{owner}/consistent");
                     let consistency = Claim::new(name, &claim.spec, ClaimKind::Consistency, claim.span, Vec::new());
-                    subjects.push((Subject { theory, thoroughness }, consistency, vec![*position]));
+                    subjects.push((HasModel { theory, thoroughness }, consistency, vec![*position]));
                 }
             }
         }
     }
-    let with_method = |(subject, claim, dependants)| (Claim { method: Some(Arc::new(subject)), ..claim }, dependants);
-    let (claims, dependants): (Vec<Claim>, Vec<Vec<usize>>) = subjects.into_iter().map(with_method).unzip();
+    let with_meaning = |(subject, claim, dependants)| (Claim { meaning: Some(Arc::new(subject)), ..claim }, dependants);
+    let (claims, dependants): (Vec<Claim>, Vec<Vec<usize>>) = subjects.into_iter().map(with_meaning).unzip();
     let mut decisions = vec![None; claims.len()];
     settle(&claims.iter().collect_vec(), &vec![true; claims.len()], settings, &mut |position, decision| {
         decisions[position] = Some(decision);
@@ -100,17 +94,6 @@ fn includes(whole: &Arc<Theory>, part: &Arc<Theory>) -> bool {
         whole.name == part.name && part.signature.symbols().all(|(symbol, _)| whole.signature.has_symbol(symbol)) && {
             let assumed: HashSet<&Sentence> = whole.assumptions().map(|axiom| &axiom.sentence).collect();
             part.assumptions().all(|axiom| assumed.contains(&axiom.sentence))
-        }
-    }
-}
-
-impl Method for Subject {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        match judge.find_model(&self.theory, self.thoroughness, judge.time_limit()) {
-            Consistency::Model(_) => Settlement::new(Verdict::Proved, Vec::new()),
-            Consistency::Clash(proof) => Settlement::of_clash(&self.theory, proof),
-            Consistency::Unknown(_) if self.thoroughness == Thoroughness::Full => build_model(&self.theory, judge),
-            Consistency::Unknown(reason) => Settlement::open(reason, Vec::new()),
         }
     }
 }

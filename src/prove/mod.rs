@@ -1,21 +1,22 @@
 //! Strategy and scheduling.
 //!
-//! [`schedule`] hands each obligation or method to a worker thread. There a [`panel`] looks in the
-//! [`cache`], and then asks the [`search`] and any [`external`] solvers.
+//! [`schedule`] hands each obligation or claim to a worker thread. There a [`panel`] looks in the
+//! [`cache`], and then asks the first-order engine and any other solvers.
 
 pub(crate) mod cache;
 mod consistency;
-pub(crate) mod external;
+mod cross_check;
 mod panel;
 mod schedule;
-pub(crate) mod search;
 
 pub(crate) use consistency::{Audit, audit};
 pub(crate) use panel::with_judge;
 pub(crate) use schedule::settle;
 
-use crate::claim::{Reason, Settlement, Thoroughness};
-use crate::smt::{Cancel, Solver};
+use crate::budget::Cancel;
+use crate::claim::{Reason, Thoroughness};
+use crate::kernel::Settlement;
+use crate::smt::Solver;
 use cache::Cache;
 use indexmap::IndexMap;
 use std::time::Duration;
@@ -40,7 +41,7 @@ pub(crate) enum Member {
     /// The full strategy, on Z3.
     Search,
     /// Another solver, which is given the exported problem.
-    External(Solver),
+    External(Box<Solver>),
 }
 
 /// What is asked about an obligation.
@@ -60,6 +61,8 @@ pub(crate) struct Decision {
     /// By the name of the obligation.
     pub(crate) logs: IndexMap<String, Log>,
     pub(crate) time: Duration,
+    /// The part of it that the kernel's checks took.
+    pub(crate) checking_time: Duration,
 }
 
 /// What was done about one obligation.
@@ -86,7 +89,7 @@ impl Decision {
     /// What went wrong in the tool or a solver, if anything did.
     pub(crate) fn fault(&self) -> Option<&str> {
         let of_findings = self.settlement.findings.iter().filter_map(|finding| finding.outcome.reason());
-        self.settlement.reason.iter().chain(of_findings).find_map(|reason| match reason {
+        self.settlement.reason().into_iter().chain(of_findings).find_map(|reason| match reason {
             Reason::Fault(why) => Some(why.as_str()),
             _ => None,
         })

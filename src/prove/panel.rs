@@ -1,18 +1,25 @@
 //! The judge that claims are put to: the cache, then each solver in turn, then the cross-check.
 
-use super::external::{self, Opinion};
-use super::search::Prover;
+use super::cache::Recalled;
+use super::cross_check::{Opinion, cross_check};
 use super::{Attempt, Log, Member, Question, Settings};
-use crate::claim::{Consistency, Exploration, HornProblem, Judge, Outcome, Reason, Thoroughness, Witness};
-use crate::logic::{Definition, LemmaId, Obligation, Term, Theory};
-use crate::smt::{Cancel, Pool, Solver, Stopwatch};
+use crate::budget::{Budget, Cancel};
+use crate::claim::{Reason, Thoroughness};
+use crate::engines::{Consistency, HornProblem, Judge, Prover};
+use crate::kernel::certificate::Argument;
+use crate::kernel::rules::solver;
+use crate::kernel::{Exploration, Lemmas, Outcome};
+use crate::logic::{Definition, Obligation, Term, Theory};
+use crate::smt::{Pool, Solver, Stopwatch};
 use indexmap::IndexMap;
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// A cross-check gets this fraction of the time limit. It often cannot decide, and then uses it all.
 const CROSS_CHECK_SHARE: u32 = 4;
+
+/// A certificate from the cache gets this fraction to pass its check, so that a search can still follow.
+const RECHECK_SHARE: u32 = 2;
 
 /// The solver processes of one thread.
 pub(super) struct Pools {
@@ -35,11 +42,7 @@ impl Pools {
 }
 
 /// Lends a judge, which may use the given lemmas, to work on the current thread.
-pub(crate) fn with_judge<T>(
-    settings: &Settings,
-    lemmas: HashSet<LemmaId>,
-    work: impl FnOnce(&mut dyn Judge) -> T,
-) -> T {
+pub(crate) fn with_judge<T>(settings: &Settings, lemmas: Lemmas, work: impl FnOnce(&mut dyn Judge) -> T) -> T {
     let pools = Pools::new(settings, &settings.cancel);
     let mut panel = Panel::new(settings, &pools);
     panel.begin(lemmas, settings.timeout, !settings.repeats);
@@ -50,7 +53,7 @@ pub(super) struct Panel<'run> {
     settings: &'run Settings,
     pools: &'run Pools,
     search: Prover<'run>,
-    lemmas: HashSet<LemmaId>,
+    lemmas: Lemmas,
     time_limit: Duration,
     may_recall: bool,
     logs: IndexMap<String, Log>,
@@ -63,7 +66,7 @@ impl<'run> Panel<'run> {
             settings,
             pools,
             search,
-            lemmas: HashSet::new(),
+            lemmas: Lemmas::default(),
             time_limit: settings.timeout,
             may_recall: true,
             logs: IndexMap::new(),
@@ -71,7 +74,7 @@ impl<'run> Panel<'run> {
     }
 
     /// Prepares for the next job.
-    pub(super) fn begin(&mut self, lemmas: HashSet<LemmaId>, time_limit: Duration, may_recall: bool) {
+    pub(super) fn begin(&mut self, lemmas: Lemmas, time_limit: Duration, may_recall: bool) {
         self.search.set_lemmas(&lemmas);
         self.lemmas = lemmas;
         self.time_limit = time_limit;
@@ -83,14 +86,15 @@ impl<'run> Panel<'run> {
     }
 
     fn ask(&mut self, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
-        let slot = self.settings.cache.as_ref().map(|cache| cache.slot(question, obligation, &self.lemmas));
+        let limit = limit.min(self.budget().remaining());
+        let slot = self.settings.cache.as_ref().map(|cache| cache.slot(question, obligation, self.lemmas.ids()));
         let recalled = slot.as_ref().filter(|_| self.may_recall).and_then(|slot| slot.recall(limit));
+        let recalled = recalled.and_then(|recalled| self.check_again(obligation, recalled, limit));
         let mut log = Log { is_recalled: recalled.is_some(), ..Log::default() };
         let mut outcome = recalled.unwrap_or_else(|| self.consult(question, obligation, limit, &mut log));
         if let Some(pool) = self.pools.cross_check.as_ref().filter(|_| outcome.reason().is_none()) {
             let start = Instant::now();
-            let opinion =
-                external::cross_check(pool, obligation, &outcome, start + limit / CROSS_CHECK_SHARE, &self.lemmas);
+            let opinion = cross_check(pool, obligation, &outcome, start + limit / CROSS_CHECK_SHARE, self.lemmas.ids());
             let result = opinion.as_ref().map_or_else(String::clone, |opinion| opinion.text().to_owned());
             log.has_clash = opinion == Ok(Opinion::Clash);
             log.attempts.push(Attempt {
@@ -106,6 +110,20 @@ impl<'run> Panel<'run> {
         }
         self.logs.insert(obligation.name.clone(), log);
         outcome
+    }
+
+    /// The cache is not trusted, so a certificate from it goes to the kernel like any other.
+    fn check_again(&mut self, obligation: &Obligation, recalled: Recalled, limit: Duration) -> Option<Outcome> {
+        match recalled {
+            Recalled::Open(reason) => Some(Outcome::Open(reason)),
+            Recalled::Certificate(certificate) => match &certificate.argument {
+                Argument::Solver(name) => {
+                    let pool = self.pools.members.iter().flatten().find(|pool| pool.solver().name == *name)?;
+                    solver::prove(pool, obligation, &self.lemmas, &self.budget().child(limit)).ok().map(Outcome::Proved)
+                }
+                _ => self.search.check(obligation, &certificate, limit / RECHECK_SHARE).ok(),
+            },
+        }
     }
 
     /// Asks the members in turn. Each gets an equal share of the time that is left.
@@ -150,12 +168,13 @@ impl<'run> Panel<'run> {
     }
 
     fn ask_other(&mut self, pool: &Pool, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
-        match external::prove(pool, obligation, Instant::now() + limit, &self.lemmas) {
+        match solver::prove(pool, obligation, &self.lemmas, &self.budget().child(limit)) {
             // The solver does not say which axioms it used.
-            Outcome::Proved(proof) if matches!(question, Question::Model(_)) => {
-                Outcome::Proved(self.search.blame(&obligation.theory, proof, limit))
+            Ok(clash) if matches!(question, Question::Model(_)) => {
+                Outcome::Proved(self.search.blame(&obligation.theory, clash, limit))
             }
-            outcome => outcome,
+            Ok(theorem) => Outcome::Proved(theorem),
+            Err(reason) => Outcome::Open(reason),
         }
     }
 
@@ -165,7 +184,7 @@ impl<'run> Panel<'run> {
             Question::Prove => self.search.prove(obligation, limit),
             Question::Refute => self.search.refute(obligation, limit),
             Question::Model(thoroughness) => match self.search.find_model(&obligation.theory, thoroughness, limit) {
-                Consistency::Model(model) => Outcome::Refuted(Witness { model: Some(model), ..Witness::default() }),
+                Consistency::Model(witness) => Outcome::Refuted(witness),
                 Consistency::Clash(proof) => Outcome::Proved(proof),
                 Consistency::Unknown(reason) => Outcome::Open(reason),
             },
@@ -176,6 +195,14 @@ impl<'run> Panel<'run> {
 impl Judge for Panel<'_> {
     fn time_limit(&self) -> Duration {
         self.time_limit
+    }
+
+    fn budget(&self) -> Budget {
+        self.search.budget()
+    }
+
+    fn set_budget(&mut self, budget: Budget) {
+        self.search.set_budget(budget);
     }
 
     fn settle(&mut self, obligation: &Obligation, limit: Duration) -> Outcome {
@@ -200,10 +227,6 @@ impl Judge for Panel<'_> {
 
     /// A model is a counterexample to `false`, and a clash is a proof of it.
     fn find_model(&mut self, theory: &Arc<Theory>, thoroughness: Thoroughness, limit: Duration) -> Consistency {
-        match self.ask(Question::Model(thoroughness), &Obligation::new("model", theory, Term::truth(false)), limit) {
-            Outcome::Refuted(witness) => Consistency::Model(witness.model.unwrap_or_default()),
-            Outcome::Proved(proof) => Consistency::Clash(proof),
-            Outcome::Open(reason) => Consistency::Unknown(reason),
-        }
+        self.ask(Question::Model(thoroughness), &Obligation::new("model", theory, Term::truth(false)), limit).into()
     }
 }

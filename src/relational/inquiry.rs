@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::data_type::{same, terms};
 use super::solve::is_total;
-use crate::claim::{Exploration, Finding, Judge, Outcome, Proof};
+use crate::claim::{Exploration, Finding, Judge, Outcome};
 use crate::logic::{Builtin, Datatypes, Obligation, Sort, Symbol, Term, Theory, Var};
 use crate::transition::Budget;
 
@@ -45,7 +45,7 @@ impl<'a> Inquiry<'a> {
             return Err(Unanswered);
         }
         match self.judge.explore(&self.theory, formula, wanted, self.budget.question()) {
-            Exploration::Impossible => Ok(None),
+            Exploration::Impossible(_) => Ok(None),
             Exploration::Candidate(values) => Ok(Some(values)),
             Exploration::Unknown(_) => Err(Unanswered),
         }
@@ -72,8 +72,9 @@ impl<'a> Inquiry<'a> {
     /// All that was established since the last call, as one obligation.
     pub(super) fn evidence(&mut self, name: &str) -> Finding {
         let goal = Term::and(self.established.drain(..).map(|formula| formula.closed()));
-        let proof = Proof { prover: "exploration".into(), ..Proof::default() };
-        Finding { obligation: Arc::new(Obligation::new(name, &self.theory, goal)), outcome: Outcome::Proved(proof) }
+        let obligation = Arc::new(Obligation::new(name, &self.theory, goal));
+        let proof = crate::kernel::Theorem::unchecked(&obligation, "exploration");
+        Finding { obligation, outcome: Outcome::Proved(proof) }
     }
 
     /// Values among which are all that the variables can have where the formula holds, in any model.

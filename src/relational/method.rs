@@ -17,7 +17,7 @@ use super::simulation::{self, Sides};
 use super::statement;
 use super::states::States;
 use crate::claim::statement::Statement;
-use crate::claim::{Consistency, Finding, Judge, Method, Outcome, Reason, Settlement, Thoroughness, Verdict};
+use crate::claim::{Consistency, Finding, Judge, Meaning, Outcome, Reason, Settlement, Thoroughness, Verdict};
 use crate::logic::{Obligation, Term, Var};
 use crate::structure::Goals;
 
@@ -51,7 +51,7 @@ impl Refinement {
             let conditions = simulation::conditions(&Rules::new(&pair, relation, &waiver), direction);
             obligations.extend(conditions.iter().map(|condition| Arc::clone(condition.obligation())));
         }
-        Goals { obligations, ..Goals::default() }.with_method(self)
+        Goals { obligations, ..Goals::default() }.with_meaning(self)
     }
 
     /// The proof that the two sides' data contradict each other, which would make any claim true.
@@ -119,7 +119,7 @@ impl Refinement {
     }
 }
 
-impl Method for Refinement {
+impl Meaning for Refinement {
     fn settle(&self, judge: &mut dyn Judge) -> Settlement {
         if let Some(clash) = self.clash(judge) {
             return unsettled(CLASH, vec![clash]);

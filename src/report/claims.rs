@@ -1,7 +1,9 @@
 //! Claims and obligations with their verdicts.
 
 use super::{Model, seconds};
-use crate::claim::{self, Claim, Finding, Induction, Outcome, Proof, Witness};
+use crate::claim::{self, Claim};
+use crate::kernel::{Finding, Induction, Outcome, Summary, Witness};
+use crate::logic::Term;
 use crate::prove::{Decision, Log};
 use crate::syntax::Sources;
 use itertools::Itertools;
@@ -60,6 +62,8 @@ pub struct ClaimReport {
     pub verdict: Verdict,
     /// The time of the attempts that gave the verdict.
     pub seconds: f64,
+    /// The part of that time in which the kernel checked what was found.
+    pub kernel_seconds: f64,
     /// The obligations behind the verdict.
     pub obligations: Vec<ObligationReport>,
     /// Why it is open.
@@ -179,10 +183,11 @@ impl ClaimReport {
             kind: ClaimKind::of(claim.kind),
             file: sources.get(claim.span.source).name().to_owned(),
             line: sources.line(claim.span),
-            verdict: Verdict::of(settlement.verdict),
+            verdict: Verdict::of(settlement.verdict()),
             seconds: seconds(decision.time),
+            kernel_seconds: decision.checking_time.as_micros() as f64 / 1e6,
             obligations: settlement.findings.iter().map(obligation).collect(),
-            reason: settlement.reason.as_ref().map(ToString::to_string),
+            reason: settlement.reason().map(ToString::to_string),
             fault: decision.fault().map(str::to_owned),
             notes: settlement.notes.clone(),
             run: settlement.run.as_ref().map(run),
@@ -212,7 +217,8 @@ impl ObligationReport {
             attempts: attempts.collect(),
         };
         match outcome {
-            Outcome::Proved(proof) => {
+            Outcome::Proved(theorem) => {
+                let proof = theorem.summary();
                 let labels = proof.facts.iter().filter_map(|fact| obligation.theory.axioms.get(*fact));
                 report.facts = labels.map(|axiom| axiom.label.to_string()).unique().collect();
                 report.prover.clone_from(&proof.prover);
@@ -234,19 +240,19 @@ fn describe(induction: &Induction) -> String {
     }
 }
 
-fn lemmas(proof: &Proof) -> Vec<String> {
-    let with_its_own = |lemma: &claim::Lemma| lemmas(&lemma.proof).into_iter().chain([lemma.statement.to_string()]);
+fn lemmas(proof: &Summary) -> Vec<String> {
+    let with_its_own = |(statement, proof): &(Term, Summary)| lemmas(proof).into_iter().chain([statement.to_string()]);
     proof.lemmas.iter().flat_map(with_its_own).unique().collect()
 }
 
 impl Counterexample {
     fn new(witness: &Witness) -> Counterexample {
-        let bindings = witness.bindings.iter();
+        let bindings = witness.bindings().iter();
         Counterexample {
             bindings: bindings
                 .map(|(var, value)| Binding { variable: var.name().to_string(), value: value.to_string() })
                 .collect(),
-            model: witness.model.as_ref().map(Model::new),
+            model: witness.model().map(Model::new),
         }
     }
 }
@@ -329,7 +335,7 @@ impl ListedClaim {
             obligations: obligations
                 .map(|each| ListedObligation { name: each.name.clone(), goal: each.goal.to_string() })
                 .collect(),
-            searched: claim.method.is_some(),
+            searched: claim.meaning.is_some(),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Models, as text.
 
-use crate::claim::{Consistency, Reason, Settlement, Verdict};
+use crate::claim::{Reason, Verdict};
+use crate::engines::Consistency;
+use crate::kernel::Settlement;
 use crate::logic::{self, Term, Theory};
 use itertools::Itertools;
 use serde::Serialize;
@@ -82,7 +84,8 @@ pub enum ModelReport {
 
 impl ModelReport {
     /// The result of an argument that a model exists, unless it is open.
-    pub(crate) fn of_argument(Settlement { verdict, notes, .. }: Settlement) -> Option<ModelReport> {
+    pub(crate) fn of_argument(settlement: Settlement) -> Option<ModelReport> {
+        let (verdict, notes) = (settlement.verdict(), settlement.notes);
         match verdict {
             Verdict::Proved => Some(ModelReport::Consistent { model: None, notes }),
             Verdict::Refuted => Some(ModelReport::Inconsistent { axioms: Vec::new(), notes }),
@@ -92,9 +95,11 @@ impl ModelReport {
 
     pub(crate) fn of_search(theory: &Theory, consistency: &Consistency) -> ModelReport {
         match consistency {
-            Consistency::Model(model) => ModelReport::Consistent { model: Some(Model::new(model)), notes: Vec::new() },
+            Consistency::Model(witness) => {
+                ModelReport::Consistent { model: witness.model().map(Model::new), notes: Vec::new() }
+            }
             Consistency::Clash(proof) => {
-                let axioms = proof.facts.iter().map(|fact| &theory.axioms[*fact]);
+                let axioms = proof.summary().all_facts().into_iter().map(|fact| &theory.axioms[fact]);
                 ModelReport::Inconsistent {
                     axioms: axioms.map(|axiom| theory.citation(axiom)).collect(),
                     notes: Vec::new(),

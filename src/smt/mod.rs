@@ -3,9 +3,11 @@
 //! A [`Pool`] keeps the processes of one [`Solver`] warm. A [`Session`] borrows one of them, sends
 //! it text and returns its replies as [`Sexp`]s. Whatever goes wrong is a [`Failure`].
 
+pub(crate) mod ask;
 pub(crate) mod circuit;
 #[cfg(embedded_z3)]
 mod embedded;
+pub(crate) mod export;
 mod pool;
 pub(crate) mod print;
 pub(crate) mod process;
@@ -21,7 +23,7 @@ pub(crate) mod tptp;
 pub(crate) mod worker;
 
 pub(crate) use pool::{Pool, Solution};
-pub(crate) use process::{Cancel, Failure};
+pub(crate) use process::Failure;
 pub(crate) use session::{Answer, Session};
 pub(crate) use sexp::Sexp;
 pub(crate) use solver::{Language, Solver};

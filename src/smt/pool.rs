@@ -1,8 +1,9 @@
 //! Solver processes that stay warm between sessions.
 
-use super::process::{Cancel, Failure};
+use super::process::Failure;
 use super::session::{Answer, Connection, Session};
 use super::solver::{Language, Signs, Solver};
+use crate::budget::{Budget, Cancel};
 use itertools::Itertools;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -42,9 +43,13 @@ impl Pool {
         &self.solver
     }
 
-    /// Long computations between queries should look at this, and give up when it is set.
     pub(crate) fn is_cancelled(&self) -> bool {
         self.cancel.is_cancelled()
+    }
+
+    /// The budget that ends when its work is cancelled.
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::until_cancelled(self.cancel.clone())
     }
 
     /// A solver with no declarations and default options, which is killed if it is still at work

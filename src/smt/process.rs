@@ -1,12 +1,11 @@
 //! A child process that is held to a deadline and a memory cap, and never outlives its owner.
 
 use super::stopwatch;
+use crate::budget::Cancel;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// How long a wait may go without looking whether it was cancelled.
@@ -46,22 +45,6 @@ impl Failure {
 pub(super) fn is_about_memory(complaint: &str) -> bool {
     let complaint = complaint.to_lowercase();
     ["out of memory", "memory exceeded", "bad_alloc"].iter().any(|sign| complaint.contains(sign))
-}
-
-/// A switch, shared by its clones, that ends every wait for a solver.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
-
-impl Cancel {
-    /// Stops the work that was given a clone of this switch.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    /// Whether [`Cancel::cancel`] has been called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
 }
 
 /// The leader of a process group, which kills the whole group when its input closes.

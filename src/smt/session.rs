@@ -200,7 +200,8 @@ fn abridged(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::smt::{Cancel, Solver};
+    use crate::budget::Cancel;
+    use crate::smt::Solver;
 
     fn later() -> Instant {
         Instant::now() + Duration::from_secs(120)

@@ -1,6 +1,7 @@
 //! The solvers that are described in `smt/*.toml`, and where their executables are.
 
-use super::process::{Cancel, Failure, Process};
+use super::process::{Failure, Process};
+use crate::budget::Cancel;
 use serde::Deserialize;
 use std::env;
 use std::fmt::Display;

@@ -284,8 +284,9 @@ fn laws(datatypes: &Datatypes, sort: &Sort) -> Vec<Term> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::budget::Cancel;
     use crate::smt::random_terms::RandomTerms;
-    use crate::smt::{Answer, Cancel, Pool, Solver, print::script};
+    use crate::smt::{Answer, Pool, Solver, print::script};
     use std::io::Write;
     use std::sync::Arc;
     use std::time::{Duration, Instant};

@@ -48,7 +48,7 @@ impl Entailment {
             if hides_empty_sorts {
                 goals = goals.sufficient("a hidden sort of the source may be empty");
             }
-            if goals.method.is_none() {
+            if goals.meaning.is_none() {
                 goals.obligations.iter_mut().for_each(|each| Arc::make_mut(each).establishes = Some(self.id));
             }
             self.target.guarded(goals)
@@ -87,7 +87,7 @@ impl Spec {
 
     /// Goals about its theory, as goals about all its models, of which some may have empty sorts.
     pub(crate) fn guarded(&self, goals: Goals) -> Goals {
-        if let Some(empty) = self.with_empty_sorts().filter(|_| goals.method.is_none()) {
+        if let Some(empty) = self.with_empty_sorts().filter(|_| goals.meaning.is_none()) {
             return Goals::exact(goals.obligations.iter().map(|each| empty.obligation(each))).about(self);
         }
         let goals = goals.about(self);

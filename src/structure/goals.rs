@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use super::Spec;
 use crate::claim::statement::Statement;
-use crate::claim::{Claim, ClaimKind, Judge, Method, Reason, Settlement, Verdict};
+use crate::claim::{Claim, ClaimKind, Judge, Meaning, Settlement};
 use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;
 
-/// The obligations, the method and the subjects of a [`Claim`], with the same meaning as there.
+/// The obligations, the meaning and the subjects of a [`Claim`], with the same meaning as there.
 #[derive(Clone, Default)]
 pub(crate) struct Goals {
     pub obligations: Vec<Arc<Obligation>>,
-    pub method: Option<Arc<dyn Method>>,
+    pub meaning: Option<Arc<dyn Meaning>>,
     pub subjects: Vec<Arc<Theory>>,
 }
 
@@ -32,11 +32,11 @@ impl Goals {
 
     /// Goals that nothing at hand can settle.
     pub(crate) fn open(why: impl Into<String>) -> Self {
-        Self::default().with_method(Unsettled(why.into()))
+        Self::default().with_meaning(Unstated(why.into()))
     }
 
-    pub(crate) fn with_method(self, method: impl Method + 'static) -> Self {
-        Self { method: Some(Arc::new(method)), ..self }
+    pub(crate) fn with_meaning(self, meaning: impl Meaning) -> Self {
+        Self { meaning: Some(Arc::new(meaning)), ..self }
     }
 
     /// Goals that hold exactly if all of these do.
@@ -48,13 +48,13 @@ impl Goals {
             return Self { subjects, ..parts.pop().unwrap_or_default() };
         }
         let obligations = parts.iter().flat_map(|part| part.obligations.iter().cloned()).collect();
-        let listed = Self { obligations, method: None, subjects };
-        if parts.iter().all(|part| part.method.is_none()) { listed } else { listed.with_method(All(parts)) }
+        let listed = Self { obligations, meaning: None, subjects };
+        if parts.iter().all(|part| part.meaning.is_none()) { listed } else { listed.with_meaning(All(parts)) }
     }
 
     /// For goals that imply a claim without being needed for it. `why` says what their failure leaves open.
     pub(crate) fn sufficient(self, why: impl Into<String>) -> Self {
-        if self.is_trivial() { self } else { self.clone().with_method(Sufficient { goals: self, why: why.into() }) }
+        if self.is_trivial() { self } else { self.clone().with_meaning(Sufficient { goals: self, why: why.into() }) }
     }
 
     /// The goals, which assume this specification.
@@ -68,97 +68,93 @@ impl Goals {
         if self.is_trivial() || provisos.is_empty() {
             return self;
         }
-        self.clone().with_method(Provided { goals: self, provisos })
+        self.clone().with_meaning(Provided { goals: self, provisos })
     }
 
     /// Whether there is nothing to prove.
     pub(crate) fn is_trivial(&self) -> bool {
-        self.obligations.is_empty() && self.method.is_none()
+        self.obligations.is_empty() && self.meaning.is_none()
     }
 
     pub(crate) fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        match &self.method {
-            Some(method) => method.settle(judge),
-            None => Settlement::of_exact(self.obligations.iter().map(|each| judge.examine(each.clone())).collect()),
-        }
+        crate::engines::settle_goals(self, judge)
     }
 
     pub(crate) fn into_claim(self, name: &str, spec: &str, kind: ClaimKind, span: Span) -> Claim {
-        let Self { obligations, method, subjects } = self;
-        Claim { obligations, method, subjects, ..Claim::new(name, spec, kind, span, Vec::new()) }
+        let Self { obligations, meaning, subjects } = self;
+        Claim { obligations, meaning, subjects, ..Claim::new(name, spec, kind, span, Vec::new()) }
     }
 }
 
 impl From<Claim> for Goals {
     fn from(claim: Claim) -> Self {
-        Self { obligations: claim.obligations, method: claim.method, subjects: claim.subjects }
+        Self { obligations: claim.obligations, meaning: claim.meaning, subjects: claim.subjects }
     }
 }
 
-struct Unsettled(String);
+/// A claim that nothing at hand can state as obligations.
+pub(crate) struct Unstated(String);
 
-impl Method for Unsettled {
-    fn settle(&self, _: &mut dyn Judge) -> Settlement {
-        Settlement::open(Reason::Incomplete(self.0.clone()), Vec::new())
+impl Meaning for Unstated {}
+
+impl Unstated {
+    pub(crate) fn why(&self) -> &str {
+        &self.0
     }
 }
 
-struct All(Vec<Goals>);
+/// A claim that holds exactly if all its parts do.
+pub(crate) struct All(Vec<Goals>);
 
-impl Method for All {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        let mut whole = Settlement::new(Verdict::Proved, Vec::new());
-        for goals in &self.0 {
-            let part = goals.settle(judge);
-            whole.findings.extend(part.findings);
-            whole.notes.extend(part.notes);
-            match part.verdict {
-                Verdict::Refuted => return Settlement { verdict: part.verdict, reason: None, run: part.run, ..whole },
-                Verdict::Open => (whole.verdict, whole.reason) = (Verdict::Open, whole.reason.or(part.reason)),
-                Verdict::Proved => {}
-            }
-        }
-        whole
+impl Meaning for All {}
+
+impl All {
+    pub(crate) fn parts(&self) -> &[Goals] {
+        &self.0
     }
 }
 
-struct Provided {
+/// A claim that holds if some goals do, and fails if they fail and the provisos hold.
+pub(crate) struct Provided {
     goals: Goals,
     provisos: Vec<Proviso>,
 }
 
-impl Method for Provided {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        let settlement = self.goals.settle(judge);
-        if settlement.verdict != Verdict::Refuted {
-            return settlement;
-        }
-        match self.provisos.iter().find(|proviso| (proviso.goals)().settle(judge).verdict != Verdict::Proved) {
-            Some(proviso) => Settlement::open(Reason::Incomplete(proviso.doubt.clone()), settlement.findings),
-            None => settlement,
-        }
-    }
-
+impl Meaning for Provided {
     fn statement(&self) -> Option<Statement> {
-        self.goals.method.as_ref()?.statement()
+        self.goals.meaning.as_ref()?.statement()
     }
 }
 
-struct Sufficient {
+impl Provided {
+    pub(crate) fn goals(&self) -> &Goals {
+        &self.goals
+    }
+
+    pub(crate) fn provisos(&self) -> &[Proviso] {
+        &self.provisos
+    }
+}
+
+/// A claim that follows from a premise, and may hold without it.
+pub(crate) struct Sufficient {
     goals: Goals,
     why: String,
 }
 
-impl Method for Sufficient {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        let settlement = self.goals.settle(judge);
-        match settlement.verdict {
-            Verdict::Refuted => Settlement::open(Reason::Incomplete(self.why.clone()), settlement.findings),
-            _ => settlement,
-        }
+impl Meaning for Sufficient {
+    fn statement(&self) -> Option<Statement> {
+        self.goals.meaning.as_ref()?.statement()
+    }
+}
+
+impl Sufficient {
+    pub(crate) fn premise(&self) -> &Goals {
+        &self.goals
     }
 
-    fn statement(&self) -> Option<Statement> {
-        self.goals.method.as_ref()?.statement()
+    /// What a failure of the premise leaves open.
+    pub(crate) fn why(&self) -> &str {
+        &self.why
     }
 }

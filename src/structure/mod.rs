@@ -20,6 +20,6 @@ mod ties;
 pub(crate) use combine::Conflict;
 pub(crate) use entailment::Entailment;
 pub(crate) use expansion::{Expansions, build_model};
-pub(crate) use goals::{Goals, Proviso};
+pub(crate) use goals::{All, Goals, Provided, Proviso, Sufficient, Unstated};
 pub(crate) use part::{Item, OwnSymbol, Part, Translation};
 pub(crate) use spec::Spec;

@@ -188,11 +188,10 @@ struct Stuck;
 
 impl Search<'_> {
     fn explore(&mut self, formula: &Term, wanted: &[Term]) -> Result<Exploration, Stuck> {
-        match formula.as_truth() {
-            _ if self.budget.is_spent() => Err(Stuck),
-            Some(false) => Ok(Exploration::Impossible),
-            _ => Ok(self.judge.explore(self.theory, formula, wanted, self.budget.question())),
+        if self.budget.is_spent() {
+            return Err(Stuck);
         }
+        Ok(self.judge.explore(self.theory, formula, wanted, self.budget.question()))
     }
 
     fn current(&self, formula: &Term) -> Term {
@@ -209,7 +208,7 @@ impl Search<'_> {
         }
         let failure = Term::and([body, self.current(&clause.head()).simplified().negated()]);
         let is_total = clause.is_horn() && clause.responses[0].condition.as_truth() == Some(true);
-        if !is_total && matches!(self.explore(&failure, &[])?, Exploration::Impossible) {
+        if !is_total && matches!(self.explore(&failure, &[])?, Exploration::Impossible(_)) {
             return Ok(None);
         }
         let mut best: Option<(usize, &Symbol, Vec<Term>)> = None;
@@ -219,8 +218,8 @@ impl Search<'_> {
             let (probes, count) = (guess.probes(args), guess.belief_count());
             let situation = Term::and([failure.clone(), response.condition.clone()]);
             let values = match self.explore(&situation, &probes)? {
-                Exploration::Impossible if is_total => return Ok(None),
-                Exploration::Impossible => continue,
+                Exploration::Impossible(_) if is_total => return Ok(None),
+                Exploration::Impossible(_) => continue,
                 Exploration::Unknown(_) => return self.sift(clause, &situation, symbol, &probes[..count]),
                 Exploration::Candidate(values) if clause.is_horn() => values,
                 Exploration::Candidate(values) => self.most_faithful(&situation, &probes, count, values)?,
@@ -272,7 +271,7 @@ impl Search<'_> {
         let mut marks = Vec::new();
         for belief in beliefs {
             let doubt = Term::and([situation.clone(), belief.clone().negated()]);
-            marks.push(matches!(self.explore(&doubt, &[])?, Exploration::Impossible));
+            marks.push(matches!(self.explore(&doubt, &[])?, Exploration::Impossible(_)));
         }
         match self.guesses.get_mut(symbol).is_some_and(|guess| guess.retain(&marks)) {
             true => Ok(Some(symbol.clone())),

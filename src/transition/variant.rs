@@ -114,8 +114,9 @@ impl<'a> Search<'a> {
 
     fn is_valid(&mut self, goal: &Term) -> bool {
         let doubt = goal.simplified().negated();
-        let mut is_impossible =
-            || matches!(self.judge.explore(self.theory, &doubt, &[], self.budget.question()), Exploration::Impossible);
+        let mut is_impossible = || {
+            matches!(self.judge.explore(self.theory, &doubt, &[], self.budget.question()), Exploration::Impossible(_))
+        };
         doubt.as_truth() == Some(false) || (!self.budget.is_spent() && is_impossible())
     }
 

@@ -161,12 +161,12 @@ fn claim(algebra: &Arc<Algebra>, name: &Word, claimed: &Claimed, span: Span, con
             let process = with_basic_form(&mut reader, process)?;
             let method =
                 move || BasicForm { algebra: algebra.clone(), theory: spec.theory(), process: process.clone() };
-            context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_method(method()));
+            context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_meaning(method()));
             return Ok(());
         }
     };
     let method = move || Question { algebra: algebra.clone(), theory: spec.theory(), assertion: assertion.clone() };
-    context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_method(method()));
+    context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_meaning(method()));
     Ok(())
 }
 

@@ -41,7 +41,7 @@ impl<'a> Oracle<'a> {
         let situation = Term::and([relevant(known, guard.free_vars()), guard.clone()]);
         let denial = situation.clone().negated().closed().canonical();
         let limit = self.judge.time_limit() / QUESTIONS_IN_THE_LIMIT;
-        let ask = || matches!(self.judge.explore(&self.theory, &situation, &[], limit), Exploration::Impossible);
+        let ask = || matches!(self.judge.explore(&self.theory, &situation, &[], limit), Exploration::Impossible(_));
         let is_impossible = *self.answers.entry(denial.clone()).or_insert_with(ask);
         if is_impossible {
             self.relied_on.insert(denial);

@@ -53,7 +53,9 @@ impl<'a> Proving<'a> {
     pub(super) fn seems_safe(&self, judge: &mut dyn Judge, budget: Budget) -> bool {
         (0..self.invariants.len()).all(|id| match self.danger(id) {
             danger if danger.as_truth().is_some() => danger.as_truth() == Some(false),
-            danger => matches!(judge.explore(self.theory(), &danger, &[], budget.question()), Exploration::Impossible),
+            danger => {
+                matches!(judge.explore(self.theory(), &danger, &[], budget.question()), Exploration::Impossible(_))
+            }
         })
     }
 
@@ -236,7 +238,7 @@ impl<'a> Proving<'a> {
         loop {
             let doubt = Term::and(kept.iter().cloned().chain([invariant.clone().negated()]));
             let missing = match judge.explore(self.theory(), &doubt, &parts, budget.question()) {
-                Exploration::Impossible => return Term::and(kept),
+                Exploration::Impossible(_) => return Term::and(kept),
                 Exploration::Candidate(values) => {
                     parts.iter().zip(values).find(|(_, value)| value.as_truth() == Some(false))
                 }

@@ -60,8 +60,7 @@ impl Suspect {
     fn refutation(&self, obligation: Arc<Obligation>, witness: Witness, probes: &Probes) -> Confirmation {
         let (run, notes) = self.describe(&mut |term| probes.value(term, &witness));
         // The run shows the values, under better names than the path's variables.
-        let findings =
-            vec![Finding { obligation, outcome: Outcome::Refuted(Witness { bindings: Vec::new(), ..witness }) }];
+        let findings = vec![Finding { obligation, outcome: Outcome::Refuted(witness.without_bindings()) }];
         Confirmation::Refuted(Box::new(Settlement {
             run: Some(run),
             notes,
@@ -128,7 +127,7 @@ impl Probes<'_> {
     }
 
     fn value(&self, term: &Term, witness: &Witness) -> Term {
-        let bindings = witness.bindings.iter().filter(|(var, value)| var.sort() == value.sort()).cloned().collect();
+        let bindings = witness.bindings().iter().filter(|(var, value)| var.sort() == value.sort()).cloned().collect();
         self.variables.get(term).map_or_else(|| term.clone(), |variable| variable.substitute(&bindings))
     }
 }

@@ -120,6 +120,12 @@ impl Hosting {
         }
     }
 
+    /// The symbols that stand for the theory's own, for its subsorts and for its embeddings, in a fixed order.
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        let injections = self.injections.values().flat_map(|(injection, inverse)| [injection, inverse]);
+        self.images.values().chain(self.memberships.values()).chain(injections)
+    }
+
     pub(crate) fn host(&self, sort: &Sort) -> &Sort {
         &self.hosts[sort]
     }

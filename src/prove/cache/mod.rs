@@ -1,6 +1,6 @@
 //! Answers of earlier runs, found by the content of their obligations.
 //!
-//! A proof or a counterexample is a fact about the assumptions and the goal, so it is filed under
+//! A certificate is about the assumptions and the goal, so it is filed under
 //! these alone. That a search found nothing depends on its lemmas and limits too.
 
 mod answers;
@@ -11,7 +11,9 @@ mod terms;
 mod tests;
 
 use super::Question;
-use crate::claim::Outcome;
+use crate::claim::Reason;
+use crate::kernel::Outcome;
+use crate::kernel::certificate::Certificate;
 use crate::logic::{LemmaId, Obligation};
 use answers::{Settled, Unsettled};
 use digest::{TheoryDigest, hash};
@@ -34,6 +36,12 @@ pub(crate) struct Cache {
     megabytes: u64,
     recent: Mutex<Vec<Arc<TheoryDigest>>>,
     trouble: OnceLock<String>,
+}
+
+/// What an earlier run left. A certificate counts only once the kernel has checked it again.
+pub(super) enum Recalled {
+    Certificate(Certificate),
+    Open(Reason),
 }
 
 /// Where the answer to one question is filed.
@@ -94,13 +102,13 @@ impl Cache {
 
 impl Slot<'_> {
     /// The answer of an earlier run that had at least this much time.
-    pub(super) fn recall(&self, limit: Duration) -> Option<Outcome> {
+    pub(super) fn recall(&self, limit: Duration) -> Option<Recalled> {
         let store = &self.cache.store;
         let locate = |fact: &str| self.usable.get(&Key::from_hex(fact).ok()?).copied();
-        let settled = store.get::<Settled>(self.settled).and_then(|record| record.outcome(&self.scope, &locate));
-        settled.or_else(|| {
+        let read = |record: Settled| record.certificate(&self.scope, self.theory.axioms.len(), &locate);
+        store.get::<Settled>(self.settled).and_then(read).map(Recalled::Certificate).or_else(|| {
             let search = store.get::<Unsettled>(self.unsettled).filter(|search| search.limit >= limit)?;
-            Some(Outcome::Open(search.reason()))
+            Some(Recalled::Open(search.reason()))
         })
     }
 
@@ -108,7 +116,10 @@ impl Slot<'_> {
         let store = &self.cache.store;
         let written = match outcome.reason() {
             Some(reason) => Unsettled::new(reason, limit).map(|record| store.put(self.unsettled, &record)),
-            None => Settled::new(outcome, &self.theory, &self.scope).map(|record| store.put(self.settled, &record)),
+            None => {
+                let record = outcome.certificate().and_then(|found| Settled::new(found, &self.theory, &self.scope));
+                record.map(|record| store.put(self.settled, &record))
+            }
         };
         if let Some(Err(cause)) = written {
             let _ =

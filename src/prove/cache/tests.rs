@@ -1,6 +1,8 @@
 use super::*;
-use crate::claim::{Induction, Lemma, Proof, Reason, Witness};
-use crate::logic::{Axiom, Builtin, Model, Name, Role, Sort, Symbol, Table, Term, Theory, Totality, Var};
+use crate::kernel::certificate::{Argument, Lemma, Proof};
+use crate::logic::{Axiom, Builtin, Name, Role, Sort, Symbol, Term, Theory, Totality, Var};
+use crate::passes::Origin;
+use crate::smt::ask::{Effort, Style};
 use crate::smt::random_terms::RandomTerms;
 
 const LIMIT: Duration = Duration::from_secs(1);
@@ -48,44 +50,37 @@ fn new_cache() -> (tempfile::TempDir, Cache) {
     (folder, cache)
 }
 
-fn proof_from(facts: Vec<usize>) -> Outcome {
-    Outcome::Proved(Proof { facts, ..Proof::default() })
+fn proof_from(facts: Vec<usize>) -> Proof {
+    Proof::Smt {
+        facts: facts.into_iter().map(Origin::Axiom).collect(),
+        effort: Effort(Style::Rewriting, 1),
+        uses_goal: true,
+    }
+}
+
+impl Slot<'_> {
+    fn keep(&self, proof: Proof) {
+        let certificate = Certificate { symbols: Vec::new(), argument: Argument::Proof(proof) };
+        self.cache.store.put(self.settled, &Settled::new(&certificate, &self.theory, &self.scope).unwrap()).unwrap();
+    }
 }
 
 #[test]
 fn a_proof_comes_back_in_the_names_and_positions_of_the_new_run() {
     let (_folder, cache) = new_cache();
     let (old, new) = (Problem::new(), Problem::new().with_lemma(LemmaId::fresh()));
-    let lemma = Lemma { statement: old.above(1, 5), proof: Proof::default() };
-    let induction = Some(Induction::Structural(vec![old.var.clone()]));
-    let proof = Proof { facts: vec![0], induction, lemmas: vec![lemma], ..Proof::default() };
-    old.slot(&cache, &[]).remember(&Outcome::Proved(proof), LIMIT);
-    let Some(Outcome::Proved(proof)) = new.slot(&cache, &[]).recall(LIMIT) else { panic!("it is not recalled") };
-    assert_eq!(proof.facts, [1]);
-    assert_eq!(proof.lemmas[0].statement, new.above(1, 5));
-    assert!(matches!(proof.induction, Some(Induction::Structural(vars)) if vars == [new.var.clone()]));
-}
-
-#[test]
-fn a_counterexample_comes_back_with_its_model() {
-    let (_folder, cache) = new_cache();
-    let (old, new) = (Problem::new(), Problem::new());
-    let element = |problem: &Problem| Term::constant(&Symbol::element("s1", problem.sort.clone()));
-    let table = Table { symbol: old.twins[1].clone(), rows: vec![(vec![element(&old)], Term::undefined(Sort::int()))] };
-    let model =
-        Model { carriers: vec![(old.sort.clone(), vec![element(&old)])], tables: vec![table], ..Model::default() };
-    let witness = Witness { bindings: vec![(old.var.clone(), element(&old))], model: Some(model.clone()) };
-    old.slot(&cache, &[]).remember(&Outcome::Refuted(witness), LIMIT);
-    let Some(Outcome::Refuted(witness)) = new.slot(&cache, &[]).recall(LIMIT) else { panic!("it is not recalled") };
-    assert_eq!(witness.value(&new.var), Some(&element(&new)));
-    assert_eq!(witness.model.as_ref().unwrap().tables[0].symbol, new.twins[1]);
-    assert_eq!(witness.model.unwrap().lines(), model.lines());
+    let lemma = Lemma { number: 0, statement: old.above(1, 5), proof: proof_from(vec![]) };
+    old.slot(&cache, &[]).keep(Proof::Lemmas(vec![lemma], proof_from(vec![0, 1]).into()));
+    let Some(Recalled::Certificate(found)) = new.slot(&cache, &[]).recall(LIMIT) else { panic!("it is not recalled") };
+    let Argument::Proof(Proof::Lemmas(lemmas, rest)) = found.argument else { panic!("it has another form") };
+    assert_eq!(rest.origins(), [Origin::Axiom(1), Origin::Axiom(2)]);
+    assert_eq!(lemmas[0].statement, new.above(1, 5));
 }
 
 #[test]
 fn a_change_of_meaning_or_of_prover_misses() {
     let (folder, cache) = new_cache();
-    Problem::new().slot(&cache, &[]).remember(&proof_from(vec![]), LIMIT);
+    Problem::new().slot(&cache, &[]).keep(proof_from(vec![]));
     let edits: [fn(&mut Problem); 7] = [
         |problem| problem.goal = problem.above(1, -1),
         |problem| problem.goal = problem.above(0, 1),
@@ -109,7 +104,7 @@ fn a_change_of_meaning_or_of_prover_misses() {
 fn a_proof_is_not_recalled_while_its_lemma_is_unproved() {
     let ((_folder, cache), lemma) = (new_cache(), LemmaId::fresh());
     let problem = Problem::new().with_lemma(lemma);
-    problem.slot(&cache, &[lemma]).remember(&proof_from(vec![0]), LIMIT);
+    problem.slot(&cache, &[lemma]).keep(proof_from(vec![0]));
     assert!(problem.slot(&cache, &[lemma]).recall(LIMIT).is_some());
     assert!(problem.slot(&cache, &[]).recall(LIMIT).is_none());
 }
@@ -121,7 +116,7 @@ fn a_failed_search_is_repeated_with_more_time_or_more_lemmas_and_a_fault_always(
     problem.slot(&cache, &[]).remember(&Outcome::Open(Reason::Fault("crash".into())), LIMIT);
     assert!(problem.slot(&cache, &[]).recall(LIMIT).is_none());
     problem.slot(&cache, &[]).remember(&Outcome::Open(Reason::Time), LIMIT);
-    assert!(matches!(problem.slot(&cache, &[]).recall(LIMIT), Some(Outcome::Open(Reason::Time))));
+    assert!(matches!(problem.slot(&cache, &[]).recall(LIMIT), Some(Recalled::Open(Reason::Time))));
     assert!(problem.slot(&cache, &[]).recall(LIMIT * 2).is_none());
     assert!(problem.slot(&cache, &[lemma]).recall(LIMIT).is_none());
 }

@@ -2,7 +2,8 @@
 //!
 //! A job uses only lemmas that were stated before its own, so no job waits for itself.
 
-use crate::claim::{Claim, Method, Settlement};
+use crate::claim::{Claim, Meaning};
+use crate::kernel::Settlement;
 use crate::logic::{LemmaId, Obligation, Role, Theory};
 use itertools::Itertools;
 use std::collections::{BTreeMap, HashMap};
@@ -38,7 +39,7 @@ pub(super) struct Job {
 
 pub(super) enum Task {
     Obligation(Arc<Obligation>),
-    Method(Arc<dyn Method>),
+    Meaning(Arc<dyn Meaning>),
 }
 
 /// The start of a list of lemmas that the goals of a theory share.
@@ -62,7 +63,7 @@ impl FromIterator<LemmaNumber> for Needs {
 }
 
 impl Job {
-    fn lemmas(&self) -> impl Iterator<Item = LemmaId> {
+    pub(super) fn lemmas(&self) -> impl Iterator<Item = LemmaId> {
         self.listed.iter().filter_map(|obligation| obligation.establishes)
     }
 
@@ -82,8 +83,8 @@ impl Plan {
         let mut jobs = Vec::new();
         for (position, claim) in claims.iter().enumerate() {
             let job = |task, listed| Job { claim: position, task, listed };
-            match &claim.method {
-                Some(method) => jobs.push(job(Task::Method(Arc::clone(method)), claim.obligations.clone())),
+            match &claim.meaning {
+                Some(meaning) => jobs.push(job(Task::Meaning(Arc::clone(meaning)), claim.obligations.clone())),
                 None => jobs
                     .extend(claim.obligations.iter().map(|one| job(Task::Obligation(one.clone()), vec![one.clone()]))),
             }

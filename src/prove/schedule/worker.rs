@@ -2,14 +2,14 @@
 
 use super::board::{Effort, Ending, Ticket};
 use super::jobs::{Job, Task};
-use crate::claim::{Finding, Judge, Outcome, Reason, Settlement, Verdict};
-use crate::logic::LemmaId;
+use crate::budget::Cancel;
+use crate::claim::{Reason, Verdict};
+use crate::engines::{self, Judge};
+use crate::kernel::{self, Finding, Lemmas, Outcome, Settlement};
 use crate::prove::panel::{Panel, Pools};
 use crate::prove::{Decision, Settings};
-use crate::smt::Cancel;
 use crate::syntax::STACK_BYTES;
 use std::any::Any;
-use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -23,7 +23,7 @@ pub(super) struct Done {
     pub(super) decision: Decision,
 }
 
-type Order = (Ticket, HashSet<LemmaId>);
+type Order = (Ticket, Lemmas);
 
 /// The thread ends when this is dropped. Once it has been cancelled it is of no further use.
 pub(super) struct Worker {
@@ -46,7 +46,7 @@ impl Worker {
         Worker { orders, cancel }
     }
 
-    pub(super) fn assign(&self, ticket: Ticket, lemmas: HashSet<LemmaId>) {
+    pub(super) fn assign(&self, ticket: Ticket, lemmas: Lemmas) {
         self.orders.send((ticket, lemmas)).expect("the thread waits for orders");
     }
 }
@@ -66,7 +66,7 @@ fn serve(jobs: &[Job], settings: &Settings, cancel: &Cancel, orders: Receiver<Or
     let pools = Pools::new(settings, cancel);
     let mut panel = None;
     for (ticket, lemmas) in orders {
-        let (task, start) = (&jobs[ticket.job].task, Instant::now());
+        let (task, start, checked) = (&jobs[ticket.job].task, Instant::now(), kernel::time_spent());
         let attempt = catch_unwind(AssertUnwindSafe(|| {
             let panel = panel.get_or_insert_with(|| Panel::new(settings, &pools));
             let limit = if ticket.effort == Effort::Full { settings.timeout } else { brief(settings.timeout) };
@@ -77,8 +77,9 @@ fn serve(jobs: &[Job], settings: &Settings, cancel: &Cancel, orders: Receiver<Or
             panel = None;
             (faulty(task, panic.as_ref()), Default::default())
         });
-        let decision = Decision { settlement, logs, time: start.elapsed() };
-        let ending = match decision.settlement.verdict {
+        let decision =
+            Decision { settlement, logs, time: start.elapsed(), checking_time: kernel::time_spent() - checked };
+        let ending = match decision.settlement.verdict() {
             Verdict::Open if cancel.is_cancelled() => Ending::Abandoned,
             Verdict::Open if decision.fault().is_none() => Ending::Open,
             _ => Ending::Settled,
@@ -90,13 +91,13 @@ fn serve(jobs: &[Job], settings: &Settings, cancel: &Cancel, orders: Receiver<Or
 
 fn perform(task: &Task, effort: Effort, panel: &mut Panel) -> Settlement {
     match (task, effort) {
-        (Task::Method(method), _) => method.settle(panel),
+        (Task::Meaning(meaning), _) => engines::settle(&[], Some(meaning), panel),
         (Task::Obligation(obligation), Effort::Brief | Effort::Full) => {
-            Settlement::of_exact(vec![panel.examine(Arc::clone(obligation))])
+            Settlement::of_obligations(vec![panel.examine(Arc::clone(obligation))])
         }
         (Task::Obligation(obligation), Effort::Lemma) => {
             let outcome = panel.prove(obligation, panel.time_limit());
-            Settlement::of_exact(vec![Finding { obligation: Arc::clone(obligation), outcome }])
+            Settlement::of_obligations(vec![Finding { obligation: Arc::clone(obligation), outcome }])
         }
     }
 }
@@ -108,7 +109,7 @@ fn faulty(task: &Task, panic: &(dyn Any + Send)) -> Settlement {
         Task::Obligation(obligation) => {
             vec![Finding { obligation: Arc::clone(obligation), outcome: Outcome::Open(reason.clone()) }]
         }
-        Task::Method(_) => Vec::new(),
+        Task::Meaning(_) => Vec::new(),
     };
     Settlement::open(reason, findings)
 }

@@ -4,16 +4,15 @@ use std::sync::Arc;
 
 use super::plan::{Carriers, Plan};
 use super::{Expansions, Extension};
-use crate::claim::{Consistency, Judge, Method, Settlement, Thoroughness, Verdict};
+use crate::claim::{HasModel, Judge, Settlement, Thoroughness, Verdict};
 use crate::logic::Theory;
 use crate::structure::{Goals, Spec};
-
-struct HasModel(Arc<Theory>);
 
 impl Spec {
     /// The claim that the data has a model: one that is found, or one that definitions build.
     pub(crate) fn consistency(&self) -> Goals {
-        let goals = Goals::default().with_method(HasModel(self.theory_of_all_models()));
+        let goals = Goals::default()
+            .with_meaning(HasModel { theory: self.theory_of_all_models(), thoroughness: Thoroughness::Full });
         if self.has_theory_of_all_models() { goals } else { goals.sufficient("it may have a model with an empty sort") }
     }
 
@@ -48,21 +47,5 @@ pub(crate) fn build_model(theory: &Theory, judge: &mut dyn Judge) -> Settlement 
         }
         Verdict::Refuted => built.with_note("its types and definitions leave no choice, and break another axiom"),
         Verdict::Open => built,
-    }
-}
-
-impl Method for HasModel {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        let theory = &self.0;
-        match judge.find_model(theory, Thoroughness::Full, judge.time_limit()) {
-            Consistency::Model(model) => {
-                Settlement { notes: model.lines(), ..Settlement::new(Verdict::Proved, Vec::new()) }
-            }
-            Consistency::Clash(proof) => Settlement::of_clash(theory, proof),
-            Consistency::Unknown(reason) => match build_model(theory, judge) {
-                open @ Settlement { verdict: Verdict::Open, .. } => Settlement::open(reason, open.findings),
-                settled => settled,
-            },
-        }
     }
 }

@@ -19,7 +19,7 @@ use plan::{Carriers, Plan, SECOND_CHANCE};
 
 use super::flatten::{Difference, items_beyond};
 use super::{Goals, Item, Spec, Translation};
-use crate::claim::{Judge, Method, Reason, Settlement, Verdict};
+use crate::claim::{Judge, Meaning, Reason, Settlement, Verdict};
 use crate::logic::{Axiom, Morphism, Role, Sentence, Signature, Symbol, Term, Theory, Var};
 
 /// How many expansions each model is claimed to have.
@@ -84,7 +84,7 @@ impl Extension {
         if plan.is_exact() && !self.has_spare_copies() {
             listed
         } else {
-            listed.with_method(Search { extension: self, plan })
+            listed.with_meaning(Search { extension: self, plan })
         }
     }
 
@@ -170,7 +170,7 @@ impl Extension {
     }
 }
 
-impl Method for Search {
+impl Meaning for Search {
     fn settle(&self, judge: &mut dyn Judge) -> Settlement {
         let (extension, plan) = (&self.extension, &self.plan);
         if extension.has_spare_copies() {

@@ -15,8 +15,8 @@ use super::encode;
 use super::formula::{Carrier, Expr, Op, Variable};
 use super::simplify::Simplifier;
 use crate::claim::Judge;
+use crate::engines::Prover;
 use crate::logic::{Axiom, Constructor, Generated, Role, Sentence, Theory, Totality};
-use crate::prove::search::Prover;
 use crate::smt::Pool;
 
 fn simplifier() -> Simplifier {

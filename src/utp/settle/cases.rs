@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::premises::{Premises, Usage};
-use crate::claim::{Finding, Outcome, Proof};
+use crate::claim::{Finding, Outcome};
 use crate::logic::{Obligation, Term, Theory};
 use crate::utp::elaborate::Goal;
 use crate::utp::encode;
@@ -141,7 +141,10 @@ pub(super) fn title(name: &str, assignment: &Assignment) -> String {
 
 /// The finding for a goal of which the simplifier leaves nothing.
 pub(super) fn simplified(name: &str, data: &Arc<Theory>) -> Finding {
-    let outcome = Outcome::Proved(Proof { prover: "simplification".to_owned(), ..Proof::default() });
+    let outcome = Outcome::Proved(crate::kernel::Theorem::unchecked(
+        &Obligation::new(name, data, crate::logic::Term::truth(true)),
+        "simplification",
+    ));
     Finding { obligation: Arc::new(Obligation::new(name, data, Term::truth(true))), outcome }
 }
 

@@ -23,7 +23,7 @@ use super::laws::Law;
 use super::simplify::Simplifier;
 use super::statement::statement;
 use crate::claim::statement::Statement;
-use crate::claim::{Finding, Judge, Method, Outcome, Reason, Settlement, Verdict};
+use crate::claim::{Finding, Judge, Meaning, Outcome, Reason, Settlement, Verdict};
 use crate::logic::{Symbol, Theory};
 use crate::structure::Goals;
 
@@ -67,7 +67,7 @@ pub(super) fn goals(laws: &[Law], data: &Theory) -> Goals {
     match Laws::prepare(laws, data) {
         Ok(laws) => {
             let obligations = laws.directions.iter().flat_map(|direction| direction.obligations(&laws.data)).collect();
-            Goals { obligations, ..Goals::default() }.with_method(laws)
+            Goals { obligations, ..Goals::default() }.with_meaning(laws)
         }
         Err(Failure::Exhausted(exhausted)) => Goals::open(Reason::from(exhausted).to_string()),
         Err(Failure::Invalid(error)) => Goals::open(error.message),
@@ -92,7 +92,7 @@ impl Laws {
     }
 }
 
-impl Method for Laws {
+impl Meaning for Laws {
     fn settle(&self, judge: &mut dyn Judge) -> Settlement {
         let mut findings =
             self.directions.iter().filter_map(|direction| direction.by_simplification(&self.data)).collect_vec();

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::cases::{Case, Direction, simplified, split, title};
 use super::premises::Usage;
 use super::templates::Size;
-use crate::claim::{Finding, Judge, Outcome, Proof, Reason, Verdict};
+use crate::claim::{Finding, Judge, Outcome, Reason, Verdict};
 use crate::logic::{Obligation, Symbol, Theory};
 use crate::utp::encode;
 use crate::utp::formula::Expr;
@@ -181,7 +181,7 @@ impl<'a> Session<'a> {
     }
 
     /// Only a proof counts: the encoding has models that are no counterexamples.
-    fn prove(&mut self, obligation: &Obligation, limit: Duration) -> Result<Option<Proof>, Stopped> {
+    fn prove(&mut self, obligation: &Obligation, limit: Duration) -> Result<Option<crate::kernel::Theorem>, Stopped> {
         match self.judge.prove(obligation, self.within(limit)?) {
             Outcome::Proved(proof) => Ok(Some(proof)),
             Outcome::Refuted(_) => Ok(None),

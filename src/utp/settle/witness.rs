@@ -77,7 +77,7 @@ impl Session<'_> {
         let found = match self.judge.explore(&universe.theory, &encoder.term(&instance)?, &wanted, self.within(limit)?)
         {
             Exploration::Candidate(found) => found,
-            Exploration::Impossible => return Ok(None),
+            Exploration::Impossible(_) => return Ok(None),
             Exploration::Unknown(reason) => return Stopped::if_fault(reason).map(|()| None),
         };
         let values: Option<HashMap<Expr, Expr>> =

@@ -1,0 +1,62 @@
+//! The words in which answers are given. Only the kernel can attach a verdict to a claim.
+
+use std::fmt;
+
+use crate::budget::Limit;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Proved,
+    Refuted,
+    Open,
+}
+
+/// Why something is open.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    Time,
+    Memory,
+    /// The methods at hand do not reach it; the text says where they stop.
+    Incomplete(String),
+    /// The user's hint is wrong or unproved, which says nothing about the claim.
+    FailedHint(String),
+    /// The tool or a solver went wrong. The run ends with the exit status for a fault.
+    Fault(String),
+}
+
+/// A counterexample that unfolds in steps, in the user's notation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Run {
+    pub steps: Vec<Step>,
+    /// What goes wrong at the end, as in "refuses right.0".
+    pub ending: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Step {
+    pub event: String,
+    /// The state after the event; may be empty.
+    pub state: String,
+}
+
+impl From<Limit> for Reason {
+    fn from(limit: Limit) -> Self {
+        match limit {
+            // Nobody reads the answer to cancelled work.
+            Limit::Time | Limit::Cancelled => Self::Time,
+            Limit::Memory => Self::Memory,
+        }
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Time => f.write_str("out of time"),
+            Self::Memory => f.write_str("out of memory"),
+            Self::Incomplete(text) => f.write_str(text),
+            Self::FailedHint(text) => write!(f, "failed hint: {text}"),
+            Self::Fault(text) => write!(f, "fault: {text}"),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! The searches. Nothing here is trusted: what an engine finds counts once the kernel has checked it.
+
+mod acp;
+
+mod consistency;
+
+mod csp;
+
+mod expansion;
+
+mod first_order;
+mod judge;
+
+mod relational;
+
+mod utp;
+
+use std::sync::Arc;
+
+pub(crate) use first_order::Prover;
+pub(crate) use judge::{Consistency, HornProblem, Judge};
+
+use crate::claim::{Meaning, Reason, Verdict};
+use crate::kernel::Settlement;
+use crate::kernel::rules::connectives;
+use crate::logic::Obligation;
+use crate::structure::{All, Goals, Provided, Sufficient, Unstated};
+
+/// Settles the claims that it knows by the type of their meaning.
+type Engine = fn(&Arc<dyn Meaning>, &mut dyn Judge) -> Option<Settlement>;
+
+const ENGINES: [Engine; 7] =
+    [compound, consistency::settle, expansion::settle, csp::settle, relational::settle, utp::settle, acp::settle];
+
+/// Settles the claim with these obligations and this meaning.
+pub(crate) fn settle(
+    obligations: &[Arc<Obligation>],
+    meaning: Option<&Arc<dyn Meaning>>,
+    judge: &mut dyn Judge,
+) -> Settlement {
+    let settlement = match meaning {
+        None => Settlement::of_obligations(obligations.iter().map(|each| judge.examine(each.clone())).collect()),
+        Some(meaning) => {
+            ENGINES.iter().find_map(|engine| engine(meaning, judge)).unwrap_or_else(|| meaning.settle(judge))
+        }
+    };
+    settlement.confirmed(obligations, meaning)
+}
+
+pub(crate) fn settle_goals(goals: &Goals, judge: &mut dyn Judge) -> Settlement {
+    settle(&goals.obligations, goals.meaning.as_ref(), judge)
+}
+
+/// Runs a claim's whole search, with all its questions, within one time limit.
+fn within_limit<T>(judge: &mut dyn Judge, search: impl FnOnce(&mut dyn Judge) -> T) -> T {
+    let outer = judge.budget();
+    judge.set_budget(outer.child(judge.time_limit()));
+    let found = search(judge);
+    judge.set_budget(outer);
+    found
+}
+
+fn compound(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Option<Settlement> {
+    if let Some(claim) = meaning.downcast::<All>() {
+        let mut answers: Vec<Settlement> = Vec::new();
+        for part in claim.parts() {
+            if answers.last().is_none_or(|last| last.verdict() != Verdict::Refuted) {
+                answers.push(settle_goals(part, judge));
+            }
+        }
+        return Some(connectives::all(&claim, answers));
+    }
+    if let Some(claim) = meaning.downcast::<Sufficient>() {
+        return Some(connectives::sufficient(&claim, settle_goals(claim.premise(), judge)));
+    }
+    if let Some(claim) = meaning.downcast::<Provided>() {
+        let answer = settle_goals(claim.goals(), judge);
+        return Some(connectives::provided(&claim, answer, |proviso| settle_goals(proviso, judge)));
+    }
+    meaning.downcast::<Unstated>().map(|claim| Settlement::open(Reason::Incomplete(claim.why().to_owned()), Vec::new()))
+}

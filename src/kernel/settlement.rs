@@ -1,0 +1,117 @@
+//! Answers to whole claims.
+
+use std::sync::Arc;
+
+use super::{Checked, Finding, Rejection};
+use crate::claim::{Meaning, Reason, Run, Verdict};
+use crate::logic::Obligation;
+
+/// What a verdict is about.
+#[derive(Clone)]
+pub(crate) enum Topic {
+    /// Nothing: the claim is open.
+    None,
+    /// That all of these hold.
+    Obligations(Vec<Arc<Obligation>>),
+    Meaning(Arc<dyn Meaning>),
+    /// For the searches that are still in the notations.
+    Unchecked,
+}
+
+/// The answer to a claim. Anyone may leave a claim open, or change what is shown beside the verdict.
+#[derive(Clone)]
+pub(crate) struct Settlement {
+    pub verdict: Verdict,
+    pub topic: Topic,
+    /// Why it is open.
+    pub reason: Option<Reason>,
+    /// The obligations behind the verdict. The open ones are written as Isabelle lemmas.
+    pub findings: Vec<Finding>,
+    /// Lines for the user, in the notation's own terms: the relation found, what a refutation means.
+    pub notes: Vec<String>,
+    /// A run that shows a refutation.
+    pub run: Option<Run>,
+}
+
+impl Settlement {
+    fn about(topic: Topic, verdict: Verdict, findings: Vec<Finding>) -> Self {
+        Self { verdict, topic, reason: None, findings, notes: Vec::new(), run: None }
+    }
+
+    /// For the searches that are still in the notations.
+    pub(crate) fn new(verdict: Verdict, findings: Vec<Finding>) -> Self {
+        Self::about(Topic::Unchecked, verdict, findings)
+    }
+
+    /// For the searches that are still in the notations.
+    pub(crate) fn of_exact(findings: Vec<Finding>) -> Self {
+        Self { topic: Topic::Unchecked, ..Self::of_obligations(findings) }
+    }
+
+    pub(super) fn proved<T: Meaning>(meaning: &Arc<T>, findings: Vec<Finding>) -> Self {
+        Self::about(Topic::Meaning(meaning.clone()), Verdict::Proved, findings)
+    }
+
+    pub(super) fn refuted<T: Meaning>(meaning: &Arc<T>, findings: Vec<Finding>) -> Self {
+        Self::about(Topic::Meaning(meaning.clone()), Verdict::Refuted, findings)
+    }
+
+    pub(crate) fn open(reason: Reason, findings: Vec<Finding>) -> Self {
+        Self { reason: Some(reason), ..Self::about(Topic::None, Verdict::Open, findings) }
+    }
+
+    /// What a rule has ruled, or else an open claim that says why the rule did not apply.
+    pub(crate) fn or_open(ruling: Checked<Self>) -> Self {
+        ruling.unwrap_or_else(|rejection| Self::open(rejection.into(), Vec::new()))
+    }
+
+    /// The answer to the claim that all these obligations hold.
+    pub(crate) fn of_obligations(findings: Vec<Finding>) -> Self {
+        let topic = Topic::Obligations(findings.iter().map(|finding| finding.obligation.clone()).collect());
+        if findings.iter().any(|finding| finding.refutes(&finding.obligation)) {
+            return Self::about(topic, Verdict::Refuted, findings);
+        }
+        match findings.iter().find(|finding| !finding.proves(&finding.obligation)) {
+            None => Self::about(topic, Verdict::Proved, findings),
+            Some(finding) => {
+                let mismatch = || Rejection::Invalid("an answer is about another obligation").into();
+                Self::open(finding.outcome.reason().cloned().unwrap_or_else(mismatch), findings)
+            }
+        }
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    pub(crate) fn reason(&self) -> Option<&Reason> {
+        self.reason.as_ref()
+    }
+
+    /// The same answer, if it is open or about the claim with these obligations and this meaning, and else a fault.
+    pub(crate) fn confirmed(self, obligations: &[Arc<Obligation>], meaning: Option<&Arc<dyn Meaning>>) -> Self {
+        let is_about_it = match (&self.topic, meaning) {
+            (Topic::None | Topic::Unchecked, _) => true,
+            (Topic::Obligations(own), None) => {
+                own.len() == obligations.len() && own.iter().zip(obligations).all(|(a, b)| Arc::ptr_eq(a, b))
+            }
+            (Topic::Meaning(own), Some(meaning)) => Arc::ptr_eq(own, meaning),
+            _ => false,
+        };
+        if is_about_it { self } else { self.left_open(Rejection::Invalid("a verdict is about another claim").into()) }
+    }
+
+    /// The findings and notes, with no verdict.
+    pub(crate) fn left_open(self, reason: Reason) -> Self {
+        Self { notes: self.notes, ..Self::open(reason, self.findings) }
+    }
+
+    pub(crate) fn with_note(self, note: impl Into<String>) -> Self {
+        self.with_notes([note.into()])
+    }
+
+    pub(crate) fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.notes.extend(notes);
+        self
+    }
+}

@@ -1,0 +1,33 @@
+//! What the kernel must not accept.
+
+mod damage;
+mod first_order;
+
+use std::sync::Arc;
+
+use crate::claim::Claim;
+use crate::library::Loader;
+use crate::logic::Obligation;
+
+/// The claims of a library, by name.
+pub(crate) struct Claims(pub Vec<Claim>);
+
+impl Claims {
+    pub(crate) fn of(text: &str) -> Self {
+        let mut loader = Loader::new(Vec::new());
+        loader.provide("test.casl", text);
+        let library = loader.load("test.casl".as_ref());
+        assert!(loader.diagnostics().is_empty(), "{:#?}", loader.diagnostics());
+        Self(library.claims())
+    }
+
+    #[track_caller]
+    pub(crate) fn named(&self, name: &str) -> &Claim {
+        self.0.iter().find(|claim| claim.name == name).unwrap_or_else(|| panic!("there is no claim `{name}`"))
+    }
+
+    #[track_caller]
+    pub(crate) fn obligation(&self, name: &str) -> &Arc<Obligation> {
+        &self.named(name).obligations[0]
+    }
+}

@@ -1,0 +1,131 @@
+//! Puts a checked structure and values into the user's sorts and symbols.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+
+use super::{Encoded, Goal};
+use crate::logic::{Definition, Evaluator, Model, Sort, Structure, Symbol, Table, Term, Value, Var};
+
+const FUEL: usize = 1_000_000;
+/// A symbol with more rows than this is not shown as a table.
+const MAX_ROWS: usize = 600;
+
+pub(crate) fn bindings(encoded: &Encoded, goal: &Goal, values: &[(Var, Value)]) -> Vec<(Var, Term)> {
+    goal.written
+        .iter()
+        .zip(values)
+        .map(|(var, (_, value))| (var.clone(), encoded.hosting.decode(value, var.sort())))
+        .collect()
+}
+
+/// The structure, in which the goal fails at these values.
+pub(crate) fn model(encoded: &Encoded, goal: &Goal, structure: &Structure, values: &[(Var, Value)]) -> Model {
+    let mut evaluator = structure.evaluator(FUEL);
+    let _ = evaluator.holds(&goal.formula, values);
+    let consulted = evaluator.loose_ends().iter().map(|(symbol, ..)| symbol.clone()).collect();
+    Shower { encoded, structure, evaluator, consulted }.model()
+}
+
+struct Shower<'a> {
+    encoded: &'a Encoded,
+    structure: &'a Structure,
+    evaluator: Evaluator<'a>,
+    /// The symbols that the goal uses beyond what their equations say.
+    consulted: HashSet<Symbol>,
+}
+
+impl Shower<'_> {
+    fn model(&mut self) -> Model {
+        let (encoded, mut model) = (self.encoded, Model::default());
+        let (signature, datatypes) = (&encoded.theory.signature, encoded.flat.datatypes());
+        for sort in signature.sorts().filter(|sort| !datatypes.contains(sort)) {
+            match self.members(sort) {
+                Some(members) => model
+                    .carriers
+                    .push((sort.clone(), members.iter().map(|v| encoded.hosting.decode(v, sort)).collect())),
+                None => {
+                    let test =
+                        encoded.hosting.membership(sort, &Var::fresh("x", encoded.hosting.host(sort).clone()).term());
+                    model
+                        .definitions
+                        .extend(test.as_application().and_then(|(predicate, _)| self.definition(predicate)));
+                }
+            }
+        }
+        let symbols =
+            signature.symbols().map(|(symbol, _)| symbol).filter(|s| !datatypes.interprets(encoded.hosting.symbol(s)));
+        for symbol in symbols
+            .sorted_by_key(|symbol| encoded.hosting.symbol(symbol) != *symbol)
+            .unique_by(|s| encoded.hosting.symbol(s))
+        {
+            match self.table(symbol) {
+                Some(table) => model.tables.push(table),
+                None => model.definitions.extend(self.definition(encoded.hosting.symbol(symbol))),
+            }
+        }
+        model
+            .tables
+            .extend(signature.subsort_pairs().filter_map(|(lower, upper)| self.embedding(lower, upper)).collect_vec());
+        model
+    }
+
+    /// The values of the host that are in the sort, if they are few.
+    fn members(&mut self, sort: &Sort) -> Option<Vec<Value>> {
+        let (vars, guard) = self.encoded.hosting.bind(&[Var::fresh("x", sort.clone())]);
+        let all = self.structure.carriers.all(vars[0].sort())?;
+        self.evaluator.refuel(FUEL);
+        Some(
+            all.iter()
+                .filter(|value| self.evaluator.holds(&guard, &[(vars[0].clone(), (*value).clone())]) == Ok(true))
+                .cloned()
+                .collect(),
+        )
+    }
+
+    fn table(&mut self, symbol: &Symbol) -> Option<Table> {
+        let parameters = symbol.fresh_parameters();
+        Some(Table { symbol: symbol.clone(), rows: self.rows(&parameters, &symbol.on(&parameters))? })
+    }
+
+    /// Where a subsort has elements of its own, which of the supersort's they are.
+    fn embedding(&mut self, lower: &Sort, upper: &Sort) -> Option<Table> {
+        let hosting = &self.encoded.hosting;
+        if hosting.host(lower) == hosting.host(upper) || self.encoded.flat.datatypes().contains(upper) {
+            return None;
+        }
+        let member = Var::fresh("x", lower.clone());
+        let rows = self.rows(std::slice::from_ref(&member), &member.term().embed(upper))?;
+        Some(Table { symbol: Symbol::new(format!("__: {upper}").as_str(), vec![lower.clone()], upper.clone()), rows })
+    }
+
+    fn rows(&mut self, parameters: &[Var], term: &Term) -> Option<Vec<(Vec<Term>, Term)>> {
+        let hosting = &self.encoded.hosting;
+        let carriers = parameters.iter().map(|var| self.members(var.sort())).collect::<Option<Vec<_>>>()?;
+        carriers
+            .iter()
+            .try_fold(1_usize, |count, members| count.checked_mul(members.len()))
+            .filter(|count| *count <= MAX_ROWS)?;
+        let vars = hosting.bind(parameters).0;
+        let flat = hosting.term(term, parameters, &vars);
+        self.evaluator.refuel(FUEL);
+        let row = |args: Vec<Value>| {
+            let value = self.evaluator.value(&flat, &vars.iter().cloned().zip(args.clone()).collect_vec()).ok()?;
+            Some((
+                args.iter().zip(parameters).map(|(arg, var)| hosting.decode(arg, var.sort())).collect(),
+                hosting.decode(&value, term.sort()),
+            ))
+        };
+        carriers.into_iter().multi_cartesian_product().map(row).collect()
+    }
+
+    /// Nothing for a symbol whose own equations say all that matters.
+    fn definition(&self, symbol: &Symbol) -> Option<Definition> {
+        let chosen = self.structure.chosen.get(symbol)?;
+        match self.encoded.analysis().definitions.get(symbol) {
+            Some(function) => (self.consulted.contains(symbol))
+                .then(|| function.as_definition(|args| chosen.at(args), self.encoded.flat.datatypes())),
+            None => Some(chosen.clone()),
+        }
+    }
+}
