@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Claims;
+use crate::budget::Budget;
 use crate::claim::{HasModel, Meaning, Reason, Thoroughness, Verdict};
 use crate::kernel::certificate::{Argument, Candidate, Equation, Lemma, Pass, Placeholders, Proof, Scheme, Transfer};
 use crate::kernel::rules::{connectives, consistency, exploration, solver, truth};
@@ -15,6 +16,12 @@ use crate::smt::ask::{Asker, Effort, Style};
 use crate::structure::{All, Goals, Sufficient};
 
 const NAT: &str = "free type N ::= 0 | s(N)";
+
+fn asker(pool: &Pool) -> Asker<'_> {
+    let mut asker = Asker::new(pool);
+    asker.begin(Budget::unlimited());
+    asker
+}
 
 /// The one claim of a specification.
 struct Bench {
@@ -32,7 +39,7 @@ impl Bench {
 
     fn check(&self, argument: Argument) -> Checked<Outcome> {
         let pool = Pool::z3();
-        check(&mut Asker::new(&pool), &self.task, &Lemmas::default(), &self.task.stage().certificate(argument))
+        check(&mut asker(&pool), &self.task, &Lemmas::default(), &self.task.stage().certificate(argument))
     }
 
     #[track_caller]
@@ -95,8 +102,8 @@ fn a_leaf_may_not_assume_a_goal_that_is_not_proved() {
     claimed.rejects(Proof::Contradiction(claimed.z3().into()));
     claimed.rejects(Argument::Solver("z3".into()));
     let pool = Pool::z3();
-    assert!(solver::prove(&pool, &given.obligation, &Lemmas::default(), &pool.budget()).is_ok());
-    assert!(solver::prove(&pool, &claimed.obligation, &Lemmas::default(), &pool.budget()).is_err());
+    assert!(solver::prove(&pool, &given.obligation, &Lemmas::default(), &Budget::unlimited()).is_ok());
+    assert!(solver::prove(&pool, &claimed.obligation, &Lemmas::default(), &Budget::unlimited()).is_err());
 }
 
 #[test]
@@ -250,7 +257,7 @@ fn only_what_cannot_be_true_is_impossible_and_only_theorems_of_one_theory_are_jo
     let (given, claimed, pool) = (Bench::new("pred p : () . p", ". p"), Bench::new("pred p : ()", ". p"), Pool::z3());
     let explore = |bench: &Bench| {
         exploration::explore(
-            &mut Asker::new(&pool),
+            &mut asker(&pool),
             bench.task.stage(),
             &Lemmas::default(),
             &bench.formula().clone().negated(),
