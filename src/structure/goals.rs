@@ -77,7 +77,7 @@ impl Goals {
     }
 
     pub(crate) fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        crate::engines::settle_goals(self, judge)
+        Settlement { topic: Settlement::of_exact(Vec::new()).topic, ..crate::engines::settle_goals(self, judge) }
     }
 
     pub(crate) fn into_claim(self, name: &str, spec: &str, kind: ClaimKind, span: Span) -> Claim {
