@@ -10,12 +10,14 @@ pub use export::{Exported, Format};
 pub use options::{Options, Shard};
 pub use prove::Event;
 
+use crate::budget::threads;
 use crate::library::{Library, Loader};
 use crate::report::{Diagnostic, ListedClaim, Report, Severity, SpecSummary, html};
-use crate::syntax::{STACK_BYTES, Sources};
+use crate::syntax::{self, Sources};
 use itertools::Itertools;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 /// Why a request gave no result.
 #[derive(Debug, thiserror::Error)]
@@ -38,6 +40,9 @@ pub enum Error {
         /// What the system said.
         cause: std::io::Error,
     },
+    /// The system has no room for even one thread.
+    #[error("cannot start a thread: {0}; allow more memory (`ulimit -v`) or more processes (`ulimit -u`)")]
+    Thread(std::io::Error),
     /// [`Options::cancel`] was used.
     #[error("the run was cancelled")]
     Cancelled,
@@ -84,7 +89,8 @@ impl Input {
 
     /// Reads and checks the files, and the libraries that they import. No prover runs.
     pub fn check(&self) -> Project {
-        on_large_stack(|| {
+        let start = Instant::now();
+        let checked = on_large_stack(|| {
             let mut loader = Loader::new(self.library_path.clone());
             for (path, text) in &self.texts {
                 loader.provide(path, text.clone());
@@ -94,13 +100,19 @@ impl Input {
             let sources = loader.sources().clone();
             let diagnostics =
                 loader.diagnostics().iter().unique().map(|each| Diagnostic::new(each, &sources)).collect();
-            Project {
+            Ok(Project {
                 libraries,
                 library_path: self.library_path.clone(),
                 files_read: loader.files().to_vec(),
                 sources,
                 diagnostics,
-            }
+                reading_time: start.elapsed(),
+            })
+        });
+        checked.unwrap_or_else(|error| {
+            let (libraries, library_path, files_read, sources) = Default::default();
+            let diagnostics = vec![Diagnostic::new(&syntax::Diagnostic::unlocated(error.to_string()), &sources)];
+            Project { libraries, library_path, files_read, sources, diagnostics, reading_time: start.elapsed() }
         })
     }
 }
@@ -112,6 +124,7 @@ pub struct Project {
     files_read: Vec<PathBuf>,
     sources: Sources,
     diagnostics: Vec<Diagnostic>,
+    reading_time: Duration,
 }
 
 impl Project {
@@ -152,6 +165,11 @@ impl Project {
         self.libraries.iter().map(|(_, library)| &**library)
     }
 
+    /// The options for a command whose deadline covers the reading of the files too.
+    pub(crate) fn after_reading(&self, options: Options) -> Options {
+        Options { deadline: options.deadline.map(|whole| whole.saturating_sub(self.reading_time)), ..options }
+    }
+
     pub(crate) fn sources(&self) -> &Sources {
         &self.sources
     }
@@ -167,7 +185,8 @@ impl Project {
         let libraries = || self.libraries.iter().map(|(_, library)| library);
         let sources = libraries().filter_map(|library| Some(&**self.sources.get(library.source()?))).collect_vec();
         let links = libraries().flat_map(|library| library.links()).unique().collect_vec();
-        on_large_stack(|| html::render(report, &sources, &self.specs(), &links))
+        on_large_stack(|| Ok(html::render(report, &sources, &self.specs(), &links)))
+            .unwrap_or_else(|error| html::failure(&error.to_string(), ""))
     }
 
     /// The claims that the options select, with their obligations. No prover runs.
@@ -178,10 +197,7 @@ impl Project {
     }
 }
 
-/// Walking a term takes stack in proportion to its depth, and the caller's stack may be small.
-fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        thread.expect("a thread can be started").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+/// The caller's stack may be small.
+fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    threads::on_large_stack(work).map_err(Error::Thread)?
 }

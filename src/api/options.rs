@@ -1,13 +1,14 @@
 //! What to prove, and how.
 
 use super::Error;
-use crate::budget::Cancel;
+use crate::budget::{Budget, Cancel};
 use crate::prove::cache::Cache;
 use crate::prove::{Member, Settings};
 use crate::smt::{Pool, Solver};
 use itertools::Itertools;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// A longer limit is no different, and could overflow the clock.
@@ -26,9 +27,12 @@ pub struct Options {
     pub consistency: bool,
     /// The wall time for one obligation, all attempts together.
     pub timeout: Duration,
+    /// The wall time for the whole call. Each claim gets a quick try first, and the rest goes to those that are
+    /// open. A claim that is cut off is reported as open.
+    pub deadline: Option<Duration>,
     /// How many obligations are worked on at once.
     pub jobs: usize,
-    /// The memory cap of each solver process, in megabytes.
+    /// The memory cap of each solver process, and of what the run adds to this process, in megabytes.
     pub memory: u64,
     /// The Z3 executable, in place of the built-in one.
     pub z3: Option<PathBuf>,
@@ -57,6 +61,7 @@ impl Default for Options {
             shard: None,
             consistency: false,
             timeout: Duration::from_secs(10),
+            deadline: None,
             jobs: std::thread::available_parallelism().map_or(1, usize::from),
             memory: Pool::DEFAULT_MEGABYTES,
             z3: None,
@@ -74,6 +79,7 @@ impl Default for Options {
 
 impl Options {
     pub(super) fn settings(&self) -> Result<Settings, Error> {
+        let budget = Budget::of_run(self.cancel.clone(), self.memory).child(self.deadline.unwrap_or(Duration::MAX));
         let z3 = self.solver("z3")?;
         let solvers: Vec<Solver> = self.solvers.iter().unique().map(|name| self.solver(name)).try_collect()?;
         if solvers.is_empty() {
@@ -85,7 +91,7 @@ impl Options {
                 .iter()
                 .map(|solver| if solver.name == z3.name { Ok(z3.name.clone()) } else { solver.version() });
             let versions = [z3.version()].into_iter().chain(others).try_collect().ok()?;
-            Some(Cache::new(folder, versions, self.memory))
+            Some(Arc::new(Cache::new(folder, versions, self.memory)))
         });
         let member =
             |solver: Solver| if solver.name == z3.name { Member::Search } else { Member::External(Box::new(solver)) };
@@ -98,7 +104,8 @@ impl Options {
             z3,
             cache,
             repeats: self.repeat,
-            cancel: self.cancel.clone(),
+            budget,
+            has_deadline: self.deadline.is_some(),
         })
     }
 

@@ -17,6 +17,12 @@ use std::time::Instant;
 const ASSUMES_A_MODEL: &str =
     "this refutation assumes that the specification has a model; a brief search found neither one nor a clash";
 
+const CLASH_SEARCH_CUT_OFF: &str =
+    "the search for a clash among its axioms did not finish; if they clash, its claims' verdicts mean nothing";
+
+/// The part of a deadline that the claims get. The rest is for Isabelle, and for the search for clashes.
+const PROVING_SHARE: f64 = 0.8;
+
 /// News of a run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -85,6 +91,8 @@ impl Project {
                 if is_bad && !dependants.iter().all(|position| explained.contains(position)) {
                     add_inconsistency(ClaimReport::new(&claim, &decision, &self.sources), &mut claims, &mut observe);
                     explained.extend(dependants);
+                } else if decision.is_cut_off() {
+                    add_doubt(ClaimReport::new(&claim, &decision, &self.sources), &mut claims, &mut observe);
                 }
             }
             Ok(Report { claims, notes, written, unwritten, seconds: seconds(start.elapsed()) })
@@ -155,23 +163,40 @@ impl Project {
     }
 
     pub(super) fn run(&self, options: &Options, observe: &mut Observer) -> Result<Run<'_>, Error> {
-        let (selection, settings) = (self.select(options)?, options.settings()?);
+        // The clock starts first, but a fault in the input is told first.
+        let settings = options.settings();
+        let (selection, settings) = (self.select(options)?, settings?);
         observe(Event::Started { claims: selection.wanted().count() });
         let claims = selection.claims.iter().collect_vec();
         let mut decisions = vec![None; claims.len()];
-        let lemmas = prove::settle(&claims, &selection.is_wanted, &settings, &mut |position, decision| {
-            observe(Event::Decided(&ClaimReport::new(claims[position], &decision, &self.sources)));
-            decisions[position] = Some(decision);
-        });
+        let lemmas =
+            prove::settle(&claims, &selection.is_wanted, &settings.share(PROVING_SHARE), &mut |position, decision| {
+                observe(Event::Decided(&ClaimReport::new(claims[position], &decision, &self.sources)));
+                decisions[position] = Some(decision);
+            });
         options.check_cancelled()?;
         Ok(Run { selection, settings, decisions, lemmas })
     }
 }
 
+/// The position of the claim that says the same as this one of the search for clashes.
+fn position_of(audit: &ClaimReport, claims: &[ClaimReport]) -> Option<usize> {
+    let name = |claim: &ClaimReport| claim.name.replace("/data_consistent", "/consistent");
+    claims.iter().position(|known| known.file == audit.file && name(known) == audit.name)
+}
+
+/// Reports a search for a clash that was cut off as an open claim, unless the run has that claim anyway.
+fn add_doubt(mut open: ClaimReport, claims: &mut Vec<ClaimReport>, observe: &mut Observer) {
+    if position_of(&open, claims).is_none() {
+        open.notes.push(CLASH_SEARCH_CUT_OFF.to_owned());
+        observe(Event::Decided(&open));
+        claims.push(open);
+    }
+}
+
 /// Reports a specification whose axioms clash, or the fault in the search for a clash, unless that is known.
 fn add_inconsistency(mut refuted: ClaimReport, claims: &mut Vec<ClaimReport>, observe: &mut Observer) {
-    let name = |claim: &ClaimReport| claim.name.replace("/data_consistent", "/consistent");
-    let known = claims.iter().position(|known| known.file == refuted.file && name(known) == refuted.name);
+    let known = position_of(&refuted, claims);
     match known.map(|position| claims[position].verdict) {
         Some(Verdict::Refuted) => return,
         Some(Verdict::Proved) if refuted.fault.is_none() => {

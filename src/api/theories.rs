@@ -9,6 +9,10 @@ use crate::prove;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
+/// The parts of the time until a deadline that these stages may take. The search for clashes comes after them.
+const SKELETON_SHARE: f64 = 0.25;
+const CHECKING_SHARE: f64 = 0.5;
+
 /// What was written for Isabelle.
 #[derive(Default)]
 pub(super) struct Theories {
@@ -31,8 +35,9 @@ impl Project {
         let entries = entries
             .map(|(entry, decision)| Entry { settlement: decision.as_ref().map(|each| &each.settlement), ..entry });
         let entries = entries.collect_vec();
-        let mut project =
-            prove::with_judge(settings, lemmas.clone(), |judge| isabelle::Project::new(&entries, scope, judge));
+        let mut project = prove::with_judge(&settings.share(SKELETON_SHARE), lemmas.clone(), |judge| {
+            isabelle::Project::new(&entries, scope, judge)
+        });
         options.check_cancelled()?;
         let mut exported = Exported::from_written(project.write(folder, &|origin| self.defines(origin)));
         let file = |entry| Some(folder.join(project.theory_of(entry)?)).filter(|path| exported.written.contains(path));
@@ -41,9 +46,10 @@ impl Project {
             match Checker::find(options.isabelle.as_deref()) {
                 None => exported.notes.push(isabelle::NEXT_STEP.to_owned()),
                 Some(checker) => {
-                    let checked = checker.check(&project, folder, settings.timeout, &settings.cancel);
+                    let checked =
+                        checker.check(&project, folder, settings.timeout, &settings.share(CHECKING_SHARE).budget);
                     options.check_cancelled()?;
-                    prove::with_judge(settings, lemmas.clone(), |judge| {
+                    prove::with_judge(&settings.share(CHECKING_SHARE), lemmas.clone(), |judge| {
                         for (entry, decision) in decisions.iter_mut().enumerate() {
                             if let Some(decision) = decision {
                                 checked.apply(entry, &mut decision.settlement, judge);

@@ -15,6 +15,8 @@ pub(crate) enum Verdict {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {
     Time,
+    /// The deadline of the run left it less than its time.
+    Deadline,
     Memory,
     /// The methods at hand do not reach it; the text says where they stop.
     Incomplete(String),
@@ -53,6 +55,7 @@ impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Time => f.write_str("out of time"),
+            Self::Deadline => f.write_str("cut off by the deadline"),
             Self::Memory => f.write_str("out of memory"),
             Self::Incomplete(text) => f.write_str(text),
             Self::FailedHint(text) => write!(f, "failed hint: {text}"),

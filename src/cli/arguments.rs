@@ -206,10 +206,13 @@ pub(super) struct Solving {
     /// Wall time for one obligation, all attempts together
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = positive_seconds, allow_negative_numbers = true)]
     timeout: Duration,
+    /// Wall time for the whole run; each claim gets a quick try first
+    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds, allow_negative_numbers = true)]
+    deadline: Option<Duration>,
     /// Obligations to work on at once [default: the number of processors]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
-    /// Memory cap of each solver process
+    /// Memory cap of each solver process, and of Obligato itself
     #[arg(long, value_name = "MEGABYTES", default_value_t = Options::default().memory)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..1 << 30))]
     memory: u64,
@@ -272,6 +275,7 @@ impl Solving {
         let defaults = Options::default();
         Options {
             timeout: self.timeout,
+            deadline: self.deadline,
             jobs: self.jobs.map_or(defaults.jobs, usize::from),
             memory: self.memory,
             solvers: self.solvers.clone(),

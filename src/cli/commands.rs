@@ -80,7 +80,7 @@ pub(super) fn show(
     console: &Console,
 ) -> Result<Status, Error> {
     let project = load(&[file.to_owned()], common, console);
-    let options = Options { only: vec![claim.to_owned()], repeat: true, ..options };
+    let options = Options { only: vec![claim.to_owned()], repeat: true, ..project.after_reading(options) };
     let result = match project.prove(&options) {
         // The name may be that of a claim which only `--consistency` makes.
         Err(Error::Usage(_)) => project.prove(&Options { consistency: true, ..options }),
@@ -109,7 +109,7 @@ pub(super) fn model(
     console: &Console,
 ) -> Result<Status, Error> {
     let project = load(&[file.to_owned()], common, console);
-    let result = project.model(spec, options);
+    let result = project.model(spec, &project.after_reading(options.clone()));
     print_json(&result, &project, common, console);
     let report = result?;
     if !common.json {
@@ -129,7 +129,7 @@ pub(super) fn export(arguments: &Export, cancel: &Cancel, console: &Console) -> 
     let options = Options {
         run_isabelle: isabelle.is_some(),
         isabelle: isabelle.clone(),
-        ..selection.restrict(solving.options(cancel))
+        ..project.after_reading(selection.restrict(solving.options(cancel)))
     };
     let result = project.export((*format).into(), out, &options);
     print_json(&result, &project, common, console);

@@ -7,6 +7,7 @@ mod prove;
 mod reports;
 mod watch;
 
+use crate::budget::{share_one_heap_if_limited, threads};
 use crate::report::{Report, Verdict};
 use crate::{Cancel, Error};
 use arguments::{Arguments, Command};
@@ -52,7 +53,7 @@ impl Status {
         }
         match error {
             Error::Input | Error::Usage(_) | Error::Write { .. } => Status::BadInput,
-            Error::Solver(_) => Status::Fault,
+            Error::Solver(_) | Error::Thread(_) => Status::Fault,
             Error::Cancelled => Status::Interrupted,
         }
     }
@@ -64,6 +65,7 @@ pub fn run_command_line() -> ExitCode {
     if let Some(served) = crate::smt::worker::serve_if_asked() {
         return ExitCode::from(if served.is_ok() { Status::Success } else { Status::Fault } as u8);
     }
+    share_one_heap_if_limited();
     let arguments = Arguments::try_parse().unwrap_or_else(|error| {
         if error.use_stderr() {
             reports::fail_unparsed(&std::env::args_os().collect::<Vec<_>>(), &error.to_string());
@@ -71,15 +73,21 @@ pub fn run_command_line() -> ExitCode {
         error.exit()
     });
     let console = Console::new(arguments.color);
-    let mut status = catch_unwind(AssertUnwindSafe(|| run(&arguments.command, &console))).unwrap_or_else(|_| {
-        console.error("this is a fault in Obligato; please report it with the input");
-        Status::Fault
-    });
+    let mut status = catch_unwind(AssertUnwindSafe(|| run_on_large_stack(&arguments.command, &console)))
+        .unwrap_or_else(|_| {
+            console.error("this is a fault in Obligato; please report it with the input");
+            Status::Fault
+        });
     if let Some(cause) = console.loss() {
         console.error(&format!("cannot write to standard output: {cause}"));
         status = Status::Fault;
     }
     ExitCode::from(status as u8)
+}
+
+/// Even dropping a project walks its terms. If no thread can start, the command meets that too, and reports it.
+fn run_on_large_stack(command: &Command, console: &Console) -> Status {
+    threads::on_large_stack(|| run(command, console)).unwrap_or_else(|_| run(command, console))
 }
 
 fn run(command: &Command, console: &Console) -> Status {
@@ -97,7 +105,7 @@ fn run(command: &Command, console: &Console) -> Status {
         Command::Lsp { libraries, solving, .. } => {
             let was_shut_down = crate::lsp::serve(libraries.input(), solving.options(&Cancel::default()));
             // The protocol asks for status 1 if the editor leaves without `shutdown`.
-            Ok(if was_shut_down { Status::Success } else { Status::Refuted })
+            was_shut_down.map(|was| if was { Status::Success } else { Status::Refuted }).map_err(Error::Thread)
         }
         Command::Completions { shell } => Ok(commands::completions(*shell, console)),
         Command::Man { out } => commands::manual(out.as_deref(), console),

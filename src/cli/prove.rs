@@ -24,7 +24,7 @@ pub(super) fn run(arguments: &Prove, console: &Console, cancel: &Cancel) -> Resu
             Status::of_error(&error, console);
         }
     };
-    watch(&arguments.files.paths, load, round, console, cancel);
+    watch(&arguments.files.paths, load, round, console, cancel).map_err(Error::Thread)?;
     Ok(Status::Interrupted)
 }
 
@@ -33,7 +33,7 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
         theories: Some(arguments.out.clone()),
         run_isabelle: !arguments.no_isabelle,
         isabelle: arguments.isabelle.clone(),
-        ..arguments.selection.restrict(arguments.solving.options(cancel))
+        ..project.after_reading(arguments.selection.restrict(arguments.solving.options(cancel)))
     };
     let is_text = !arguments.common.json;
     let mut bar = ProgressBar::hidden();

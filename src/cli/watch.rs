@@ -21,10 +21,10 @@ fn stamp(path: &Path) -> Stamp {
 pub(super) fn watch(
     files: &[PathBuf],
     load: impl Fn() -> Project,
-    work: impl Fn(&Project, &Cancel) + Sync,
+    work: impl Fn(&Project, &Cancel),
     console: &Console,
     interrupt: &Cancel,
-) {
+) -> std::io::Result<()> {
     let is_over = || interrupt.is_cancelled() || console.is_closed();
     let mut paths = files.to_vec();
     while !is_over() {
@@ -42,21 +42,23 @@ pub(super) fn watch(
         }
         let outdated = Cancel::default();
         std::thread::scope(|scope| {
-            scope.spawn(|| {
-                work(&project, &outdated);
-                if !outdated.is_cancelled() {
-                    console.say("Watching for changes. Ctrl-C ends this.");
+            std::thread::Builder::new().spawn_scoped(scope, || {
+                while !is_over() && stamps.iter().all(|(path, known)| stamp(path) == *known) {
+                    std::thread::sleep(INTERVAL);
                 }
-            });
-            while !is_over() && stamps.iter().all(|(path, known)| stamp(path) == *known) {
-                std::thread::sleep(INTERVAL);
+                outdated.cancel();
+            })?;
+            work(&project, &outdated);
+            if !outdated.is_cancelled() {
+                console.say("Watching for changes. Ctrl-C ends this.");
             }
-            outdated.cancel();
-        });
+            Ok::<(), std::io::Error>(())
+        })?;
         if !is_over() {
             // An editor may save in several steps.
             std::thread::sleep(INTERVAL);
             console.say("\nA file has changed.");
         }
     }
+    Ok(())
 }

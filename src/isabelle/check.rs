@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, fs, io};
 
 use itertools::Itertools;
@@ -19,7 +19,7 @@ use super::script::GAP;
 use super::session_name::SessionName;
 use super::theory::{DECLARATIONS, GeneratedTheory, Goal, Subject};
 use super::{files, support};
-use crate::budget::Cancel;
+use crate::budget::Budget;
 use crate::claim::{Finding, Judge, Outcome, Settlement, Verdict};
 use crate::logic::{Obligation, Opaque, Sentence};
 use crate::smt::Failure;
@@ -71,13 +71,13 @@ impl Checker {
 
     /// Checks the complete proofs of open goals, and for [`Scope::All`] every script. Isabelle is not
     /// started if there is none. `time_limit` is for one command of a proof.
-    pub(crate) fn check(&self, project: &Project, folder: &Path, time_limit: Duration, cancel: &Cancel) -> Checked {
+    pub(crate) fn check(&self, project: &Project, folder: &Path, time_limit: Duration, budget: &Budget) -> Checked {
         let mut checked = Checked::default();
         let jobs = project.theories.iter().filter_map(|theory| Job::new(theory, project.scope, folder)).collect_vec();
         if jobs.is_empty() {
             return checked;
         }
-        match self.run(&jobs, time_limit.max(LEAST_STEP_LIMIT), cancel) {
+        match self.run(&jobs, time_limit.max(LEAST_STEP_LIMIT), budget) {
             Ok((results, trouble)) => {
                 let records =
                     results.split_inclusive(SEPARATORS[1]).filter_map(|record| record.strip_suffix(SEPARATORS[1]));
@@ -96,7 +96,7 @@ impl Checker {
     }
 
     /// The results, and why they are incomplete if they are.
-    fn run(&self, jobs: &[Job], step_limit: Duration, cancel: &Cancel) -> io::Result<(String, Option<String>)> {
+    fn run(&self, jobs: &[Job], step_limit: Duration, budget: &Budget) -> io::Result<(String, Option<String>)> {
         let scratch = tempfile::Builder::new().prefix("obligato-").tempdir()?;
         let session = SessionName::reserve(&env::temp_dir());
         write_session(scratch.path(), &session.text, jobs, step_limit)?;
@@ -107,8 +107,8 @@ impl Checker {
         };
         let limit =
             jobs.iter().map(allowance).fold(LOADING_LIMIT, Duration::saturating_add).min(Duration::from_hours(24));
-        let mut process = Process::start(&mut command, None, cancel.clone())?;
-        let output = process.finish("", Instant::now() + limit);
+        let mut process = Process::start(&mut command, None)?;
+        let output = process.finish("", &budget.child(limit));
         let results =
             String::from_utf8_lossy(&fs::read(scratch.path().join("results")).unwrap_or_default()).into_owned();
         let trouble = match output {

@@ -15,11 +15,10 @@ mod transport;
 mod workspace;
 
 use crate::api::{Input, Options};
-use crate::syntax::STACK_BYTES;
 use server::Server;
 use std::ops::ControlFlow;
 use std::sync::mpsc;
-use std::thread::{self, JoinHandle};
+use std::thread;
 
 enum Event {
     Message(lsp_server::Message),
@@ -28,32 +27,24 @@ enum Event {
 }
 
 /// Serves one editor until it leaves, and says whether it shut the server down first.
-/// `libraries` names no file, only the folders to search.
-pub(crate) fn serve(libraries: Input, options: Options) -> bool {
+/// `libraries` names no file, only the folders to search. Call this on a large stack.
+pub(crate) fn serve(libraries: Input, options: Options) -> std::io::Result<bool> {
     let (sender, events) = mpsc::channel();
     let messages = sender.clone();
-    thread::spawn(move || {
+    thread::Builder::new().spawn(move || {
         transport::read_messages(std::io::stdin().lock(), |message| drop(messages.send(Event::Message(message))));
         drop(messages.send(Event::InputClosed));
-    });
-    let serving = spawn_with_large_stack(move || {
-        let mut server = Server::new(libraries, prover::Prover::new(options, sender));
-        // Events that arrive together are published together, so fast typing is checked only once.
-        while let Ok(first) = events.recv() {
-            let mut waiting = std::iter::once(first).chain(events.try_iter());
-            if let ControlFlow::Break(()) = waiting.try_for_each(|event| server.handle(event)) {
-                break;
-            }
-            server.publish();
+    })?;
+    let mut server = Server::new(libraries, prover::Prover::new(options, sender)?);
+    // Events that arrive together are published together, so fast typing is checked only once.
+    while let Ok(first) = events.recv() {
+        let mut waiting = std::iter::once(first).chain(events.try_iter());
+        if let ControlFlow::Break(()) = waiting.try_for_each(|event| server.handle(event)) {
+            break;
         }
-        server.is_shut_down()
-    });
-    serving.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-}
-
-/// Even dropping a project walks its terms.
-fn spawn_with_large_stack<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> JoinHandle<T> {
-    thread::Builder::new().stack_size(STACK_BYTES).spawn(work).expect("a thread can be started")
+        server.publish();
+    }
+    Ok(server.is_shut_down())
 }
 
 /// What the editor is told of a panic, after which the server goes on.

@@ -1,13 +1,13 @@
 //! Proving in the background.
 
 use super::progress::Bars;
-use super::{Event, FAULT, spawn_with_large_stack, surviving, transport};
+use super::{Event, FAULT, surviving, transport};
 use crate::api::{self, Error, Options, Project};
-use crate::budget::Cancel;
+use crate::budget::{Cancel, threads};
 use crate::report::{ClaimReport, Report};
 use lsp_types::ProgressToken;
-use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
 
 /// Names a run.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -40,16 +40,22 @@ impl Drop for Run {
 
 pub(super) struct Prover {
     options: Options,
-    events: Sender<Event>,
-    /// Runs take turns, so that saving many files does not multiply `--jobs`.
-    turn: Arc<Mutex<()>>,
+    /// To the one thread on which runs take turns, so that saving many files does not multiply `--jobs`.
+    queue: Sender<(RunId, Arc<Project>, Options)>,
     started: usize,
     pub(super) bars: Bars,
 }
 
 impl Prover {
-    pub(super) fn new(options: Options, events: Sender<Event>) -> Prover {
-        Prover { options, events, turn: Arc::default(), started: 0, bars: Bars::default() }
+    pub(super) fn new(options: Options, events: Sender<Event>) -> std::io::Result<Prover> {
+        let (queue, runs) = channel::<(RunId, Arc<Project>, Options)>();
+        threads::spawn(move || {
+            for (id, project, options) in runs {
+                let tell = |news| drop(events.send(Event::Prover(id.clone(), news)));
+                tell(News::Ended(prove(&project, &options, &tell)));
+            }
+        })?;
+        Ok(Prover { options, queue, started: 0, bars: Bars::default() })
     }
 
     pub(super) fn start(&mut self, project: Arc<Project>, file_name: &str) -> Run {
@@ -57,13 +63,7 @@ impl Prover {
         let run = Run { id: RunId(self.started), cancel: Cancel::default() };
         self.bars.begin(&run.id, file_name);
         let options = Options { cancel: run.cancel.clone(), ..self.options.clone() };
-        let (id, events, turn) = (run.id.clone(), self.events.clone(), self.turn.clone());
-        spawn_with_large_stack(move || {
-            let _turn = turn.lock();
-            let tell = |news| drop(events.send(Event::Prover(id.clone(), news)));
-            let report = prove(&project, &options, &tell);
-            tell(News::Ended(report));
-        });
+        drop(self.queue.send((run.id.clone(), project, options)));
         run
     }
 }

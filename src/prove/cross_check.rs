@@ -1,12 +1,12 @@
 //! A second solver's opinion of a settled obligation.
 
+use crate::budget::Budget;
 use crate::claim::Reason;
 use crate::kernel::Outcome;
 use crate::logic::{LemmaId, Obligation};
 use crate::smt::export::{Problem, ask, assuming, has_clash};
 use crate::smt::{Answer, Pool, Solution};
 use std::collections::HashSet;
-use std::time::Instant;
 
 /// What a second solver makes of a settled obligation.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,14 +32,14 @@ pub(super) fn cross_check(
     pool: &Pool,
     obligation: &Obligation,
     outcome: &Outcome,
-    deadline: Instant,
+    budget: &Budget,
     lemmas: &HashSet<LemmaId>,
 ) -> Result<Opinion, String> {
     let name = &pool.solver().name;
-    let holds = match ask(pool, &assuming(obligation, lemmas).0, deadline) {
+    let holds = match ask(pool, &assuming(obligation, lemmas).0, budget) {
         Ok((Solution::Clash, _)) if outcome.is_proved() || outcome.assumes_a_model() => return Ok(Opinion::Clash),
         Ok((Solution::Answer(Answer::Unsat), _))
-            if outcome.assumes_a_model() && has_clash(pool, obligation, deadline) =>
+            if outcome.assumes_a_model() && has_clash(pool, obligation, budget) =>
         {
             return Ok(Opinion::Clash);
         }

@@ -13,15 +13,17 @@ pub(crate) use consistency::{Audit, audit};
 pub(crate) use panel::with_judge;
 pub(crate) use schedule::settle;
 
-use crate::budget::Cancel;
+use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::kernel::Settlement;
 use crate::smt::Solver;
 use cache::Cache;
 use indexmap::IndexMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// How a run proves.
+#[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) timeout: Duration,
     pub(crate) jobs: usize,
@@ -31,12 +33,23 @@ pub(crate) struct Settings {
     /// Who is asked about each obligation, in this order.
     pub(crate) members: Vec<Member>,
     pub(crate) cross_check: Option<Solver>,
-    pub(crate) cache: Option<Cache>,
+    pub(crate) cache: Option<Arc<Cache>>,
     /// Whether wanted claims are worked on even if the cache has their answers.
     pub(crate) repeats: bool,
-    pub(crate) cancel: Cancel,
+    /// Every other budget of the run descends from this.
+    pub(crate) budget: Budget,
+    /// Whether the budget's time is short, so that it has to be dealt out.
+    pub(crate) has_deadline: bool,
 }
 
+impl Settings {
+    /// For a stage of the run that may take this fraction of the time that remains.
+    pub(crate) fn share(&self, fraction: f64) -> Settings {
+        Settings { budget: self.budget.share(fraction).job(), ..self.clone() }
+    }
+}
+
+#[derive(Clone)]
 pub(crate) enum Member {
     /// The full strategy, on Z3.
     Search,
@@ -86,6 +99,16 @@ pub(crate) struct Attempt {
 }
 
 impl Decision {
+    /// An answer that took no work.
+    fn at_once(settlement: Settlement) -> Decision {
+        Decision { settlement, logs: IndexMap::new(), time: Duration::ZERO, checking_time: Duration::ZERO }
+    }
+
+    /// Whether it is open for want of the time that the deadline took.
+    pub(crate) fn is_cut_off(&self) -> bool {
+        self.settlement.reason() == Some(&Reason::Deadline)
+    }
+
     /// What went wrong in the tool or a solver, if anything did.
     pub(crate) fn fault(&self) -> Option<&str> {
         let of_findings = self.settlement.findings.iter().filter_map(|finding| finding.outcome.reason());
@@ -108,7 +131,8 @@ impl Settings {
             cross_check: None,
             cache: None,
             repeats: false,
-            cancel: Cancel::default(),
+            budget: Budget::unlimited(),
+            has_deadline: false,
         }
     }
 }

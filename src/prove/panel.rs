@@ -3,7 +3,7 @@
 use super::cache::Recalled;
 use super::cross_check::{Opinion, cross_check};
 use super::{Attempt, Log, Member, Question, Settings};
-use crate::budget::{Budget, Cancel};
+use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::engines::{Consistency, HornProblem, Judge, Prover};
 use crate::kernel::certificate::Argument;
@@ -30,8 +30,8 @@ pub(super) struct Pools {
 }
 
 impl Pools {
-    pub(super) fn new(settings: &Settings, cancel: &Cancel) -> Pools {
-        let pool = |solver: &Solver| Pool::new(solver.clone(), settings.megabytes, cancel.clone());
+    pub(super) fn new(settings: &Settings) -> Pools {
+        let pool = |solver: &Solver| Pool::new(solver.clone(), settings.megabytes);
         let member = |member: &Member| if let Member::External(solver) = member { Some(pool(solver)) } else { None };
         Pools {
             z3: pool(&settings.z3),
@@ -43,9 +43,9 @@ impl Pools {
 
 /// Lends a judge, which may use the given lemmas, to work on the current thread.
 pub(crate) fn with_judge<T>(settings: &Settings, lemmas: Lemmas, work: impl FnOnce(&mut dyn Judge) -> T) -> T {
-    let pools = Pools::new(settings, &settings.cancel);
+    let pools = Pools::new(settings);
     let mut panel = Panel::new(settings, &pools);
-    panel.begin(lemmas, settings.timeout, !settings.repeats);
+    panel.begin(lemmas, settings.budget.job(), settings.timeout, !settings.repeats);
     work(&mut panel)
 }
 
@@ -61,7 +61,7 @@ pub(super) struct Panel<'run> {
 
 impl<'run> Panel<'run> {
     pub(super) fn new(settings: &'run Settings, pools: &'run Pools) -> Self {
-        let search = Prover::new(&pools.z3, settings.timeout);
+        let search = Prover::with_budget(&pools.z3, settings.timeout, settings.budget.clone());
         Panel {
             settings,
             pools,
@@ -74,7 +74,8 @@ impl<'run> Panel<'run> {
     }
 
     /// Prepares for the next job.
-    pub(super) fn begin(&mut self, lemmas: Lemmas, time_limit: Duration, may_recall: bool) {
+    pub(super) fn begin(&mut self, lemmas: Lemmas, budget: Budget, time_limit: Duration, may_recall: bool) {
+        self.search.set_budget(budget);
         self.search.set_lemmas(&lemmas);
         self.lemmas = lemmas;
         self.time_limit = time_limit;
@@ -86,6 +87,9 @@ impl<'run> Panel<'run> {
     }
 
     fn ask(&mut self, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
+        if let Err(met) = self.budget().check() {
+            return Outcome::Open(met.into());
+        }
         let limit = limit.min(self.budget().remaining());
         let slot = self.settings.cache.as_ref().map(|cache| cache.slot(question, obligation, self.lemmas.ids()));
         let recalled = slot.as_ref().filter(|_| self.may_recall).and_then(|slot| slot.recall(limit));
@@ -94,7 +98,13 @@ impl<'run> Panel<'run> {
         let mut outcome = recalled.unwrap_or_else(|| self.consult(question, obligation, limit, &mut log));
         if let Some(pool) = self.pools.cross_check.as_ref().filter(|_| outcome.reason().is_none()) {
             let start = Instant::now();
-            let opinion = cross_check(pool, obligation, &outcome, start + limit / CROSS_CHECK_SHARE, self.lemmas.ids());
+            let opinion = cross_check(
+                pool,
+                obligation,
+                &outcome,
+                &self.budget().child(limit / CROSS_CHECK_SHARE),
+                self.lemmas.ids(),
+            );
             let result = opinion.as_ref().map_or_else(String::clone, |opinion| opinion.text().to_owned());
             log.has_clash = opinion == Ok(Opinion::Clash);
             log.attempts.push(Attempt {
@@ -104,7 +114,10 @@ impl<'run> Panel<'run> {
             });
             outcome = opinion.map_or_else(|fault| Outcome::Open(Reason::Fault(fault)), |_| outcome);
         }
-        let is_cut_short = self.pools.z3.is_cancelled() || (log.was_starved && outcome.reason().is_some());
+        // An open answer is filed with the time that it had, and nothing else must have held it back.
+        let budget = self.budget();
+        let is_cut_short =
+            outcome.reason().is_some() && (log.was_starved || budget.is_cancelled() || budget.met_memory());
         if let Some(slot) = slot.filter(|_| !log.is_recalled && !is_cut_short) {
             slot.remember(&outcome, limit);
         }
@@ -136,11 +149,11 @@ impl<'run> Panel<'run> {
             Question::Model(Thoroughness::Full) => [None].into_iter().chain(others.map(Some)).collect(),
             Question::Refute | Question::Model(_) => vec![None],
         };
-        let deadline = Instant::now() + limit;
+        let budget = self.budget().child(limit);
         let mut first_reason = None;
         for (position, member) in members.iter().enumerate() {
             let (start, watch) = (Instant::now(), Stopwatch::start());
-            let share = deadline.saturating_duration_since(start) / (members.len() - position) as u32;
+            let share = budget.remaining() / (members.len() - position) as u32;
             let outcome = match member {
                 Some(pool) => self.ask_other(pool, question, obligation, share),
                 None => self.search(question, obligation, share),

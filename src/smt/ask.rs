@@ -1,4 +1,4 @@
-//! Single questions to Z3, within the deadline of one search.
+//! Single questions to Z3, within the budget of one search.
 //!
 //! Each question is limited by Z3's own count of work, so that its answer does not depend on the
 //! machine or its load. Time only cuts a question short that ignores that count, or the search as a whole.
@@ -71,9 +71,9 @@ pub(crate) struct Asker<'p> {
     session: Option<Session<'p>>,
     /// The datatypes of the last question in that session that took instances from models.
     modelled_datatypes: String,
-    /// That of the current step, and the end of the whole search.
+    /// That of the current step.
     budget: Budget,
-    end: Instant,
+    whole_search: Budget,
     ran_out_of_memory: bool,
     /// How often the clock has cut some work short.
     cuts: Cell<usize>,
@@ -93,13 +93,18 @@ struct Core {
 }
 
 impl<'p> Asker<'p> {
+    #[cfg(test)]
     pub(crate) fn new(pool: &'p Pool) -> Self {
+        Self::with_budget(pool, Budget::unlimited())
+    }
+
+    pub(crate) fn with_budget(pool: &'p Pool, budget: Budget) -> Self {
         Self {
             pool,
             session: None,
             modelled_datatypes: String::new(),
-            budget: pool.budget(),
-            end: Instant::now(),
+            whole_search: budget.clone(),
+            budget,
             ran_out_of_memory: false,
             cuts: Cell::new(0),
             was_starved: false,
@@ -109,7 +114,7 @@ impl<'p> Asker<'p> {
     }
 
     pub(crate) fn begin(&mut self, budget: Budget) {
-        self.end = budget.deadline();
+        self.whole_search = budget.clone();
         self.budget = budget;
         self.ran_out_of_memory = false;
         if self.proved.len() > MAX_PROVED {
@@ -255,7 +260,7 @@ impl<'p> Asker<'p> {
     /// A solution of Horn clauses. The engine refuses many problems with an error, which is no fault here.
     pub(crate) fn horn(&mut self, total: &Total) -> Option<Candidate> {
         let Script { text, names } = print::unnamed_facts(total);
-        let mut session = self.pool.session(self.budget.deadline()).ok()?;
+        let mut session = self.pool.session(&self.budget).ok()?;
         let answer = session.check(&format!("(set-logic HORN)\n{text}(check-sat)")).ok()?;
         let model = (answer == Answer::Sat).then(|| session.ask("(get-model)").ok())??;
         Some(read::candidate(&model, &names, &total.datatypes))
@@ -280,7 +285,7 @@ impl<'p> Asker<'p> {
     ) -> Result<Option<T>, Reason> {
         self.check_clock()?;
         let time = effort.backstop().min(self.budget.remaining());
-        let deadline = (self.end + GRACE / 6).min(Instant::now() + time + GRACE);
+        let patience = self.budget.overtime((self.whole_search.remaining() + GRACE / 6).min(time + GRACE));
         let is_shared = effort.0 != Style::Standalone;
         if is_shared && !effort.is_directed() {
             self.forget_other_datatypes(problem);
@@ -289,12 +294,12 @@ impl<'p> Asker<'p> {
             let mut session = match self.session.take_if(|_| is_shared) {
                 Some(session) => session,
                 None => {
-                    let mut session = self.pool.session(deadline)?;
+                    let mut session = self.pool.session(&patience)?;
                     session.tell("(set-option :produce-unsat-cores true)");
                     session
                 }
             };
-            session.set_deadline(deadline);
+            session.set_budget(patience.clone());
             let (options, push) = (effort.options(time), if is_shared { "(push)" } else { "" });
             let answer = session.check(&format!("{push}\n{problem}{options}(check-sat)"))?;
             session.tell("(set-option :rlimit 0)(set-option :timeout 4294967295)");
@@ -306,7 +311,7 @@ impl<'p> Asker<'p> {
             Ok(result)
         };
         let (started, result) = (Instant::now(), { exchange }());
-        self.cuts.set(self.cuts() + usize::from(started.elapsed() >= time));
+        self.cuts.set(self.cuts() + usize::from(self.budget.is_spent() || started.elapsed() >= time));
         match result {
             Ok(result) => Ok(Some(result)),
             // Z3 reports a limit that it meets outside its search as an error.
@@ -338,7 +343,7 @@ impl Effort {
              (set-option :smt.qi.eager_threshold {eager}.0)(set-option :smt.qi.lazy_threshold {lazy}.0)\
              (set-option :rlimit {})(set-option :timeout {})\n",
             self.1.min(u64::from(u32::MAX)),
-            time.as_millis().clamp(1, u128::from(u32::MAX)),
+            time.as_micros().div_ceil(1_000).clamp(1, u128::from(u32::MAX)),
         )
     }
 }

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
-use std::time::Instant;
 
 use itertools::Itertools;
 
 use super::tptp::{self, Tptp};
 use super::{Answer, Failure, Language, Pool, Solution, print};
+use crate::budget::Budget;
 use crate::claim::Reason;
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Term, Theory};
 use crate::passes::{self, Encoded, goals};
@@ -60,13 +60,13 @@ pub(crate) fn assuming(obligation: &Obligation, lemmas: &HashSet<LemmaId>) -> (O
     (Obligation { theory: Arc::new(theory), ..obligation.clone() }, facts)
 }
 
-pub(crate) fn ask(pool: &Pool, obligation: &Obligation, deadline: Instant) -> Result<(Solution, Problem), Reason> {
+pub(crate) fn ask(pool: &Pool, obligation: &Obligation, budget: &Budget) -> Result<(Solution, Problem), Reason> {
     let solver = pool.solver();
     let problem = problem(solver.language, obligation).map_err(Reason::Incomplete)?;
     if problem.is_typed {
         return Err(Reason::Incomplete(format!("{} has no integers", solver.name)));
     }
-    match pool.solve(&problem.text, deadline) {
+    match pool.solve(&problem.text, budget) {
         Ok(solution) => Ok((solution, problem)),
         Err(Failure::Deadline | Failure::Cancelled) => Err(Reason::Time),
         Err(Failure::Memory) => Err(Reason::Memory),
@@ -75,7 +75,7 @@ pub(crate) fn ask(pool: &Pool, obligation: &Obligation, deadline: Instant) -> Re
 }
 
 /// Whether the solver proves `false` from the obligation's axioms.
-pub(crate) fn has_clash(pool: &Pool, obligation: &Obligation, deadline: Instant) -> bool {
+pub(crate) fn has_clash(pool: &Pool, obligation: &Obligation, budget: &Budget) -> bool {
     let absurd = Obligation { goal: Term::truth(false).into(), ..obligation.clone() };
-    matches!(ask(pool, &absurd, deadline), Ok((Solution::Clash | Solution::Answer(Answer::Unsat), _)))
+    matches!(ask(pool, &absurd, budget), Ok((Solution::Clash | Solution::Answer(Answer::Unsat), _)))
 }

@@ -3,10 +3,9 @@
 use super::process::Failure;
 use super::session::{Answer, Connection, Session};
 use super::solver::{Language, Signs, Solver};
-use crate::budget::{Budget, Cancel};
+use crate::budget::Budget;
 use itertools::Itertools;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
 /// What a solver says of a whole problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +19,6 @@ pub(crate) enum Solution {
 pub(crate) struct Pool {
     solver: Solver,
     megabytes: u64,
-    cancel: Cancel,
     idle: Mutex<Vec<Connection>>,
 }
 
@@ -29,50 +27,39 @@ impl Pool {
     pub(crate) const DEFAULT_MEGABYTES: u64 = 2048;
 
     /// An empty pool. Processes start when sessions need them.
-    pub(crate) fn new(solver: Solver, megabytes: u64, cancel: Cancel) -> Pool {
-        Pool { solver, megabytes, cancel, idle: Mutex::default() }
+    pub(crate) fn new(solver: Solver, megabytes: u64) -> Pool {
+        Pool { solver, megabytes, idle: Mutex::default() }
     }
 
     /// A pool of the default Z3.
     #[cfg(test)]
     pub(crate) fn z3() -> Pool {
-        Pool::new(Solver::z3(None), Pool::DEFAULT_MEGABYTES, Cancel::default())
+        Pool::new(Solver::z3(None), Pool::DEFAULT_MEGABYTES)
     }
 
     pub(crate) fn solver(&self) -> &Solver {
         &self.solver
     }
 
-    pub(crate) fn is_cancelled(&self) -> bool {
-        self.cancel.is_cancelled()
-    }
-
-    /// The budget that ends when its work is cancelled.
-    pub(crate) fn budget(&self) -> Budget {
-        Budget::until_cancelled(self.cancel.clone())
-    }
-
     /// A solver with no declarations and default options, which is killed if it is still at work
-    /// at the deadline. Any number of sessions may be open at once.
-    pub(crate) fn session(&self, deadline: Instant) -> Result<Session<'_>, Failure> {
-        if Instant::now() >= deadline {
-            return Err(Failure::Deadline);
-        }
+    /// when the budget ends. Any number of sessions may be open at once.
+    pub(crate) fn session(&self, budget: &Budget) -> Result<Session<'_>, Failure> {
+        budget.check()?;
         let warm = self.idle().pop();
-        let connection = match warm.and_then(|connection| connection.revive(deadline)) {
+        let connection = match warm.and_then(|connection| connection.revive(budget)) {
             Some(connection) => connection,
-            None => Connection::new(self.solver.start(self.megabytes, self.cancel.clone())?),
+            None => Connection::new(self.solver.start(self.megabytes)?),
         };
-        Ok(Session::new(self, connection, deadline))
+        Ok(Session::new(self, connection, budget.clone()))
     }
 
     /// Asks about one whole problem in the solver's language.
-    pub(crate) fn solve(&self, problem: &str, deadline: Instant) -> Result<Solution, Failure> {
+    pub(crate) fn solve(&self, problem: &str, budget: &Budget) -> Result<Solution, Failure> {
         if self.solver.language == Language::SmtLib {
-            return self.session(deadline)?.check(problem).map(Solution::Answer);
+            return self.session(budget)?.check(problem).map(Solution::Answer);
         }
-        let mut process = self.solver.start(self.megabytes, self.cancel.clone())?;
-        let output = process.finish(problem, deadline)?;
+        let mut process = self.solver.start(self.megabytes)?;
+        let output = process.finish(problem, budget)?;
         let Signs { unsat, clash, sat, unknown } = &self.solver.signs;
         let is_shown = |signs: &[String]| output.lines().any(|line| signs.iter().any(|sign| line.starts_with(sign)));
         let answers = [(unsat, Answer::Unsat), (sat, Answer::Sat), (unknown, Answer::Unknown)];

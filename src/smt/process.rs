@@ -1,12 +1,12 @@
-//! A child process that is held to a deadline and a memory cap, and never outlives its owner.
+//! A child process that is held to a budget and a memory cap, and never outlives its owner.
 
 use super::stopwatch;
-use crate::budget::Cancel;
+use crate::budget::{Budget, Limit};
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// How long a wait may go without looking whether it was cancelled.
 const CANCEL_INTERVAL: Duration = Duration::from_millis(50);
@@ -32,6 +32,16 @@ pub(crate) enum Failure {
     Error(String),
     #[error("the solver gave an unexpected reply: {0}")]
     Unexpected(String),
+}
+
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Self {
+        match limit {
+            Limit::Time => Self::Deadline,
+            Limit::Memory => Self::Memory,
+            Limit::Cancelled => Self::Cancelled,
+        }
+    }
 }
 
 impl Failure {
@@ -87,7 +97,6 @@ impl Drop for Guard {
 pub(crate) struct Process {
     child: Child,
     guard: Guard,
-    cancel: Cancel,
     output: Vec<u8>,
     complaints: Vec<u8>,
     /// The child's processor time, as far as it has been credited.
@@ -96,7 +105,7 @@ pub(crate) struct Process {
 
 impl Process {
     /// Starts `command` with pipes for its three streams and, on Linux, a cap on its address space.
-    pub(crate) fn start(command: &mut Command, megabytes: Option<u64>, cancel: Cancel) -> io::Result<Process> {
+    pub(crate) fn start(command: &mut Command, megabytes: Option<u64>) -> io::Result<Process> {
         let guard = Guard::start()?;
         let child = command
             .stdin(Stdio::piped())
@@ -104,8 +113,7 @@ impl Process {
             .stderr(Stdio::piped())
             .process_group(guard.group())
             .spawn()?;
-        let process =
-            Process { child, guard, cancel, output: Vec::new(), complaints: Vec::new(), worked: Duration::ZERO };
+        let process = Process { child, guard, output: Vec::new(), complaints: Vec::new(), worked: Duration::ZERO };
         #[cfg(target_os = "linux")]
         if let Some(megabytes) = megabytes {
             process.cap_memory(megabytes);
@@ -133,7 +141,7 @@ impl Process {
     pub(crate) fn exchange(
         &mut self,
         input: &str,
-        deadline: Instant,
+        budget: &Budget,
         is_complete: impl Fn(&[u8]) -> bool,
     ) -> Result<String, Failure> {
         let mut input = input.as_bytes();
@@ -141,26 +149,26 @@ impl Process {
             if self.child.stdout.is_none() && self.child.stderr.is_none() {
                 return Err(self.post_mortem());
             }
-            self.transfer(&mut input, deadline)?;
+            self.transfer(&mut input, budget)?;
         }
         Ok(self.take_output())
     }
 
     /// Writes all of `input` and leaves the output for a later call.
-    pub(crate) fn send(&mut self, input: &str, deadline: Instant) -> Result<(), Failure> {
+    pub(crate) fn send(&mut self, input: &str, budget: &Budget) -> Result<(), Failure> {
         let mut input = input.as_bytes();
         while !input.is_empty() {
-            self.transfer(&mut input, deadline)?;
+            self.transfer(&mut input, budget)?;
         }
         Ok(())
     }
 
     /// Writes all of `input`, closes it, and returns all that the child prints.
-    pub(crate) fn finish(&mut self, input: &str, deadline: Instant) -> Result<String, Failure> {
-        self.send(input, deadline)?;
+    pub(crate) fn finish(&mut self, input: &str, budget: &Budget) -> Result<String, Failure> {
+        self.send(input, budget)?;
         self.child.stdin = None;
         while self.child.stdout.is_some() || self.child.stderr.is_some() {
-            self.transfer(&mut &[][..], deadline)?;
+            self.transfer(&mut &[][..], budget)?;
         }
         Ok(self.take_output())
     }
@@ -188,12 +196,9 @@ impl Process {
 
     /// Waits until a pipe is ready, and moves what can be moved. Reading while writing keeps both
     /// sides from blocking on a full pipe.
-    fn transfer(&mut self, input: &mut &[u8], deadline: Instant) -> Result<(), Failure> {
-        if self.cancel.is_cancelled() {
-            return Err(Failure::Cancelled);
-        }
-        let left = deadline.checked_duration_since(Instant::now());
-        let wait = left.ok_or(Failure::Deadline)?.min(CANCEL_INTERVAL);
+    fn transfer(&mut self, input: &mut &[u8], budget: &Budget) -> Result<(), Failure> {
+        budget.check()?;
+        let wait = budget.remaining().min(CANCEL_INTERVAL);
         let watch = |fd, events| libc::pollfd { fd, events, revents: 0 };
         let child = &mut self.child;
         let wanted_input = if input.is_empty() { -1 } else { descriptor(&child.stdin) };
@@ -263,43 +268,43 @@ fn read_some(pipe: &mut Option<impl Read>, received: &mut Vec<u8>) {
 mod tests {
     use super::*;
 
-    fn script(text: &str, cancel: Cancel) -> Process {
-        Process::start(Command::new("/bin/sh").args(["-c", text]), None, cancel).unwrap()
+    fn script(text: &str) -> Process {
+        Process::start(Command::new("/bin/sh").args(["-c", text]), None).unwrap()
     }
 
-    fn later() -> Instant {
-        Instant::now() + Duration::from_secs(120)
+    fn later() -> Budget {
+        Budget::unlimited().child(Duration::from_secs(120))
     }
 
     #[test]
     fn large_input_and_output_do_not_block_each_other() {
         let text = "0123456789\n".repeat(100_000);
-        assert_eq!(script("cat", Cancel::default()).finish(&text, later()), Ok(text));
+        assert_eq!(script("cat").finish(&text, &later()), Ok(text));
     }
 
     #[test]
     fn a_crash_is_reported_with_its_last_words() {
-        let mut process = script("echo broken >&2; exit 3", Cancel::default());
-        let failure = process.exchange("x", later(), |_| false).unwrap_err();
+        let mut process = script("echo broken >&2; exit 3");
+        let failure = process.exchange("x", &later(), |_| false).unwrap_err();
         assert!(matches!(&failure, Failure::Crash(why) if why.contains("broken")));
     }
 
     #[test]
     fn a_wait_ends_at_the_deadline_or_when_cancelled() {
-        let cancel = Cancel::default();
-        let mut process = script("sleep 600", cancel.clone());
-        let soon = Instant::now() + Duration::from_millis(20);
-        assert_eq!(process.finish("", soon), Err(Failure::Deadline));
-        cancel.cancel();
-        assert_eq!(process.finish("", later()), Err(Failure::Cancelled));
+        let budget = later();
+        let mut process = script("sleep 600");
+        let soon = budget.child(Duration::from_millis(20));
+        assert_eq!(process.finish("", &soon), Err(Failure::Deadline));
+        budget.cancel();
+        assert_eq!(process.finish("", &budget), Err(Failure::Cancelled));
     }
 
     #[test]
     fn the_guard_kills_grandchildren_when_its_pipe_closes() {
-        let mut process = script("sleep 600 & echo started; wait", Cancel::default());
-        process.exchange("", later(), |output| !output.is_empty()).unwrap();
+        let mut process = script("sleep 600 & echo started; wait");
+        process.exchange("", &later(), |output| !output.is_empty()).unwrap();
         process.guard.0.stdin = None;
         // The output ends only when every process that holds it is gone.
-        assert_eq!(process.finish("", later()), Ok(String::new()));
+        assert_eq!(process.finish("", &later()), Ok(String::new()));
     }
 }

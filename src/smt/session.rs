@@ -3,13 +3,16 @@
 use super::pool::Pool;
 use super::process::{Failure, Process, is_about_memory};
 use super::sexp::Sexp;
+use crate::budget::Budget;
 use indexmap::IndexMap;
 use itertools::Itertools;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// The solver echoes this after each request, so that the end of its replies is known.
 const MARK: &str = "obligato:end-of-replies";
 pub(super) const RESET: &str = "(reset)";
+/// For a solver to take the commands that reset it. That is for the next session, whatever became of the last.
+const RETIRING_TIME: Duration = Duration::from_secs(1);
 
 /// A solver's reply to `(check-sat)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,17 +29,17 @@ pub(crate) enum Answer {
 pub(crate) struct Session<'pool> {
     pool: &'pool Pool,
     connection: Result<Connection, Failure>,
-    deadline: Instant,
+    budget: Budget,
     queued: String,
 }
 
 impl<'pool> Session<'pool> {
-    pub(super) fn new(pool: &'pool Pool, connection: Connection, deadline: Instant) -> Self {
-        Session { pool, connection: Ok(connection), deadline, queued: String::new() }
+    pub(super) fn new(pool: &'pool Pool, connection: Connection, budget: Budget) -> Self {
+        Session { pool, connection: Ok(connection), budget, queued: String::new() }
     }
 
-    pub(crate) fn set_deadline(&mut self, deadline: Instant) {
-        self.deadline = deadline;
+    pub(crate) fn set_budget(&mut self, budget: Budget) {
+        self.budget = budget;
     }
 
     /// Queues commands that have no reply. They travel with the next request.
@@ -67,10 +70,10 @@ impl<'pool> Session<'pool> {
         let text = std::mem::take(&mut self.queued);
         let connection = self.connection.as_mut().map_err(|failure| failure.clone())?;
         let noted = match self.pool.solver().keeps_options {
-            true => connection.note_defaults(&text, self.deadline),
+            true => connection.note_defaults(&text, &self.budget),
             false => Ok(()),
         };
-        match noted.and_then(|()| connection.request(text, self.deadline)) {
+        match noted.and_then(|()| connection.request(text, &self.budget)) {
             Ok(replies) if replies.len() == expected => Ok(replies),
             Ok(replies) => Err(self.fail(unexpected(&replies))),
             Err(failure) => Err(self.fail(failure)),
@@ -109,18 +112,17 @@ impl Connection {
         for (option, value) in &self.defaults {
             text += &format!("(set-option {option} {})\n", value.atom()?);
         }
-        let deadline = Instant::now() + Duration::from_secs(1);
-        self.process.send(&text, deadline).ok()?;
+        self.process.send(&text, &Budget::unlimited().child(RETIRING_TIME)).ok()?;
         Some(self)
     }
 
     /// The connection, if its process is alive and had no complaint about being retired.
-    pub(super) fn revive(mut self, deadline: Instant) -> Option<Connection> {
-        let replies = self.request(String::new(), deadline).ok()?;
+    pub(super) fn revive(mut self, budget: &Budget) -> Option<Connection> {
+        let replies = self.request(String::new(), budget).ok()?;
         replies.is_empty().then_some(self)
     }
 
-    fn note_defaults(&mut self, text: &str, deadline: Instant) -> Result<(), Failure> {
+    fn note_defaults(&mut self, text: &str, budget: &Budget) -> Result<(), Failure> {
         let settings = text.split("(set-option ").skip(1);
         let options: Vec<&str> = settings
             .filter_map(|setting| setting.split_whitespace().next())
@@ -129,7 +131,7 @@ impl Connection {
             .collect();
         for option in options {
             // A value that is not one atom cannot be put back, and the process is not used again.
-            let reply = self.raw_request(format!("(get-option {option})"), deadline)?;
+            let reply = self.raw_request(format!("(get-option {option})"), budget)?;
             let value = match Sexp::read_all(&reply).as_deref() {
                 Ok([value]) if value.atom() != Some("unsupported") => value.clone(),
                 _ => Sexp::Text(reply),
@@ -139,8 +141,8 @@ impl Connection {
         Ok(())
     }
 
-    fn request(&mut self, text: String, deadline: Instant) -> Result<Vec<Sexp>, Failure> {
-        let output = self.raw_request(text, deadline)?;
+    fn request(&mut self, text: String, budget: &Budget) -> Result<Vec<Sexp>, Failure> {
+        let output = self.raw_request(text, budget)?;
         // Z3 does not quote its messages as the standard says, so they are found before parsing.
         if let Some(error) = output.lines().find(|line| line.starts_with("(error ")) {
             return Err(match is_about_memory(error) {
@@ -158,10 +160,10 @@ impl Connection {
         }
     }
 
-    fn raw_request(&mut self, mut text: String, deadline: Instant) -> Result<String, Failure> {
+    fn raw_request(&mut self, mut text: String, budget: &Budget) -> Result<String, Failure> {
         text += &format!("\n{}\n", mark_command());
         let is_complete = |output: &[u8]| length_before_mark(output).is_some();
-        let mut output = self.process.exchange(&text, deadline, is_complete)?;
+        let mut output = self.process.exchange(&text, budget, is_complete)?;
         output.truncate(length_before_mark(output.as_bytes()).unwrap_or(0));
         Ok(output)
     }
@@ -200,17 +202,16 @@ fn abridged(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Cancel;
     use crate::smt::Solver;
 
-    fn later() -> Instant {
-        Instant::now() + Duration::from_secs(120)
+    fn later() -> Budget {
+        Budget::unlimited().child(Duration::from_secs(120))
     }
 
     #[test]
     fn answers_incrementally() {
         let pool = Pool::z3();
-        let mut session = pool.session(later()).unwrap();
+        let mut session = pool.session(&later()).unwrap();
         session.tell("(declare-const x Int) (assert (> x 2)) (push) (assert (< x 3))");
         assert_eq!(session.check("(check-sat)"), Ok(Answer::Unsat));
         assert_eq!(session.check("(pop) (assert (< x 4)) (check-sat)"), Ok(Answer::Sat));
@@ -221,7 +222,7 @@ mod tests {
     fn a_skipped_command_voids_every_later_answer() {
         let pool = Pool::z3();
         for bad in ["(assert undeclared)", "(set-logic NONSENSE)", "(check-sat)"] {
-            let mut session = pool.session(later()).unwrap();
+            let mut session = pool.session(&later()).unwrap();
             session.tell(bad);
             let failure = session.check("(check-sat)").unwrap_err();
             assert!(failure.is_fault());
@@ -232,11 +233,11 @@ mod tests {
     #[test]
     fn a_warm_process_remembers_neither_assertions_nor_options() {
         let pool = Pool::z3();
-        let mut first = pool.session(later()).unwrap();
+        let mut first = pool.session(&later()).unwrap();
         first.tell("(set-option :smt.mbqi false) (set-option :produce-unsat-cores true)");
         assert_eq!(first.check("(assert false) (check-sat)"), Ok(Answer::Unsat));
         drop(first);
-        let mut second = pool.session(later()).unwrap();
+        let mut second = pool.session(&later()).unwrap();
         assert_eq!(second.connection.as_ref().unwrap().defaults.len(), 2, "it is warm");
         assert_eq!(second.ask("(get-option :smt.mbqi)").unwrap().atom(), Some("true"));
         assert_eq!(second.check("(check-sat)"), Ok(Answer::Sat));
@@ -244,16 +245,16 @@ mod tests {
 
     #[test]
     fn the_memory_cap_is_a_limit_and_no_fault() {
-        let pool = Pool::new(Solver::z3(None), 30, Cancel::default());
+        let pool = Pool::new(Solver::z3(None), 30);
         let large = "(declare-const a (_ BitVec 4096)) (declare-const b (_ BitVec 4096))
                      (assert (= (bvmul a b) (bvadd (bvudiv a b) (_ bv7 4096)))) (check-sat)";
-        assert_eq!(pool.session(later()).unwrap().check(large), Err(Failure::Memory));
+        assert_eq!(pool.session(&later()).unwrap().check(large), Err(Failure::Memory));
     }
 
     #[test]
     fn a_missing_solver_is_a_fault_with_a_way_out() {
         let missing = Solver::z3(Some("/no/such/z3".as_ref()));
-        let failure = Pool::new(missing, 100, Cancel::default()).session(later()).err().unwrap();
+        let failure = Pool::new(missing, 100).session(&later()).err().unwrap();
         assert!(failure.is_fault() && failure.to_string().contains("--z3"));
     }
 }

@@ -1,13 +1,13 @@
 //! The solvers that are described in `smt/*.toml`, and where their executables are.
 
 use super::process::{Failure, Process};
-use crate::budget::Cancel;
+use crate::budget::Budget;
 use serde::Deserialize;
 use std::env;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const DESCRIPTIONS: &[&str] = &[
     include_str!("../../smt/z3.toml"),
@@ -114,18 +114,18 @@ impl Solver {
         if let Origin::Embedded = self.origin {
             return Ok(super::embedded::release().to_owned());
         }
-        let mut process = self.launch(&self.version_arguments, None, Cancel::default())?;
-        let output = process.finish("", Instant::now() + VERSION_TIME)?;
+        let mut process = self.launch(&self.version_arguments, None)?;
+        let output = process.finish("", &Budget::unlimited().child(VERSION_TIME))?;
         match output.lines().map(str::trim).find(|line| !line.is_empty()) {
             Some(line) => Ok(line.to_owned()),
             None => Err(process.post_mortem()),
         }
     }
 
-    pub(super) fn start(&self, megabytes: u64, cancel: Cancel) -> Result<Process, Failure> {
+    pub(super) fn start(&self, megabytes: u64) -> Result<Process, Failure> {
         let fill = |argument: &String| argument.replace("{megabytes}", &megabytes.to_string());
         let arguments: Vec<String> = self.arguments.iter().map(fill).collect();
-        self.launch(&arguments, Some(megabytes), cancel)
+        self.launch(&arguments, Some(megabytes))
     }
 
     /// Fails at once, and with a way out, if the executable is not there.
@@ -145,13 +145,13 @@ impl Solver {
         }
     }
 
-    fn launch(&self, arguments: &[String], megabytes: Option<u64>, cancel: Cancel) -> Result<Process, Failure> {
+    fn launch(&self, arguments: &[String], megabytes: Option<u64>) -> Result<Process, Failure> {
         let program = match self.origin {
             Origin::Command => &self.command,
             #[cfg(embedded_z3)]
             Origin::Embedded => super::embedded::executable().map_err(Failure::Start)?,
         };
-        Process::start(Command::new(program).args(arguments), megabytes, cancel)
+        Process::start(Command::new(program).args(arguments), megabytes)
             .map_err(|cause| self.cannot_run(program, &cause))
     }
 

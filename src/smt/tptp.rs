@@ -284,12 +284,12 @@ fn laws(datatypes: &Datatypes, sort: &Sort) -> Vec<Term> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Cancel;
+    use crate::budget::Budget;
     use crate::smt::random_terms::RandomTerms;
     use crate::smt::{Answer, Pool, Solver, print::script};
     use std::io::Write;
     use std::sync::Arc;
-    use std::time::{Duration, Instant};
+    use std::time::Duration;
 
     /// Z3 reads the same problem from the other printer.
     #[test]
@@ -298,8 +298,8 @@ mod tests {
         if let Err(missing) = e.locate() {
             return writeln!(std::io::stderr(), "SKIPPED e_and_z3_agree_on_random_problems: {missing}").unwrap();
         }
-        let (e, z3) = (Pool::new(e, Pool::DEFAULT_MEGABYTES, Cancel::default()), Pool::z3());
-        let within = |milliseconds| Instant::now() + Duration::from_millis(milliseconds);
+        let (e, z3) = (Pool::new(e, Pool::DEFAULT_MEGABYTES), Pool::z3());
+        let within = |milliseconds| Budget::unlimited().child(Duration::from_millis(milliseconds));
         let (mut random, mut proved) = (RandomTerms::new(3, false), 0);
         for _ in 0..60 {
             let (facts, goal) = (vec![random.formula(), random.formula()], random.formula());
@@ -307,9 +307,9 @@ mod tests {
             let text = print(&problem).unwrap().text;
             use crate::smt::Solution;
             let is_proved =
-                |deadline| matches!(e.solve(&text, deadline), Ok(Solution::Clash | Solution::Answer(Answer::Unsat)));
+                |budget| matches!(e.solve(&text, &budget), Ok(Solution::Clash | Solution::Answer(Answer::Unsat)));
             match z3
-                .session(within(60_000))
+                .session(&within(60_000))
                 .unwrap()
                 .check(&format!("{}(check-sat)", script(&problem, &[]).text))
                 .unwrap()

@@ -10,6 +10,7 @@ mod induction;
 mod isabelle;
 mod layers;
 mod library;
+mod limits;
 mod lsp;
 mod models;
 mod proving;

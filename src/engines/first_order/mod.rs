@@ -57,9 +57,14 @@ pub(crate) struct Prover<'p> {
 }
 
 impl<'p> Prover<'p> {
+    #[cfg(test)]
     pub(crate) fn new(pool: &'p Pool, time_limit: Duration) -> Self {
+        Self::with_budget(pool, time_limit, Budget::unlimited())
+    }
+
+    pub(crate) fn with_budget(pool: &'p Pool, time_limit: Duration, budget: Budget) -> Self {
         let (lemmas, prepared, log) = Default::default();
-        Self { asker: Asker::new(pool), time_limit, budget: pool.budget(), lemmas, prepared, log }
+        Self { asker: Asker::with_budget(pool, budget.clone()), time_limit, budget, lemmas, prepared, log }
     }
 
     /// Says which goals are proved, and so which consequences later proofs may use.
@@ -116,6 +121,7 @@ impl<'p> Prover<'p> {
     /// Starts the clock for one question.
     fn begin(&mut self, obligation: &Obligation, limit: Duration) -> Result<(Task, Rc<Prepared>), Reason> {
         self.asker.begin(self.budget.child(limit));
+        self.asker.check_clock()?;
         let task = Task::new(obligation, |theory| Ok(self.prepared(theory)?.stage.clone()))?;
         let prepared = self.prepared(&task.stage().theory)?;
         Ok((task, prepared))

@@ -17,11 +17,11 @@ const CLASH_TIME: Duration = Duration::from_millis(50);
 pub(crate) fn prove(pool: &Pool, obligation: &Obligation, lemmas: &Lemmas, budget: &Budget) -> Result<Theorem, Reason> {
     let (watch, name) = (Stopwatch::start(), &pool.solver().name);
     let (assuming, facts) = export::assuming(obligation, lemmas.ids());
-    let vacuous = match export::ask(pool, &assuming, budget.deadline())?.0 {
+    let vacuous = match export::ask(pool, &assuming, budget)?.0 {
         Solution::Clash => true,
         // A proof that did not need its goal is found about as fast without it.
         Solution::Answer(Answer::Unsat) => {
-            export::has_clash(pool, &assuming, budget.child((watch.elapsed() * 2).max(CLASH_TIME)).deadline())
+            export::has_clash(pool, &assuming, &budget.child((watch.elapsed() * 2).max(CLASH_TIME)))
         }
         Solution::Answer(Answer::Sat) => {
             return Err(Reason::Incomplete(format!("{name} answered with a model, which was not checked")));

@@ -89,6 +89,18 @@ impl<'plan> Board<'plan> {
         Some(Ticket { job, effort, lemmas_seen: self.usable(job).count() })
     }
 
+    pub(super) fn queued(&self) -> usize {
+        self.queued.len()
+    }
+
+    /// Queues a job that has ended open for another round.
+    pub(super) fn reopen(&mut self, job: JobId) {
+        if self.states[job] != State::Dormant {
+            self.states[job] = State::Active;
+            self.queued.insert(job);
+        }
+    }
+
     /// Records the end of an attempt, and returns the jobs whose latest answers are now final.
     pub(super) fn finish(&mut self, ticket: Ticket, ending: Ending, provides: bool) -> Vec<JobId> {
         let job = ticket.job;

@@ -2,8 +2,8 @@
 //!
 //! A job uses only lemmas that were stated before its own, so no job waits for itself.
 
-use crate::claim::{Claim, Meaning};
-use crate::kernel::Settlement;
+use crate::claim::{Claim, Meaning, Reason};
+use crate::kernel::{Finding, Outcome, Settlement};
 use crate::logic::{LemmaId, Obligation, Role, Theory};
 use itertools::Itertools;
 use std::collections::{BTreeMap, HashMap};
@@ -37,6 +37,7 @@ pub(super) struct Job {
     listed: Vec<Arc<Obligation>>,
 }
 
+#[derive(Clone)]
 pub(super) enum Task {
     Obligation(Arc<Obligation>),
     Meaning(Arc<dyn Meaning>),
@@ -59,6 +60,19 @@ impl FromIterator<LemmaNumber> for Needs {
     fn from_iter<Lemmas: IntoIterator<Item = LemmaNumber>>(lemmas: Lemmas) -> Needs {
         let list: Arc<[LemmaNumber]> = lemmas.into_iter().collect();
         Needs { length: list.len(), list }
+    }
+}
+
+impl Task {
+    /// The answer if no search comes to an end.
+    pub(super) fn left_open(&self, reason: Reason) -> Settlement {
+        let findings = match self {
+            Task::Obligation(obligation) => {
+                vec![Finding { obligation: Arc::clone(obligation), outcome: Outcome::Open(reason.clone()) }]
+            }
+            Task::Meaning(_) => Vec::new(),
+        };
+        Settlement::open(reason, findings)
     }
 }
 

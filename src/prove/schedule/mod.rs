@@ -1,146 +1,215 @@
 //! Settles claims on several threads.
 
 mod board;
+mod crew;
 mod jobs;
+mod ledger;
+mod ration;
 mod worker;
 
 use super::{Decision, Settings};
-use crate::claim::Claim;
-use crate::kernel::{Lemmas, Settlement};
+use crate::budget::{Budget, Limit};
+use crate::claim::{Claim, Verdict};
+use crate::kernel::Lemmas;
 use crate::logic::LemmaId;
-use board::{Board, Ticket};
-use itertools::Itertools;
-use jobs::{Job, Plan, Task};
-use std::sync::mpsc::channel;
-use std::time::{Duration, Instant};
-use worker::{Done, Worker};
+use board::{Board, Ending, Ticket};
+use crew::Crew;
+use jobs::{JobId, Plan};
+use ledger::Ledger;
+use ration::Supply;
+use std::time::Duration;
+use worker::{Done, Order};
 
 /// How often running attempts are looked at.
 const TICK: Duration = Duration::from_millis(25);
 /// An answer from the cache takes less time than this.
 const RECALL_TIME: Duration = Duration::from_millis(100);
-
-struct Running {
-    worker: Worker,
-    ticket: Ticket,
-    since: Instant,
-}
+/// How long attempts are waited for once the run's budget has ended.
+const WINDING_DOWN: Duration = Duration::from_millis(250);
 
 /// Settles the wanted claims, and calls `decided` with the position of each as it becomes final.
 /// The others are tried briefly, and only if a wanted claim may lack their lemmas.
-/// Returns the lemmas that are proved. It does so early if the run is cancelled.
+/// Returns the lemmas that are proved. If the run is cancelled, some claims get no answer.
 pub(crate) fn settle(
     claims: &[&Claim],
     wanted: &[bool],
     settings: &Settings,
     decided: &mut dyn FnMut(usize, Decision),
 ) -> Lemmas {
-    let Plan { jobs, lemmas, dependencies } = Plan::new(claims);
-    let mut ledger = Ledger::new(&jobs, claims);
-    (0..claims.len()).filter(|claim| wanted[*claim]).for_each(|claim| ledger.announce_if_complete(claim, decided));
-    let mut board = Board::new(&dependencies, jobs.iter().map(|job| wanted[job.claim]).collect());
-    let (results, finished) = channel::<Done>();
+    let plan = Plan::new(claims);
+    let mut scheduler = Scheduler {
+        settings,
+        plan: &plan,
+        board: Board::new(&plan.dependencies, plan.jobs.iter().map(|job| wanted[job.claim]).collect()),
+        ledger: Ledger::new(&plan.jobs, claims, wanted, decided),
+        crew: Crew::new(settings),
+        histories: vec![History::default(); plan.jobs.len()],
+        held: None,
+        is_searching: settings.cache.is_none(),
+        is_first_round: true,
+        has_worked: false,
+    };
+    loop {
+        scheduler.round();
+        let open = scheduler.ledger.unclosed();
+        let is_wanted = |job: &JobId| wanted[plan.jobs[*job].claim];
+        if !(settings.has_deadline && scheduler.has_worked && !scheduler.is_over() && open.iter().any(is_wanted)) {
+            if !settings.budget.is_cancelled() {
+                open.into_iter().filter(is_wanted).for_each(|job| scheduler.ledger.close(job));
+            }
+            return scheduler.ledger.lemmas;
+        }
+        open.into_iter().for_each(|job| scheduler.board.reopen(job));
+        (scheduler.is_first_round, scheduler.has_worked) = (false, false);
+    }
+}
 
-    std::thread::scope(|scope| {
-        let (mut idle, mut running) = (Vec::<Worker>::new(), Vec::<Running>::new());
-        // While all answers come from the cache, to start a job early would only make it miss.
-        let mut is_searching = settings.cache.is_none();
-        while !settings.cancel.is_cancelled() {
-            while running.len() < settings.jobs
-                && let Some(ticket) = board.start(is_searching || running.is_empty())
-            {
-                let worker = idle.pop().unwrap_or_else(|| Worker::spawn(scope, &jobs, settings, results.clone()));
-                worker.assign(ticket, ledger.lemmas.among(board.usable(ticket.job).map(|number| lemmas[number])));
-                running.push(Running { worker, ticket, since: Instant::now() });
+struct Scheduler<'run> {
+    settings: &'run Settings,
+    plan: &'run Plan,
+    board: Board<'run>,
+    ledger: Ledger<'run>,
+    crew: Crew<'run>,
+    histories: Vec<History>,
+    /// An attempt that waits for all others to end.
+    held: Option<Ticket>,
+    /// While all answers come from the cache, to start a job early would only make it miss.
+    is_searching: bool,
+    is_first_round: bool,
+    /// Whether this round has made an attempt.
+    has_worked: bool,
+}
+
+/// What the earlier attempts at a job mean for the next.
+#[derive(Clone, Default)]
+struct History {
+    /// The last attempt that was not abandoned.
+    ticket: Option<Ticket>,
+    is_settled: bool,
+    is_cut_off: bool,
+    /// The time that the deadline left the last attempt.
+    allowance: Duration,
+    /// Memory ran out while others ran too, and only an attempt alone shows who took it.
+    needs_solitude: bool,
+}
+
+impl Scheduler<'_> {
+    fn is_over(&self) -> bool {
+        self.settings.budget.is_cancelled() || self.settings.budget.remaining().is_zero()
+    }
+
+    /// Works until the board has no more jobs, or the budget has ended.
+    fn round(&mut self) {
+        while !self.is_over() {
+            self.start_attempts();
+            if self.crew.running().is_empty() {
+                return;
             }
-            if running.is_empty() {
-                break;
-            }
-            if let Ok(Done { ticket, ending, decision }) = finished.recv_timeout(TICK) {
-                let ended = running.extract_if(.., |attempt| attempt.ticket == ticket);
-                idle.extend(ended.map(|attempt| attempt.worker).filter(|worker| !worker.cancel.is_cancelled()));
-                is_searching |= decision.logs.values().any(|log| !log.is_recalled);
-                let provides = jobs[ticket.job].provides(&decision.settlement);
-                ledger.latest[ticket.job] = Some(decision);
-                for job in board.finish(ticket, ending, provides) {
-                    ledger.outstanding[jobs[job].claim] -= 1;
-                    let is_proved =
-                        |lemma: &LemmaId| lemmas.binary_search(lemma).is_ok_and(|number| board.is_proved(number));
-                    jobs[job].lemmas().filter(is_proved).for_each(|lemma| ledger.establish(lemma, jobs[job].claim));
-                    if wanted[jobs[job].claim] {
-                        ledger.announce_if_complete(jobs[job].claim, decided);
-                    }
-                }
-            }
-            for attempt in &running {
+            self.await_attempt();
+            for attempt in self.crew.running() {
                 let time = attempt.since.elapsed();
-                is_searching |= time > RECALL_TIME;
+                self.is_searching |= time > RECALL_TIME;
                 // Most goals need no lemma, so a stale attempt gets a brief chance before it starts again.
-                if time > worker::brief(settings.timeout) && board.is_stale(attempt.ticket) {
-                    attempt.worker.cancel.cancel();
+                if time > worker::brief(self.settings.timeout) && self.board.is_stale(attempt.ticket) {
+                    attempt.budget.cancel();
                 }
             }
         }
-    });
-    ledger.lemmas
-}
-
-/// The answers so far.
-struct Ledger<'jobs> {
-    jobs: &'jobs [Job],
-    claims: &'jobs [&'jobs Claim],
-    lemmas: Lemmas,
-    latest: Vec<Option<Decision>>,
-    /// For each claim, how many of its jobs are not final.
-    outstanding: Vec<usize>,
-}
-
-impl<'jobs> Ledger<'jobs> {
-    fn new(jobs: &'jobs [Job], claims: &'jobs [&'jobs Claim]) -> Self {
-        let mut outstanding = vec![0; claims.len()];
-        jobs.iter().for_each(|job| outstanding[job.claim] += 1);
-        Ledger { jobs, claims, lemmas: Lemmas::default(), latest: vec![None; jobs.len()], outstanding }
-    }
-
-    fn jobs_of(&self, claim: usize) -> std::ops::Range<usize> {
-        self.jobs.partition_point(|job| job.claim < claim)..self.jobs.partition_point(|job| job.claim <= claim)
-    }
-
-    /// Has the kernel accept a lemma of the claim.
-    fn establish(&mut self, lemma: LemmaId, claim: usize) {
-        let findings = self.latest[self.jobs_of(claim)].iter().flatten().flat_map(|part| &part.settlement.findings);
-        self.lemmas.establish(lemma, self.claims[claim], &findings.collect_vec());
-    }
-
-    fn announce_if_complete(&self, claim: usize, decided: &mut dyn FnMut(usize, Decision)) {
-        if self.outstanding[claim] > 0 {
-            return;
+        let patience = self.settings.budget.overtime(WINDING_DOWN);
+        while !self.crew.running().is_empty() && !patience.remaining().is_zero() {
+            self.await_attempt();
         }
-        let range = self.jobs_of(claim);
-        let parts = self.latest[range.clone()].iter().flatten().collect_vec();
-        let decision = match &self.jobs[range] {
-            [Job { task: Task::Meaning(_), .. }] => parts[0].clone(),
-            _ => Decision {
-                settlement: Settlement::of_obligations(
-                    parts.iter().flat_map(|part| part.settlement.findings.clone()).collect(),
-                ),
-                logs: parts.iter().flat_map(|part| part.logs.clone()).collect(),
-                time: parts.iter().map(|part| part.time).sum(),
-                checking_time: parts.iter().map(|part| part.checking_time).sum(),
-            },
+    }
+
+    fn start_attempts(&mut self) {
+        loop {
+            let needs_solitude = |ticket: Ticket| self.histories[ticket.job].needs_solitude;
+            let is_busy = !self.crew.running().is_empty();
+            if self.is_over() || self.crew.running().iter().any(|attempt| needs_solitude(attempt.ticket)) {
+                return;
+            }
+            let has_room = self.crew.running().len() < self.crew.size();
+            let next = || has_room.then(|| self.board.start(self.is_searching || !is_busy)).flatten();
+            let Some(ticket) = self.held.take().or_else(next) else { return };
+            if needs_solitude(ticket) && !is_busy {
+                self.crew.retire_idle();
+            }
+            if (needs_solitude(ticket) && is_busy) || !self.crew.make_room() {
+                self.held = Some(ticket);
+                return;
+            }
+            match self.budget_for(ticket) {
+                Some(budget) => {
+                    let usable = self.board.usable(ticket.job).map(|number| self.plan.lemmas[number]);
+                    let (task, lemmas) = (self.plan.jobs[ticket.job].task.clone(), self.ledger.lemmas.among(usable));
+                    self.crew.start(Order { ticket, task, lemmas, budget });
+                    self.has_worked = true;
+                }
+                None => self.finish(ticket, Ending::Open),
+            }
+        }
+    }
+
+    /// None if the attempt could do no more than the last.
+    fn budget_for(&mut self, ticket: Ticket) -> Option<Budget> {
+        let (run, history) = (&self.settings.budget, &mut self.histories[ticket.job]);
+        if !self.settings.has_deadline {
+            return Some(run.job());
+        }
+        let supply = Supply { remaining: run.remaining(), workers: self.crew.size(), waiting: self.board.queued() + 1 };
+        let allowance = match self.is_first_round {
+            true => supply.first_try(worker::brief(self.settings.timeout)),
+            false => supply.next_try(history.allowance),
         };
-        let Claim { obligations, meaning, .. } = self.claims[claim];
-        decided(
-            claim,
-            Decision { settlement: decision.settlement.confirmed(obligations, meaning.as_ref()), ..decision },
-        );
+        if history.ticket == Some(ticket) && !(history.is_cut_off && allowance > history.allowance) {
+            return None;
+        }
+        history.allowance = allowance;
+        Some(run.child(allowance).job())
+    }
+
+    fn await_attempt(&mut self) {
+        let Some((Done { ticket, decision, cut }, was_alone)) = self.crew.wait(TICK) else { return };
+        self.is_searching |= decision.logs.values().any(|log| !log.is_recalled);
+        let history = &mut self.histories[ticket.job];
+        let ending = match cut {
+            Some(Limit::Cancelled) => Ending::Abandoned,
+            Some(Limit::Memory) if !was_alone => {
+                history.needs_solitude = true;
+                Ending::Abandoned
+            }
+            _ if decision.settlement.verdict() == Verdict::Open && decision.fault().is_none() => Ending::Open,
+            _ => Ending::Settled,
+        };
+        history.ticket = (ending != Ending::Abandoned).then_some(ticket);
+        (history.is_settled, history.is_cut_off) = (ending == Ending::Settled, cut == Some(Limit::Time));
+        if cut != Some(Limit::Cancelled) {
+            self.ledger.latest[ticket.job] = Some(decision);
+        }
+        self.finish(ticket, ending);
+    }
+
+    fn finish(&mut self, ticket: Ticket, ending: Ending) {
+        let Plan { jobs, lemmas, .. } = self.plan;
+        let latest = self.ledger.latest[ticket.job].as_ref();
+        let provides = latest.is_some_and(|decision| jobs[ticket.job].provides(&decision.settlement));
+        for job in self.board.finish(ticket, ending, provides) {
+            let is_proved =
+                |lemma: &LemmaId| lemmas.binary_search(lemma).is_ok_and(|number| self.board.is_proved(number));
+            jobs[job].lemmas().filter(is_proved).for_each(|lemma| self.ledger.establish(lemma, jobs[job].claim));
+            // A later round may bring an open job more time, or a lemma.
+            if self.histories[job].is_settled || !self.settings.has_deadline {
+                self.ledger.close(job);
+            }
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::claim::{ClaimKind, Judge, Meaning, Verdict};
+    use crate::claim::{ClaimKind, Judge, Meaning};
+    use crate::kernel::Settlement;
 
     struct Broken;
 

@@ -1,59 +1,58 @@
 //! A thread that does one job after another with its own solvers.
 
-use super::board::{Effort, Ending, Ticket};
-use super::jobs::{Job, Task};
-use crate::budget::Cancel;
+use super::board::{Effort, Ticket};
+use super::jobs::Task;
+use crate::budget::{Budget, Limit, release_free_pages, threads};
 use crate::claim::{Reason, Verdict};
 use crate::engines::{self, Judge};
 use crate::kernel::{self, Finding, Lemmas, Outcome, Settlement};
 use crate::prove::panel::{Panel, Pools};
 use crate::prove::{Decision, Settings};
-use crate::syntax::STACK_BYTES;
 use std::any::Any;
+use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::thread::{Builder, Scope};
+use std::sync::mpsc::{Sender, channel};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
+
+/// An attempt to make.
+pub(super) struct Order {
+    pub(super) ticket: Ticket,
+    pub(super) task: Task,
+    pub(super) lemmas: Lemmas,
+    /// Its own, from [`Budget::job`].
+    pub(super) budget: Budget,
+}
 
 /// An attempt that has ended.
 pub(super) struct Done {
     pub(super) ticket: Ticket,
-    pub(super) ending: Ending,
     pub(super) decision: Decision,
+    /// What ended its budget, if that left it open. Its own time limit does not count.
+    pub(super) cut: Option<Limit>,
 }
 
-type Order = (Ticket, Lemmas);
-
-/// The thread ends when this is dropped. Once it has been cancelled it is of no further use.
+/// The thread ends when this is dropped and its attempt is over.
 pub(super) struct Worker {
     orders: Sender<Order>,
-    pub(super) cancel: Cancel,
+    thread: JoinHandle<()>,
 }
 
 impl Worker {
-    pub(super) fn spawn<'scope>(
-        scope: &'scope Scope<'scope, '_>,
-        jobs: &'scope [Job],
-        settings: &'scope Settings,
-        results: Sender<Done>,
-    ) -> Worker {
-        let (orders, inbox) = channel();
-        let cancel = Cancel::default();
-        let own_cancel = cancel.clone();
-        let work = move || serve(jobs, settings, &own_cancel, inbox, &results);
-        Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).expect("a thread can be started");
-        Worker { orders, cancel }
+    pub(super) fn spawn(settings: &Settings, results: &Sender<Done>) -> io::Result<Worker> {
+        let ((orders, inbox), settings, results) = (channel(), settings.clone(), results.clone());
+        Ok(Worker { orders, thread: threads::spawn(move || serve(&settings, inbox, &results))? })
     }
 
-    pub(super) fn assign(&self, ticket: Ticket, lemmas: Lemmas) {
-        self.orders.send((ticket, lemmas)).expect("the thread waits for orders");
+    pub(super) fn assign(&self, order: Order) {
+        self.orders.send(order).expect("the thread waits for orders");
     }
-}
 
-impl Drop for Worker {
-    fn drop(&mut self) {
-        self.cancel.cancel();
+    /// Waits until an idle worker's solvers and memory are gone.
+    pub(super) fn retire(self) {
+        drop(self.orders);
+        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     }
 }
 
@@ -62,30 +61,35 @@ pub(super) fn brief(timeout: Duration) -> Duration {
     timeout / 10
 }
 
-fn serve(jobs: &[Job], settings: &Settings, cancel: &Cancel, orders: Receiver<Order>, results: &Sender<Done>) {
-    let pools = Pools::new(settings, cancel);
+pub(super) fn serve(settings: &Settings, orders: impl IntoIterator<Item = Order>, results: &Sender<Done>) {
+    let pools = Pools::new(settings);
     let mut panel = None;
-    for (ticket, lemmas) in orders {
-        let (task, start, checked) = (&jobs[ticket.job].task, Instant::now(), kernel::time_spent());
+    for Order { ticket, task, lemmas, budget } in orders {
+        let (start, checked) = (Instant::now(), kernel::time_spent());
+        let due = if ticket.effort == Effort::Full { settings.timeout } else { brief(settings.timeout) };
+        let limit = due.min(budget.remaining());
         let attempt = catch_unwind(AssertUnwindSafe(|| {
             let panel = panel.get_or_insert_with(|| Panel::new(settings, &pools));
-            let limit = if ticket.effort == Effort::Full { settings.timeout } else { brief(settings.timeout) };
-            panel.begin(lemmas, limit, !settings.repeats || ticket.effort == Effort::Lemma);
-            (perform(task, ticket.effort, panel), panel.take_logs())
+            panel.begin(lemmas, budget.clone(), limit, !settings.repeats || ticket.effort == Effort::Lemma);
+            (perform(&task, ticket.effort, panel), panel.take_logs())
         }));
         let (settlement, logs) = attempt.unwrap_or_else(|panic| {
             panel = None;
-            (faulty(task, panic.as_ref()), Default::default())
+            (task.left_open(fault(panic.as_ref())), Default::default())
         });
-        let decision =
+        let mut decision =
             Decision { settlement, logs, time: start.elapsed(), checking_time: kernel::time_spent() - checked };
-        let ending = match decision.settlement.verdict() {
-            Verdict::Open if cancel.is_cancelled() => Ending::Abandoned,
-            Verdict::Open if decision.fault().is_none() => Ending::Open,
-            _ => Ending::Settled,
-        };
+        if budget.met_memory() {
+            panel = None;
+            release_free_pages();
+        }
+        let is_open = decision.settlement.verdict() == Verdict::Open && decision.fault().is_none();
+        let cut = is_open.then(|| cut(&budget, limit < due, &decision.settlement)).flatten();
+        if let Some(limit) = cut {
+            decision.settlement = naming(limit, decision.settlement);
+        }
         // The receiver is gone only if the whole run has been given up.
-        let _ = results.send(Done { ticket, ending, decision });
+        let _ = results.send(Done { ticket, decision, cut });
     }
 }
 
@@ -102,14 +106,32 @@ fn perform(task: &Task, effort: Effort, panel: &mut Panel) -> Settlement {
     }
 }
 
-fn faulty(task: &Task, panic: &(dyn Any + Send)) -> Settlement {
-    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    let reason = Reason::Fault(format!("internal error: {}", message.unwrap_or("a panic")));
-    let findings = match task {
-        Task::Obligation(obligation) => {
-            vec![Finding { obligation: Arc::clone(obligation), outcome: Outcome::Open(reason.clone()) }]
+/// A search that was hurried, but never met the clock, has done all that more time would let it do.
+fn cut(budget: &Budget, was_hurried: bool, open: &Settlement) -> Option<Limit> {
+    if budget.is_cancelled() {
+        Some(Limit::Cancelled)
+    } else if budget.met_memory() {
+        Some(Limit::Memory)
+    } else {
+        let met_clock = budget.met_time() || open.reason() == Some(&Reason::Time);
+        (budget.remaining().is_zero() || (was_hurried && met_clock)).then_some(Limit::Time)
+    }
+}
+
+/// A search may take a limit for the failure of one step, and then end with a reason that hides it.
+fn naming(limit: Limit, open: Settlement) -> Settlement {
+    let reason = if limit == Limit::Time { Reason::Deadline } else { limit.into() };
+    let hint = open.reason().filter(|reason| matches!(reason, Reason::FailedHint(_))).map(Reason::to_string);
+    let mut named = open.left_open(reason.clone()).with_notes(hint);
+    for finding in &mut named.findings {
+        if matches!(finding.outcome.reason(), Some(Reason::Time | Reason::Incomplete(_))) {
+            finding.outcome = Outcome::Open(reason.clone());
         }
-        Task::Meaning(_) => Vec::new(),
-    };
-    Settlement::open(reason, findings)
+    }
+    named
+}
+
+fn fault(panic: &(dyn Any + Send)) -> Reason {
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    Reason::Fault(format!("internal error: {}", message.unwrap_or("a panic")))
 }

@@ -8,7 +8,6 @@ use crate::smt::Pool;
 
 fn unroll(pool: &Pool, lists: &Lists, formula: &Term, size: usize, work: u64) -> Unrolled {
     let mut asker = Asker::new(pool);
-    asker.begin(pool.budget());
     counterexample(&mut asker, &lists.structure, &lists.vars, formula, size, work).unwrap()
 }
 
