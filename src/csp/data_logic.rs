@@ -8,9 +8,8 @@ use itertools::Itertools;
 
 use super::alphabet::{Event, Port};
 use super::subsorts::{Sorts, check_local_tops, check_morphism};
-use crate::logic::{Morphism, Quantifier, Signature, Sort, Symbol, Term, TermKind, Theory, Totality, Var};
+use crate::logic::{Morphism, Quantifier, Rewriter, Signature, Sort, Symbol, Term, TermKind, Theory, Totality, Var};
 use crate::syntax::Span;
-use crate::transition::Rewriter;
 
 const SORTS: usize = 5;
 /// Each carrier is a copy of some of this many things.

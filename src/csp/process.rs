@@ -9,9 +9,8 @@ use itertools::Itertools;
 
 use super::alphabet::{Event, EventSet, Port};
 use super::order::Order;
-use crate::logic::{Name, Sort, Symbol, Term};
+use crate::logic::{Name, PartialVar, Sort, Symbol, Term};
 use crate::syntax::Span;
-use crate::transition::PartialVar;
 
 /// What tells overloaded process names apart.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

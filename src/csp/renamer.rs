@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::alphabet::{Channel, Event, EventSet, Port};
 use super::process::{Binder, Equation, Form, Interface, Process, Profile};
+use crate::logic::PartialVar;
 use crate::structure::Translation;
-use crate::transition::PartialVar;
 
 pub(super) const CHANNEL: &str = "channel";
 pub(super) const PROCESS: &str = "process";

@@ -14,8 +14,7 @@ use super::assertion::{Model, Property};
 use super::check::Setting;
 use super::process::{Binder as Bound, Form, Interface, Process, Profile, renames, renaming_sorts};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
-use crate::logic::{Name, Obligation, Signature, Sort, Symbol, Term, TermKind, Var};
-use crate::transition::PartialVar;
+use crate::logic::{Name, Obligation, PartialVar, Signature, Sort, Symbol, Term, TermKind, Var};
 
 const EVENT: &str = "event";
 const NAME: &str = "name";

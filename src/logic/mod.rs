@@ -15,9 +15,10 @@ mod layered;
 mod model;
 mod morphism;
 mod name;
+mod partial;
+mod rewrite;
 mod sentence;
 mod signature;
-mod simplify;
 mod symbol;
 mod term;
 mod termination;
@@ -34,6 +35,10 @@ pub(crate) use layered::Layered;
 pub(crate) use model::{Model, Table};
 pub(crate) use morphism::Morphism;
 pub(crate) use name::Name;
+pub(crate) use partial::PartialVar;
+#[cfg(test)]
+pub(crate) use rewrite::tests::World;
+pub(crate) use rewrite::{Guesser, Rewriter, Solution, cases, connected, one_point};
 pub(crate) use sentence::{
     Alternative, Constructor, Definition, Generated, GeneratedSort, Inductive, Opaque, Rule, Sentence,
 };

@@ -112,12 +112,7 @@ impl Signature {
 
     /// Whether the term is defined in every model, because it is made of total operations.
     pub(crate) fn always_defines(&self, term: &Term) -> bool {
-        match term.kind() {
-            _ if term.sort().is_bool() => true,
-            TermKind::Undefined | TermKind::Cast(_) => false,
-            TermKind::Apply(symbol, _) if !self.is_total(symbol) => false,
-            _ => term.children().all(|part| self.always_defines(part)),
-        }
+        term.is_defined_given(|symbol| self.is_total(symbol))
     }
 
     /// The reflexive and transitive subsort order.

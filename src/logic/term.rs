@@ -3,7 +3,9 @@
 //! The constructors panic on ill-sorted arguments: a notation reports the user's sort errors before
 //! it builds a term. They fold `true` and `false` away and do nothing more clever.
 
+use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -11,13 +13,16 @@ use num_traits::Signed;
 
 use super::{Sort, Symbol, Var};
 
+/// A tree of this many nodes is walked faster than its shared parts are noted.
+pub(super) const SMALL_TREE: usize = 256;
+
 /// A well-sorted term. Cloning is cheap, and equality is syntactic (bound names count).
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub(crate) struct Term(Arc<Node>);
 
-#[derive(PartialEq, Eq)]
 struct Node {
     hash: u64,
+    tree_size: usize,
     sort: Sort,
     kind: TermKind,
 }
@@ -67,11 +72,41 @@ impl Hash for Term {
     }
 }
 
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || (self.0.hash == other.0.hash && self.is_copy_of(other, &mut None))
+    }
+}
+
+impl Eq for Term {}
+
 impl Term {
+    /// Compares each pair of large shared parts once. A pair that was met before is equal, or all would have ended.
+    fn is_copy_of(&self, other: &Self, met: &mut Option<HashSet<[*const Node; 2]>>) -> bool {
+        if self.0.tree_size <= SMALL_TREE {
+            return self.sort() == other.sort() && self.kind() == other.kind();
+        }
+        let pair = [&self.0, &other.0].map(Arc::as_ptr);
+        if pair[0] == pair[1] || !met.get_or_insert_default().insert(pair) {
+            return true;
+        }
+        let has_same_root = match (self.kind(), other.kind()) {
+            (TermKind::Apply(f, _), TermKind::Apply(g, _)) => f == g,
+            (TermKind::Quantified(a), TermKind::Quantified(b)) => {
+                (a.quantifier, &a.vars, &a.triggers) == (b.quantifier, &b.vars, &b.triggers)
+            }
+            (a, b) => discriminant(a) == discriminant(b) && a.children().count() == b.children().count(),
+        };
+        has_same_root
+            && self.sort() == other.sort()
+            && self.children().zip(other.children()).all(|(a, b)| a.is_copy_of(b, met))
+    }
+
     fn build(kind: TermKind, sort: Sort) -> Self {
         let mut hasher = DefaultHasher::new();
         kind.hash(&mut hasher);
-        Self(Arc::new(Node { hash: hasher.finish(), sort, kind }))
+        let tree_size = kind.children().fold(1, |size: usize, child| size.saturating_add(child.0.tree_size));
+        Self(Arc::new(Node { hash: hasher.finish(), tree_size, sort, kind }))
     }
 
     fn formula(kind: TermKind) -> Self {
@@ -89,6 +124,11 @@ impl Term {
 
     pub(crate) fn sort(&self) -> &Sort {
         &self.0.sort
+    }
+
+    /// The number of nodes, with repeated subterms counted each time, up to `limit`.
+    pub(crate) fn tree_size(&self, limit: usize) -> usize {
+        self.0.tree_size.min(limit)
     }
 
     pub(crate) fn var(var: Var) -> Self {
@@ -298,9 +338,13 @@ impl Term {
         if quantified.vars.is_empty() || quantified.body.as_truth().is_some() {
             return quantified.body;
         }
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         quantified.vars.retain(|var| seen.insert(var.clone()));
         Self::formula(TermKind::Quantified(quantified))
+    }
+
+    pub(crate) fn is_undefined(&self) -> bool {
+        matches!(self.kind(), TermKind::Undefined)
     }
 
     pub(crate) fn as_truth(&self) -> Option<bool> {

@@ -7,15 +7,15 @@ use std::mem::discriminant;
 
 use indexmap::IndexSet;
 
+use super::term::SMALL_TREE;
 use super::{Quantified, Quantifier, Symbol, Term, TermKind, Var};
 
 /// Terms for variables of the same sort.
 pub(crate) type Substitution = HashMap<Var, Term>;
 
-impl Term {
-    /// The direct subterms. Triggers are not among them.
-    pub(crate) fn children(&self) -> impl DoubleEndedIterator<Item = &Term> {
-        let (single, listed): ([Option<&Term>; 3], &[Term]) = match self.kind() {
+impl TermKind {
+    pub(super) fn children(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        let (single, listed): ([Option<&Term>; 3], &[Term]) = match self {
             TermKind::Var(_) | TermKind::Truth(_) | TermKind::Number(_) | TermKind::Undefined => ([None; 3], &[]),
             TermKind::Apply(_, parts) | TermKind::And(parts) | TermKind::Or(parts) => ([None; 3], parts),
             TermKind::Embed(a) | TermKind::Cast(a) | TermKind::Defined(a) | TermKind::Not(a) => {
@@ -26,6 +26,13 @@ impl Term {
             TermKind::Quantified(quantified) => ([Some(&quantified.body), None, None], &[]),
         };
         single.into_iter().flatten().chain(listed)
+    }
+}
+
+impl Term {
+    /// The direct subterms. Triggers are not among them.
+    pub(crate) fn children(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        self.kind().children()
     }
 
     /// The term with each direct subterm, and each trigger, replaced by one of the same sort.
@@ -76,12 +83,6 @@ impl Term {
         self.subterms().count()
     }
 
-    /// The number of nodes, with repeated subterms counted each time, up to `limit`.
-    pub(crate) fn tree_size(&self, limit: usize) -> usize {
-        let mut pending = vec![self];
-        std::iter::from_fn(|| pending.pop().inspect(|next| pending.extend(next.children()))).take(limit).count()
-    }
-
     /// The symbols that are applied, in order of appearance, built-in ones too.
     pub(crate) fn symbols(&self) -> IndexSet<Symbol> {
         self.subterms().filter_map(Term::as_application).map(|(symbol, _)| symbol.clone()).collect()
@@ -91,20 +92,44 @@ impl Term {
         self.subterms().any(|term| matches!(term.kind(), TermKind::Quantified(_)))
     }
 
-    /// The free variables, in order of appearance.
-    pub(crate) fn free_vars(&self) -> IndexSet<Var> {
-        let (mut free, mut pending, mut seen) = (IndexSet::new(), vec![self], HashSet::new());
-        while let Some(term) = pending.pop() {
+    /// Whether the term is defined in every model of every signature.
+    pub(crate) fn is_plainly_defined(&self) -> bool {
+        self.is_defined_given(|symbol| symbol.builtin().is_some_and(|builtin| !builtin.is_partial()))
+    }
+
+    /// Whether the term is defined wherever these symbols are total.
+    pub(super) fn is_defined_given(&self, is_total: impl Fn(&Symbol) -> bool) -> bool {
+        fn walk<'a>(term: &'a Term, is_total: &impl Fn(&Symbol) -> bool, seen: &mut HashSet<&'a Term>) -> bool {
             match term.kind() {
-                TermKind::Var(var) => drop(free.insert(var.clone())),
-                _ if !seen.insert(term) => {}
-                TermKind::Quantified(inner) => {
-                    free.extend(inner.body.free_vars().into_iter().filter(|var| !inner.vars.contains(var)))
-                }
-                _ => pending.extend(term.children().rev()),
+                _ if term.sort().is_bool() => true,
+                TermKind::Undefined | TermKind::Cast(_) => false,
+                TermKind::Apply(symbol, _) if !is_total(symbol) => false,
+                _ if term.tree_size(SMALL_TREE) == SMALL_TREE && !seen.insert(term) => true,
+                _ => term.children().all(|part| walk(part, is_total, seen)),
             }
         }
-        free
+        walk(self, &is_total, &mut HashSet::new())
+    }
+
+    /// The free variables, in order of appearance.
+    pub(crate) fn free_vars(&self) -> IndexSet<Var> {
+        fn walk<'a>(term: &'a Term, of_bodies: &mut HashMap<&'a Term, IndexSet<Var>>) -> IndexSet<Var> {
+            let (mut free, mut pending, mut seen) = (IndexSet::new(), vec![term], HashSet::new());
+            while let Some(term) = pending.pop() {
+                match term.kind() {
+                    TermKind::Var(var) => drop(free.insert(var.clone())),
+                    _ if !seen.insert(term) => {}
+                    TermKind::Quantified(Quantified { vars, body, .. }) => {
+                        let inner = of_bodies.remove(body).unwrap_or_else(|| walk(body, of_bodies));
+                        free.extend(inner.iter().filter(|var| !vars.contains(var)).cloned());
+                        of_bodies.insert(body, inner);
+                    }
+                    _ => pending.extend(term.children().rev()),
+                }
+            }
+            free
+        }
+        walk(self, &mut HashMap::new())
     }
 
     /// The formula with its free variables bound universally.
@@ -163,6 +188,15 @@ impl Term {
         (premises, conclusion)
     }
 
+    /// A conclusion as the two sides of an equation; an atom is equal to a truth value.
+    pub(crate) fn sides(&self) -> (Term, Term) {
+        match self.kind() {
+            TermKind::Equal(a, b) => (a.clone(), b.clone()),
+            TermKind::Not(atom) => (atom.clone(), Term::truth(false)),
+            _ => (self.clone(), Term::truth(true)),
+        }
+    }
+
     /// Whether the other term is an instance of this one.
     pub(crate) fn matches(&self, term: &Term) -> bool {
         self.matches_with(term, &mut Substitution::new())
@@ -191,23 +225,29 @@ impl Term {
     /// The term with its bound variables named by depth, so that terms which differ only in bound
     /// names become equal.
     pub(crate) fn canonical(&self) -> Term {
-        fn walk(term: &Term, depth: usize) -> Term {
-            let TermKind::Quantified(inner) = term.kind() else {
-                return if term.has_quantifier() {
-                    term.map_children(|child| walk(child, depth))
-                } else {
-                    term.clone()
-                };
+        type Done = HashMap<(Term, usize), Term>;
+        fn walk(term: &Term, depth: usize, done: &mut Done) -> Term {
+            if let Some(result) = done.get(&(term.clone(), depth)) {
+                return result.clone();
+            }
+            let result = match term.kind() {
+                TermKind::Quantified(inner) => renamed(inner, depth, done),
+                _ if term.has_quantifier() => term.map_children(|child| walk(child, depth, done)),
+                _ => return term.clone(),
             };
+            done.insert((term.clone(), depth), result.clone());
+            result
+        }
+        fn renamed(inner: &Quantified, depth: usize, done: &mut Done) -> Term {
             let name = |index: usize| super::Name::reserved(format!("v{}", depth + index));
             let vars: Vec<Var> =
                 inner.vars.iter().enumerate().map(|(index, var)| Var::new(name(index), var.sort().clone())).collect();
             let terms: Vec<Term> = vars.iter().map(Var::term).collect();
-            inner.rebuilt(vars, |part| walk(&part.instantiate(&inner.vars, &terms), depth + terms.len()))
+            inner.rebuilt(vars, |part| walk(&part.instantiate(&inner.vars, &terms), depth + terms.len(), done))
         }
         let taken = self.free_vars().into_iter().filter(|var| var.name().is_reserved());
         let depths = taken.filter_map(|var| var.name().text().strip_prefix('v')?.parse::<usize>().ok());
-        walk(self, depths.max().map_or(0, |deepest| deepest + 1))
+        walk(self, depths.max().map_or(0, |deepest| deepest + 1), &mut Done::new())
     }
 }
 

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use super::solve::pin;
+use crate::logic::cases::pin;
 use crate::logic::{Term, Var};
 
 pub(super) type Variables = BTreeSet<usize>;
@@ -23,7 +23,7 @@ pub(super) struct Frame {
 impl Definitions {
     pub(super) fn of(invariant: &Term, state: &[Var]) -> Self {
         let definition = |(part, (index, var)): (&Term, (usize, &Var))| {
-            let sources = pin(part, std::slice::from_ref(var))?.1.free_vars();
+            let sources = pin(part, std::slice::from_ref(var))?.value.free_vars();
             Some((index, (0..state.len()).filter(|source| sources.contains(&state[*source])).collect()))
         };
         Self(itertools::iproduct!(invariant.conjuncts(), state.iter().enumerate()).filter_map(definition).collect())

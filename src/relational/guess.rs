@@ -8,10 +8,10 @@ use super::downward::Downward;
 use super::inquiry::Inquiry;
 use super::pair::{Direction, Pair};
 use super::side::{Bound, Call, Side};
-use super::solve::pin;
 use super::states::States;
-use crate::logic::{Term, TermKind, Var};
-use crate::transition::{Clause, Location, Response, Rewriter, Start, System, Transition, Unknown, solve_horn, weaken};
+use crate::logic::cases::pin;
+use crate::logic::{Rewriter, Term, TermKind, Var};
+use crate::transition::{Clause, Location, Response, Start, System, Transition, Unknown, solve_horn, weaken};
 
 /// What a relation is made of, cheapest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

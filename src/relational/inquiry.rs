@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::data_type::{same, terms};
-use super::solve::is_total;
 use crate::claim::{Exploration, Finding, Judge, Outcome};
+use crate::logic::cases::is_total;
 use crate::logic::{Builtin, Datatypes, Obligation, Sort, Symbol, Term, Theory, Var};
 use crate::transition::Budget;
 

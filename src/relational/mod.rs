@@ -27,7 +27,6 @@ mod parse;
 mod runs;
 mod side;
 mod simulation;
-mod solve;
 mod statement;
 mod states;
 mod upward;

@@ -13,9 +13,9 @@ use super::inquiry::Inquiry;
 use super::narrate;
 use super::pair::{Pair, Semantics};
 use super::side::{Bound, Call, Side};
-use super::solve::Case;
 use super::states::States;
 use crate::claim::{Finding, Outcome, Run};
+use crate::logic::cases::Case;
 use crate::logic::{Obligation, Sort, Term, Var};
 
 /// How many calls of each operation are probed for a refusal.

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::data_type::{DataType, Operation, refreshed, same, terms};
-use super::solve;
-use crate::logic::{Term, Theory, Var};
+use crate::logic::{Term, Theory, Var, cases};
 use crate::transition::{Location, System, Transition};
 
 /// Which way a formula may err where internal steps are not known exactly.
@@ -126,7 +125,7 @@ impl Side {
     }
 
     pub(super) fn exists(&self, vars: Vec<Var>, formula: Term) -> Term {
-        solve::exists(&self.theory.signature, vars, formula)
+        cases::exists(&self.theory.signature, vars, formula)
     }
 
     /// A formula over the state, at a given one.
@@ -220,9 +219,9 @@ impl Side {
         let transition = |(index, operation): (usize, &Operation)| {
             let (inputs, guard) = self.internal_step(index, &self.now(), &self.next());
             let choices = [&inputs[..], &self.data_type.after].concat();
-            let case = solve::Case { choices, condition: guard, values: self.next() };
+            let case = cases::Case { choices, condition: guard, values: self.next() };
             let name = operation.name.clone();
-            case.solved(&self.theory.signature, solve::MOST_CASES).into_iter().map(move |case| Transition {
+            case.solved(&self.theory.signature, cases::MOST_CASES).into_iter().map(move |case| Transition {
                 name: name.clone(),
                 choices: case.choices,
                 guard: case.condition,

@@ -2,8 +2,8 @@
 
 use super::data_type::{same, terms};
 use super::side::{Bound, Call, Side};
-use super::solve::{Case, MOST_CASES};
 use crate::logic::Term;
+use crate::logic::cases::{Case, MOST_CASES};
 
 /// The union of the cases' values.
 #[derive(Clone)]

@@ -8,8 +8,7 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::partial::is_variable;
-use super::{PartialVar, Rewriter};
+use crate::logic::{PartialVar, Rewriter};
 use crate::logic::{Sort, Substitution, Term, TermKind, Var};
 
 /// A pattern keeps at most this many literals.
@@ -100,7 +99,7 @@ impl Pattern {
         let mut binding = Binding::new();
         let mut pending = self.terms.iter().zip(terms).collect_vec();
         while let Some((pattern, term)) = pending.pop() {
-            let fits = if is_variable(pattern) {
+            let fits = if pattern.is_variable() {
                 (pattern.as_var().is_none() || rewriter.is_defined(term))
                     && binding.entry(pattern.clone()).or_insert_with(|| term.clone()) == term
             } else if have_same_head(pattern, term) {

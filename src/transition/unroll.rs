@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Rewriter, Start, System};
-use crate::logic::Term;
+use super::{Start, System};
+use crate::logic::{Rewriter, Term};
 
 impl System {
     /// Symbolic states within `depth` steps of a start, at most `width` of each depth. Each is given

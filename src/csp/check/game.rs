@@ -7,8 +7,7 @@ use super::position::{Expansion, Fault, FaultKind, Position, Step, StepKind};
 use super::{Limit, MOST_OPERATORS};
 use crate::csp::assertion::{Model, Property};
 use crate::csp::semantics::{Label, Move, Semantics, State};
-use crate::logic::{Term, Var};
-use crate::transition::{Rewriter, Solution};
+use crate::logic::{Rewriter, Solution, Term, Var};
 
 /// One step is split into at most this many cases of definedness.
 const MOST_DEFINEDNESS_CASES: usize = 32;

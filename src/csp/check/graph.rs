@@ -13,8 +13,8 @@ use super::oracle::Oracle;
 use super::outline::Outliner;
 use super::position::{Expansion, Fault, Position, Step, StepKind};
 use super::{Limit, MOST_CONTROL_STATES};
-use crate::logic::{Term, Var};
-use crate::transition::{self, Budget, Instance, Location, Pattern, Rewriter, Start, System, Transition, VariablePool};
+use crate::logic::{Rewriter, Term, Var};
+use crate::transition::{self, Budget, Instance, Location, Pattern, Start, System, Transition, VariablePool};
 
 /// The claim holds if no fault is reachable and, where divergence counts, silent steps come to an end.
 pub(super) struct Graph {

@@ -12,8 +12,7 @@ use super::position::{Position, Relation};
 use crate::csp::assertion::Hint;
 use crate::csp::process::Process;
 use crate::csp::semantics::{Semantics, State};
-use crate::logic::{Substitution, Term, Var};
-use crate::transition::{PartialVar, Rewriter};
+use crate::logic::{PartialVar, Rewriter, Substitution, Term, Var};
 
 pub(super) struct Guide(Vec<Clause>);
 

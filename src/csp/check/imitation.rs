@@ -7,8 +7,7 @@ use itertools::Itertools;
 
 use super::normal::Family;
 use crate::csp::semantics::State;
-use crate::logic::{Substitution, Term};
-use crate::transition::{PartialVar, Rewriter};
+use crate::logic::{PartialVar, Rewriter, Substitution, Term};
 
 /// The bound variables of a family are tried at this many lists of values.
 const MOST_INSTANCES: usize = 16;

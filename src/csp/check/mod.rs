@@ -33,8 +33,8 @@ use super::guardedness;
 use super::process::{Equations, Process, Profile, reachable};
 use super::semantics::{Generic, Semantics, specimens, starts_at_most_once};
 use crate::claim::{Judge, Reason, Settlement};
-use crate::logic::{Signature, Theory};
-use crate::transition::{Budget, Rewriter};
+use crate::logic::{Rewriter, Signature, Theory};
+use crate::transition::Budget;
 
 /// A proof covers at most this many control states of the product.
 const MOST_CONTROL_STATES: usize = 10_000;

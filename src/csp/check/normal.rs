@@ -9,8 +9,8 @@ use itertools::Itertools;
 
 use crate::csp::alphabet::Event;
 use crate::csp::semantics::{Label, Move, Semantics, State};
-use crate::logic::{Substitution, Term, TermKind, Var};
-use crate::transition::{Solution, VariablePool, connected};
+use crate::logic::{Solution, Substitution, Term, TermKind, Var, connected};
+use crate::transition::VariablePool;
 
 /// Silent steps are followed to this many families of states,
 const MOST_MEMBERS: usize = 2000;

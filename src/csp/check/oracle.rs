@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use crate::claim::{Exploration, Judge};
-use crate::logic::{Term, TermKind, Theory, Var};
-use crate::transition::{Budget, connected};
+use crate::logic::{Term, TermKind, Theory, Var, connected};
+use crate::transition::Budget;
 
 /// One question may take this part of the user's time limit.
 const QUESTIONS_IN_THE_LIMIT: u32 = 16;

@@ -8,8 +8,7 @@ use num_traits::Signed;
 
 use super::normal::Family;
 use super::position::Position;
-use crate::logic::{Name, Sort, Symbol, Term, TermKind, Var};
-use crate::transition::Rewriter;
+use crate::logic::{Name, Rewriter, Sort, Symbol, Term, TermKind, Var};
 
 /// The numbers up to this size, and the constructors down to this depth, can count as control.
 const LARGEST_NUMBER: i32 = 64;

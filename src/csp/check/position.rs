@@ -5,8 +5,7 @@ use itertools::Itertools;
 use super::normal::Family;
 use crate::csp::alphabet::Event;
 use crate::csp::semantics::{Label, Move, State};
-use crate::logic::{Term, Var};
-use crate::transition::Rewriter;
+use crate::logic::{Rewriter, Term, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Position {

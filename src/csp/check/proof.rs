@@ -8,8 +8,8 @@ use itertools::Itertools;
 
 use super::graph::Graph;
 use crate::claim::{Exploration, Finding, Judge, Settlement, Verdict};
-use crate::logic::{Builtin, Obligation, Term, TermKind, Theory};
-use crate::transition::{self, Budget, Clause, PartialVar, Rewriter, Transition, Unknown, find_ranking};
+use crate::logic::{Builtin, Obligation, PartialVar, Rewriter, Term, TermKind, Theory};
+use crate::transition::{self, Budget, Clause, Transition, Unknown, find_ranking};
 
 /// Invariants are inferred for at most this many locations.
 const MOST_INFERRED: usize = 600;

@@ -17,8 +17,8 @@ use super::witness::{Confirmation, Suspect};
 use crate::claim::Settlement;
 use crate::csp::assertion::{Model, Property};
 use crate::csp::semantics::{Label, State};
-use crate::logic::{Substitution, Term, Var};
-use crate::transition::{Budget, PartialVar, VariablePool};
+use crate::logic::{PartialVar, Substitution, Term, Var};
+use crate::transition::{Budget, VariablePool};
 
 /// A run of this many silent steps counts as one event, so that an endless one holds up nothing else.
 const SILENT_STEPS_IN_AN_EVENT: usize = 32;

@@ -9,8 +9,8 @@ use super::position::FaultKind;
 use crate::claim::{Finding, Judge, Outcome, Run, Settlement, Step, Verdict, Witness};
 use crate::csp::alphabet::Event;
 use crate::csp::semantics::{Label, Move};
-use crate::logic::{Obligation, Term, Var};
-use crate::transition::{Budget, PartialVar, Rewriter};
+use crate::logic::{Obligation, PartialVar, Rewriter, Term, Var};
+use crate::transition::Budget;
 
 /// For all data that meet the condition, the trace leads to the fault.
 pub(super) struct Suspect {

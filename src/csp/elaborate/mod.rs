@@ -23,11 +23,10 @@ use super::process::{Equation, Process, Profile};
 use super::subsorts::check_local_tops;
 use super::syntax::ast::{self, Items, ProcessName, Title};
 use crate::claim::ClaimKind;
-use crate::logic::Name;
+use crate::logic::{Name, PartialVar};
 use crate::notation::{Basic, Context};
 use crate::structure::Part;
 use crate::syntax::{Diagnostic, Span};
-use crate::transition::PartialVar;
 
 type Checked<T> = Result<T, Diagnostic>;
 

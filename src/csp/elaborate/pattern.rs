@@ -7,9 +7,8 @@ use super::process::Scope;
 use crate::csp::alphabet::{Port, meeting_sort};
 use crate::csp::process::{Binder, Form};
 use crate::csp::syntax::ast::{self, Word};
-use crate::logic::{Sentence, Sort, Symbol, Term};
+use crate::logic::{PartialVar, Sentence, Sort, Symbol, Term};
 use crate::syntax::Diagnostic;
-use crate::transition::PartialVar;
 
 impl Scope<'_> {
     /// `c ? x -> P` or `? x : S -> P`.

@@ -12,10 +12,9 @@ use crate::csp::alphabet::{Channel, Event, EventSet, Port};
 use crate::csp::part::Processes;
 use crate::csp::process::{Form, Interface, Process, Profile};
 use crate::csp::syntax::ast::{self, Operator, ProcessName, Variable, Word};
-use crate::logic::{Name, Sort, Symbol, Term, TermKind};
+use crate::logic::{Name, PartialVar, Sort, Symbol, Term, TermKind};
 use crate::structure::Spec;
 use crate::syntax::Diagnostic;
-use crate::transition::PartialVar;
 
 /// The data, channels and processes that can be named, and the variables, innermost last.
 #[derive(Clone)]

@@ -8,8 +8,7 @@ use itertools::Itertools;
 use super::{Shape, State};
 use crate::csp::alphabet::{Event, EventSet, Port};
 use crate::csp::process::{Binder, Equations, Form, Interface, Process, Profile, renames, renaming_sorts};
-use crate::logic::{Signature, Substitution, Symbol, Term, Var};
-use crate::transition::{PartialVar, Rewriter};
+use crate::logic::{PartialVar, Rewriter, Signature, Substitution, Symbol, Term, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::csp) enum Label {

@@ -8,8 +8,7 @@ use itertools::Itertools;
 
 use crate::csp::alphabet::EventSet;
 use crate::csp::process::{Form, Interface, Process};
-use crate::logic::{Symbol, Term};
-use crate::transition::PartialVar;
+use crate::logic::{PartialVar, Symbol, Term};
 
 /// The operators that stay in place while a process runs, over sequential parts with their data.
 /// Cloning and hashing are cheap.

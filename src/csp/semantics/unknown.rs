@@ -4,9 +4,8 @@ use std::collections::HashMap;
 
 use crate::csp::alphabet::{EventSet, Port};
 use crate::csp::process::{Binder, Equation, Equations, Form, Process, Profile};
-use crate::logic::{Name, Signature, Sort, Symbol, Term, Totality};
+use crate::logic::{Name, PartialVar, Signature, Sort, Symbol, Term, Totality};
 use crate::syntax::Span;
-use crate::transition::PartialVar;
 
 /// Any process, in each of the three models, is an internal choice of *resolved* ones: processes whose
 /// state after a trace is fixed, and says what they offer, whether they may terminate, and whether

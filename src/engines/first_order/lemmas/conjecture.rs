@@ -7,9 +7,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-use super::rewrite::{Rewriter, sides, weight};
 use super::sandbox::{Sandbox, standardised};
-use crate::logic::{Builtin, Evaluator, Sort, Symbol, Term, Value, Var};
+use super::stuck::weight;
+use crate::logic::{Builtin, Evaluator, Guesser, Sort, Symbol, Term, Value, Var};
 use crate::passes::induction::initial;
 
 /// Each term is evaluated in this many tests, so that a formula's results fit one mask.
@@ -32,14 +32,14 @@ pub(super) struct Explorer {
     classes: IndexMap<(Sort, usize), Vec<Class>>,
     representatives: HashMap<(Sort, u64), Term>,
     /// Knows the definitions and the laws so far, to leave out those that follow.
-    rewriter: Rewriter,
+    guesser: Guesser,
     pub laws: Vec<Term>,
     size: usize,
 }
 
 impl Explorer {
     /// An explorer of the symbols that the goal depends on.
-    pub(super) fn new(goal: &Term, sandbox: &Sandbox, rewriter: Rewriter) -> Self {
+    pub(super) fn new(goal: &Term, sandbox: &Sandbox, guesser: Guesser) -> Self {
         let datatypes = sandbox.datatypes();
         let reached = sandbox.definitions.reachable(goal.symbols());
         let functions = reached
@@ -61,7 +61,7 @@ impl Explorer {
             symbols,
             classes: IndexMap::new(),
             representatives: HashMap::new(),
-            rewriter,
+            guesser,
             laws: Vec::new(),
             size: 0,
         };
@@ -157,15 +157,15 @@ impl Explorer {
     /// Keeps a law unless it plainly follows from those before. Says whether it seems true.
     fn propose(&mut self, law: Term, sandbox: &Sandbox) -> bool {
         let (premises, conclusion) = law.premises_and_conclusion();
-        let (a, b) = sides(&conclusion);
+        let (a, b) = conclusion.sides();
         let mirrored = Term::and(premises.clone()).implies(b.equals(a));
         let is_known = |known: &Term| known.matches(&law) || known.matches(&mirrored);
-        if self.rewriter.normal(&conclusion, &premises).as_truth() == Some(true) || self.laws.iter().any(is_known) {
+        if self.guesser.normal(&conclusion, &premises).as_truth() == Some(true) || self.laws.iter().any(is_known) {
             return true;
         }
         let passes = sandbox.passes(&law) && sandbox.exercises(&law);
         if passes {
-            self.rewriter.learn(&law);
+            self.guesser.learn(&law);
             self.laws.push(standardised(&law));
         }
         passes

@@ -2,10 +2,9 @@
 
 use itertools::Itertools;
 
-use super::rewrite::{Rewriter, sides, weight};
 use super::sandbox::Sandbox;
-use super::stuck::Subgoal;
-use crate::logic::{Term, TermKind, Var};
+use super::stuck::{Subgoal, weight};
+use crate::logic::{Guesser, Term, TermKind, Var};
 use crate::passes::induction::initial;
 
 /// A subterm with more occurrences than this is replaced in all of them or in none.
@@ -13,14 +12,12 @@ const MAX_OCCURRENCES: usize = 6;
 const MAX_WEIGHT: usize = 60;
 
 /// Lemmas that pass the tests and would help with the subgoal.
-pub(super) fn lemmas_for(subgoal: &Subgoal, rewriter: &Rewriter, sandbox: &Sandbox) -> Vec<Term> {
-    let assumptions = subgoal.assumptions(rewriter);
-    let conclusions = subgoal.fertilised(rewriter).iter().flat_map(cores).unique().collect_vec();
+pub(super) fn lemmas_for(subgoal: &Subgoal, guesser: &Guesser, sandbox: &Sandbox) -> Vec<Term> {
+    let assumptions = subgoal.assumptions(guesser);
+    let conclusions = subgoal.fertilised(guesser).iter().flat_map(cores).unique().collect_vec();
     // The premises alone may be contradictory, or give what a hypothesis asks for.
-    let wanted = subgoal
-        .hypotheses
-        .iter()
-        .flat_map(|h| rewriter.normal(&h.instance, &subgoal.known).premises_and_conclusion().0);
+    let wanted =
+        subgoal.hypotheses.iter().flat_map(|h| guesser.normal(&h.instance, &subgoal.known).premises_and_conclusion().0);
     let all =
         conclusions.into_iter().chain(wanted).chain([Term::truth(false)]).filter(|term| weight(term) <= MAX_WEIGHT);
     let statements = all.flat_map(|conclusion| {
@@ -31,7 +28,7 @@ pub(super) fn lemmas_for(subgoal: &Subgoal, rewriter: &Rewriter, sandbox: &Sandb
     });
     let general = statements.flat_map(|statement| generalisations(&statement, sandbox)).map(with_premises_solved);
     let says_something = |lemma: &Term| {
-        let (left, right) = sides(&lemma.premises_and_conclusion().1);
+        let (left, right) = lemma.premises_and_conclusion().1.sides();
         left != right
     };
     general.filter(says_something).collect()
@@ -57,7 +54,7 @@ fn with_premises_solved(statement: Term) -> Term {
 
 /// The equation, and those between its parts where the two sides differ in some arguments of one symbol.
 fn cores(conclusion: &Term) -> Vec<Term> {
-    let (left, right) = sides(conclusion);
+    let (left, right) = conclusion.sides();
     let is_same_head = match (left.kind(), right.kind()) {
         (TermKind::Apply(f, _), TermKind::Apply(g, _)) => f == g,
         (a, b) => {

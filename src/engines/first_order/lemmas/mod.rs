@@ -2,7 +2,6 @@
 
 mod conjecture;
 mod generalise;
-mod rewrite;
 mod sandbox;
 mod stuck;
 
@@ -14,14 +13,13 @@ use super::induct::Induction;
 use super::proofs::{ProofSearch, Search};
 use crate::claim::Reason;
 use crate::kernel::certificate::{Proof, Scheme};
-use crate::logic::{Symbol, Term, Var};
+use crate::logic::{Guesser, Symbol, Term, Var};
 use crate::passes::induction::{Case, Hypothesis};
 use crate::smt::ask::Asker;
 use conjecture::Explorer;
-use rewrite::{Rewriter, sides, weight};
 pub(super) use sandbox::Sandbox;
 use sandbox::standardised;
-use stuck::Subgoal;
+use stuck::{Subgoal, weight};
 
 /// How many inductions on one goal are pursued beyond their first failure.
 const SCHEMES: usize = 3;
@@ -31,7 +29,7 @@ const ROUNDS: usize = 5;
 
 pub(super) struct Discovery {
     sandbox: Sandbox,
-    rewriter: Rewriter,
+    guesser: Guesser,
     explorer: Explorer,
     root: Term,
     /// The recursive relations on one sort that have not yet been compared with equality.
@@ -46,14 +44,14 @@ pub(super) struct Discovery {
 
 impl Discovery {
     pub(super) fn new(sandbox: Sandbox, proofs: &ProofSearch, goal: &Term) -> Self {
-        let mut rewriter = Rewriter::new(sandbox.datatypes().clone(), sandbox.clauses());
+        let mut guesser = Guesser::new(sandbox.datatypes().clone(), sandbox.clauses());
         proofs
             .flat
             .facts
             .iter()
             .filter(|fact| fact.is_redundant())
-            .for_each(|fact| rewriter.learn(&sandbox.bare(fact.formula())));
-        let explorer = Explorer::new(goal, &sandbox, rewriter.clone());
+            .for_each(|fact| guesser.learn(&sandbox.bare(fact.formula())));
+        let explorer = Explorer::new(goal, &sandbox, guesser.clone());
         let is_comparison = |symbol: &Symbol| {
             symbol.is_predicate()
                 && matches!(symbol.args(), [a, b] if a == b)
@@ -64,7 +62,7 @@ impl Discovery {
             trusts_tests: sandbox.passes(goal),
             root: sandbox.bare(goal),
             sandbox,
-            rewriter,
+            guesser,
             explorer,
             ancestors: Vec::new(),
             tried: HashMap::new(),
@@ -175,10 +173,10 @@ impl Discovery {
         };
         let subgoals = stuck::subgoals(
             &Case { hypotheses: case.hypotheses.iter().map(bare).collect(), ..case.clone() },
-            &self.rewriter,
+            &self.guesser,
         );
         let generalised =
-            subgoals.iter().take(6).flat_map(|subgoal| generalise::lemmas_for(subgoal, &self.rewriter, &self.sandbox));
+            subgoals.iter().take(6).flat_map(|subgoal| generalise::lemmas_for(subgoal, &self.guesser, &self.sandbox));
         let explored = self
             .explorer
             .laws
@@ -197,7 +195,7 @@ impl Discovery {
     }
 
     fn is_worth_trying(&self, guess: &Term, proofs: &ProofSearch, depth: usize) -> bool {
-        let (a, b) = sides(guess);
+        let (a, b) = guess.sides();
         let mirrored = standardised(&b.equals(a));
         let is_circular =
             [&self.root].into_iter().chain(&self.ancestors).any(|goal| goal.matches(guess) || goal.matches(&mirrored));
@@ -219,7 +217,7 @@ impl Discovery {
         let found = self.prove(asker, proofs, &statement, depth)?;
         self.tried.insert(guess.clone(), (if found.is_some() { usize::MAX } else { depth }, proofs.lemmas.len()));
         let Some(proof) = found else { return Ok(false) };
-        self.rewriter.learn(guess);
+        self.guesser.learn(guess);
         // What Z3 derives by itself would only be clutter.
         let is_new = matches!(proof, Proof::Induction(..)) || proof.origins().len() > 3;
         if is_new {
@@ -281,7 +279,7 @@ impl Discovery {
             self.explorer.grow(&self.sandbox, &|| asker.check_clock().is_ok());
         }
         let whole = Case { guard: Term::truth(true), hypotheses: Vec::new(), conclusion: goal.clone() };
-        let subgoals = stuck::subgoals(&whole, &self.rewriter);
+        let subgoals = stuck::subgoals(&whole, &self.guesser);
         let is_near = |law: &Term| weight(law) <= 7 || subgoals.iter().any(|subgoal| bears_on(law, subgoal));
         for law in self.explorer.laws.clone().into_iter().sorted_by_key(|law| !is_near(law)).take(150) {
             let known = proofs.lemmas.len();
@@ -302,7 +300,7 @@ impl Discovery {
 
 /// Whether a side of the law, other than a variable or a constant, occurs in the subgoal.
 fn bears_on(law: &Term, subgoal: &Subgoal) -> bool {
-    let (a, b) = sides(&law.premises_and_conclusion().1);
+    let (a, b) = law.premises_and_conclusion().1.sides();
     let occurs = |side: &Term| {
         [&subgoal.conclusion].into_iter().chain(&subgoal.known).flat_map(Term::subterms).any(|part| side.matches(part))
     };

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::rewrite::{Rewriter, sides, weight};
-use crate::logic::{Substitution, Term, TermKind};
+use crate::logic::one_point::{Formula, pins};
+use crate::logic::{Guesser, Substitution, Term, TermKind};
 use crate::passes::induction::{Case, Hypothesis};
 
 /// How many times one case is split on conditions.
@@ -11,6 +11,12 @@ const MAX_SPLITS: usize = 24;
 const MAX_WEIGHT: usize = 150;
 /// How many literals of one branch are rewritten. A literal may give rise to others without end.
 const MAX_LITERALS: usize = 200;
+
+/// The size of a term as a tree. All that are too large to guess about weigh the same.
+pub(super) fn weight(term: &Term) -> usize {
+    const HEAVIEST: usize = 1_000;
+    term.tree_size(HEAVIEST)
+}
 
 /// What remains to be shown in one branch.
 #[derive(Clone, Debug)]
@@ -21,7 +27,7 @@ pub(super) struct Subgoal {
 }
 
 /// The branches of the case that rewriting does not close.
-pub(super) fn subgoals(case: &Case, rewriter: &Rewriter) -> Vec<Subgoal> {
+pub(super) fn subgoals(case: &Case, guesser: &Guesser) -> Vec<Subgoal> {
     let whole = Subgoal {
         known: case.guard.conjuncts().to_vec(),
         hypotheses: case.hypotheses.clone(),
@@ -30,7 +36,7 @@ pub(super) fn subgoals(case: &Case, rewriter: &Rewriter) -> Vec<Subgoal> {
     let (mut pending, mut stuck) = (vec![whole], Vec::new());
     for _ in 0..MAX_SPLITS * 3 {
         let Some(subgoal) = pending.pop() else { break };
-        let Some(subgoal) = subgoal.simplified(rewriter) else { continue };
+        let Some(subgoal) = subgoal.simplified(guesser) else { continue };
         match subgoal.branches() {
             Some(branches) => pending.extend(branches.into_iter().rev()),
             None => stuck.push(subgoal),
@@ -41,7 +47,7 @@ pub(super) fn subgoals(case: &Case, rewriter: &Rewriter) -> Vec<Subgoal> {
 
 impl Subgoal {
     /// `None` if it is closed, or has grown beyond use.
-    fn simplified(mut self, rewriter: &Rewriter) -> Option<Self> {
+    fn simplified(mut self, guesser: &Guesser) -> Option<Self> {
         let (premises, conclusion) = self.conclusion.with_universals_free().1.premises_and_conclusion();
         let mut pending = [std::mem::take(&mut self.known), premises].concat();
         self.conclusion = conclusion;
@@ -52,7 +58,7 @@ impl Subgoal {
                 return None;
             }
             let others = [self.known.as_slice(), pending.as_slice()].concat();
-            let literal = rewriter.normal(&literal, &others);
+            let literal = guesser.normal(&literal, &others);
             match (literal.kind(), solved(&literal)) {
                 (TermKind::Truth(false), _) => return None,
                 (TermKind::And(_) | TermKind::Truth(true), _) => pending.extend(literal.conjuncts().iter().cloned()),
@@ -66,12 +72,11 @@ impl Subgoal {
                 _ => self.known.insert(0, literal),
             }
         }
-        self.conclusion = rewriter.normal(&self.conclusion, &self.known);
+        self.conclusion = guesser.normal(&self.conclusion, &self.known);
         self.hypotheses
             .iter_mut()
-            .for_each(|hypothesis| hypothesis.instance = rewriter.normal(&hypothesis.instance, &[]));
-        let is_assumed =
-            |hypothesis: &Hypothesis| rewriter.normal(&hypothesis.instance, &self.known) == self.conclusion;
+            .for_each(|hypothesis| hypothesis.instance = guesser.normal(&hypothesis.instance, &[]));
+        let is_assumed = |hypothesis: &Hypothesis| guesser.normal(&hypothesis.instance, &self.known) == self.conclusion;
         let is_closed = self.conclusion.as_truth() == Some(true) || self.hypotheses.iter().any(is_assumed);
         (!is_closed && weight(&self.conclusion) <= MAX_WEIGHT).then_some(self)
     }
@@ -121,43 +126,40 @@ impl Subgoal {
     }
 
     /// The literals that may be assumed, with the hypotheses whose premises hold among them.
-    pub(super) fn assumptions(&self, rewriter: &Rewriter) -> Vec<Term> {
-        let hypotheses = self.hypotheses.iter().map(|hypothesis| rewriter.normal(&hypothesis.instance, &self.known));
+    pub(super) fn assumptions(&self, guesser: &Guesser) -> Vec<Term> {
+        let hypotheses = self.hypotheses.iter().map(|hypothesis| guesser.normal(&hypothesis.instance, &self.known));
         let literals = hypotheses.flat_map(|hypothesis| hypothesis.conjuncts().to_vec());
         self.known.iter().cloned().chain(literals).filter(|literal| !literal.has_quantifier()).unique().collect()
     }
 
     /// The conclusion rewritten with the hypotheses that are equations, in each direction, and as it is.
-    pub(super) fn fertilised(&self, rewriter: &Rewriter) -> Vec<Term> {
+    pub(super) fn fertilised(&self, guesser: &Guesser) -> Vec<Term> {
         let known = self.known.iter().filter(|literal| matches!(literal.kind(), TermKind::Equal(..)));
         let equations = (self.hypotheses.iter().cloned())
             .chain(known.map(|literal| Hypothesis { arbitrary: Vec::new(), instance: literal.clone() }))
             .collect_vec();
         let rewritten =
             |term: &Term, forward: bool| equations.iter().fold(term.clone(), |term, h| replaced(&term, h, forward));
-        let (left, right) = sides(&self.conclusion);
+        let (left, right) = self.conclusion.sides();
         let pairs = [true, false].map(|forward| {
             [rewritten(&left, forward).equals(right.clone()), left.clone().equals(rewritten(&right, forward))]
         });
         let both = [true, false].map(|forward| rewritten(&self.conclusion, forward));
         let all = both.into_iter().chain(pairs.into_iter().flatten()).filter(|term| *term != self.conclusion);
-        all.map(|term| rewriter.normal(&term, &self.known)).chain([self.conclusion.clone()]).unique().collect()
+        all.map(|term| guesser.normal(&term, &self.known)).chain([self.conclusion.clone()]).unique().collect()
     }
 }
 
 /// The substitution that an equation with a variable on one side amounts to.
 fn solved(literal: &Term) -> Option<Substitution> {
-    let TermKind::Equal(a, b) = literal.kind() else { return None };
     let is_pattern = |value: &Term| value.as_var().is_some() || weight(value) <= 3 && value.free_vars().is_empty();
-    let solve = |side: &Term, value: &Term| {
-        Some(Substitution::from([(side.as_var().filter(|_| is_pattern(value))?.clone(), value.clone())]))
-    };
-    solve(a, b).or_else(|| solve(b, a))
+    let vars = literal.as_equation()?.into_iter().filter_map(Term::as_var).cloned().collect_vec();
+    pins(literal, &vars).find(|pin| is_pattern(&pin.value)).map(|pin| pin.substitution())
 }
 
 /// The term with each instance of one side of the hypothesis replaced by the other.
 fn replaced(term: &Term, hypothesis: &Hypothesis, forward: bool) -> Term {
-    let (a, b) = sides(&hypothesis.instance.premises_and_conclusion().1);
+    let (a, b) = hypothesis.instance.premises_and_conclusion().1.sides();
     let (from, to) = if forward { (a, b) } else { (b, a) };
     let fixed: Substitution = from
         .free_vars()
@@ -193,7 +195,7 @@ mod tests {
         let value = unfolding(&atom, &doubled, &x);
         let clause = Clause { symbol: holds.clone(), patterns: vec![x.clone()], guard: Term::truth(true), value };
         let case = Case { guard: atom(x), hypotheses: Vec::new(), conclusion: Term::truth(false) };
-        subgoals(&case, &Rewriter::new(Default::default(), [clause].into_iter()))
+        subgoals(&case, &Guesser::new(Default::default(), [clause].into_iter()))
     }
 
     #[test]

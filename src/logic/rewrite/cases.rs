@@ -1,30 +1,35 @@
-//! Solves a formula for some of its variables. Most operations give their after-state by equations,
-//! and a prover does far better with the values than with a quantifier.
+//! Solves a formula for some of its variables, case by case and in the shape in which it was written. Most operations
+//! give their after-state by equations, and a prover does far better with the values than with a quantifier.
+//!
+//! Users write proofs about the obligations that are made here, so a new rule breaks stored proofs.
 
+use std::collections::HashSet;
+
+use super::one_point::{Formula, Pin, pins};
 use crate::logic::{Builtin, Signature, Sort, Term, TermKind, Var};
 
 /// A formula is split into at most this many cases.
-pub(super) const MOST_CASES: usize = 24;
+pub(crate) const MOST_CASES: usize = 24;
 
 /// The values for all `choices` that meet the condition. They are defined where it holds.
 #[derive(Clone, Debug)]
-pub(super) struct Case {
+pub(crate) struct Case {
     pub choices: Vec<Var>,
     pub condition: Term,
     pub values: Vec<Term>,
 }
 
 /// `exists vars . formula`, without the variables that equations determine.
-pub(super) fn exists(signature: &Signature, vars: Vec<Var>, formula: Term) -> Term {
+pub(crate) fn exists(signature: &Signature, vars: Vec<Var>, formula: Term) -> Term {
     let cases = Case { choices: vars, condition: formula, values: Vec::new() }.solved(signature, MOST_CASES);
     Term::or(cases.into_iter().map(|case| Term::exists(case.choices, case.condition)))
 }
 
 impl Case {
     /// At most `most` cases that together have the same values, and as few choices as can be found.
-    pub(super) fn solved(mut self, signature: &Signature, most: usize) -> Vec<Case> {
-        while let Some((var, value)) = self.determined() {
-            self.eliminate(signature, &var, value);
+    pub(crate) fn solved(mut self, signature: &Signature, most: usize) -> Vec<Case> {
+        while let Some(pin) = self.determined() {
+            self.eliminate(signature, &pin);
         }
         self.condition = self.condition.simplified();
         if self.condition.as_truth() == Some(false) {
@@ -33,7 +38,7 @@ impl Case {
         let used: Vec<Var> = self.values.iter().chain([&self.condition]).flat_map(Term::free_vars).collect();
         self.choices.retain(|var| used.contains(var));
         let parts = self.condition.conjuncts();
-        let split = parts.iter().enumerate().filter(|(_, part)| hides_pin(part, &self.choices));
+        let split = parts.iter().enumerate().filter(|(_, part)| hides_pin(part, &self.choices, &mut HashSet::new()));
         let mut split = split.map(|(index, part)| (index, alternatives(part)));
         let Some((index, branches)) = split.find(|(_, branches)| (2..=most).contains(&branches.len())) else {
             return vec![self];
@@ -47,7 +52,7 @@ impl Case {
         cases
     }
 
-    fn determined(&self) -> Option<(Var, Term)> {
+    fn determined(&self) -> Option<Pin<Term>> {
         let parts = || self.condition.conjuncts().iter();
         parts()
             .find_map(|part| pin(part, &self.choices))
@@ -55,12 +60,12 @@ impl Case {
     }
 
     /// Replaces a choice by the value that the condition gives it, which may be of a supersort.
-    fn eliminate(&mut self, signature: &Signature, var: &Var, value: Term) {
-        let member = value.clone().cast(var.sort());
+    fn eliminate(&mut self, signature: &Signature, pin: &Pin<Term>) {
+        let (value, member) = (&pin.value, pin.member());
         let round_trip = member.clone().embed(value.sort());
         let replace = |term: &Term| {
-            let replaced = term.instantiate(std::slice::from_ref(var), std::slice::from_ref(&member));
-            if round_trip == value {
+            let replaced = term.substitute(&pin.substitution());
+            if round_trip == *value {
                 return replaced;
             }
             replaced.rewrite(&mut |part| if part == round_trip { value.clone() } else { part })
@@ -68,12 +73,12 @@ impl Case {
         let is_defined = if is_total(signature, &member) { Term::truth(true) } else { member.clone().defined() };
         self.condition = Term::and([is_defined, replace(&self.condition)]);
         self.values = self.values.iter().map(|term| replace(term).simplified()).collect();
-        self.choices.retain(|other| other != var);
+        self.choices.retain(|other| *other != pin.var);
     }
 }
 
-/// Whether the term is defined in every model of the signature.
-pub(super) fn is_total(signature: &Signature, term: &Term) -> bool {
+/// Whether the term and all its parts are defined in every model of the signature.
+pub(crate) fn is_total(signature: &Signature, term: &Term) -> bool {
     term.subterms().all(|part| match part.kind() {
         TermKind::Undefined | TermKind::Cast(_) => false,
         TermKind::Apply(symbol, _) => signature.is_total(symbol),
@@ -82,17 +87,12 @@ pub(super) fn is_total(signature: &Signature, term: &Term) -> bool {
 }
 
 /// One of the variables and its value, if the formula is an equation that gives one.
-pub(super) fn pin(formula: &Term, vars: &[Var]) -> Option<(Var, Term)> {
-    let TermKind::Equal(left, right) = formula.kind() else { return None };
-    [(left, right), (right, left)].into_iter().find_map(|(side, value)| {
-        let bare = if let TermKind::Embed(inner) = side.kind() { inner } else { side };
-        let var = bare.as_var().filter(|var| vars.contains(var) && !value.free_vars().contains(*var))?;
-        Some((var.clone(), value.clone()))
-    })
+pub(crate) fn pin(formula: &Term, vars: &[Var]) -> Option<Pin<Term>> {
+    formula.as_equation().and_then(|_| pins(formula, vars).next())
 }
 
 /// One of the variables and its value, if the formula is an equation between sums that has it once.
-fn summand(formula: &Term, vars: &[Var]) -> Option<(Var, Term)> {
+fn summand(formula: &Term, vars: &[Var]) -> Option<Pin<Term>> {
     fn isolated(var: &Var, side: &Term, value: Term) -> Option<Term> {
         let has_it = |term: &Term| term.free_vars().contains(var);
         match side.kind() {
@@ -117,14 +117,17 @@ fn summand(formula: &Term, vars: &[Var]) -> Option<(Var, Term)> {
     let is_arithmetic = |side: &Term| side.is_plainly_defined() && side.subterms().all(|part| part.sort().is_numeric());
     let sides = (is_arithmetic(left) && is_arithmetic(right)).then_some([(left, right), (right, left)])?;
     let mut attempts = itertools::iproduct!(vars, sides);
-    attempts.find_map(|(var, (side, value))| Some((var.clone(), isolated(var, side, value.clone())?)))
+    attempts.find_map(|(var, (side, value))| Pin::of(&var.term(), isolated(var, side, value.clone())?, vars))
 }
 
-fn hides_pin(formula: &Term, vars: &[Var]) -> bool {
+/// Whether some way for the formula to hold has an equation for one of the variables.
+fn hides_pin<'a>(formula: &'a Term, vars: &[Var], seen: &mut HashSet<&'a Term>) -> bool {
     match formula.kind() {
-        TermKind::And(parts) | TermKind::Or(parts) => parts.iter().any(|part| hides_pin(part, vars)),
-        TermKind::Implies(_, conclusion) => hides_pin(conclusion, vars),
-        TermKind::IfThenElse(_, then, otherwise) => hides_pin(then, vars) || hides_pin(otherwise, vars),
+        _ if !seen.insert(formula) => false,
+        TermKind::And(_) | TermKind::Or(_) => formula.children().any(|part| hides_pin(part, vars, seen)),
+        TermKind::Implies(..) | TermKind::IfThenElse(..) => {
+            formula.children().skip(1).any(|branch| hides_pin(branch, vars, seen))
+        }
         _ => pin(formula, vars).is_some(),
     }
 }

@@ -1,6 +1,6 @@
 //! Variables that may be undefined.
 
-use crate::logic::{Name, Sort, Substitution, Term, TermKind, Var};
+use super::{Name, Sort, Substitution, Term, TermKind, Var};
 
 /// A flag and a variable, which occur in terms only together, as `value when flag else undefined`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +51,12 @@ impl PartialVar {
         vec![self.flag.clone(), self.value.clone()]
     }
 
+    /// Whether the value occurs in the term only under its flag, so that it means nothing where the flag is false.
+    pub(super) fn is_whole_in(&self, term: &Term) -> bool {
+        let (whole, value) = (self.term(), self.value.term());
+        term.subterms().all(|part| *part == whole || part.children().all(|child| *child != value))
+    }
+
     /// Makes the substitution put `term`, which may be undefined, in the place of [`Self::term`].
     pub(crate) fn assign(&self, term: &Term, substitution: &mut Substitution) {
         let (flag, value) = match Self::spelt_by(term) {
@@ -62,7 +68,9 @@ impl PartialVar {
     }
 }
 
-/// Whether the term is a variable or a partial one.
-pub(super) fn is_variable(term: &Term) -> bool {
-    term.as_var().is_some() || PartialVar::spelt_by(term).is_some()
+impl Term {
+    /// Whether the term is a variable or a partial one.
+    pub(crate) fn is_variable(&self) -> bool {
+        self.as_var().is_some() || PartialVar::spelt_by(self).is_some()
+    }
 }
