@@ -3,7 +3,10 @@
 use super::prove::Run;
 use super::select::Selection;
 use super::{Error, Exported, Input, Options, Project};
+use crate::claim::Verdict;
 use crate::isabelle::{self, Checker, Entry, Origin, Scope, Written};
+use crate::kernel::Outcome;
+use crate::kernel::rules::isabelle::Accepted;
 use crate::library::Library;
 use crate::prove;
 use itertools::Itertools;
@@ -12,6 +15,8 @@ use std::path::{Path, PathBuf};
 /// The parts of the time until a deadline that these stages may take. The search for clashes comes after them.
 const SKELETON_SHARE: f64 = 0.25;
 const CHECKING_SHARE: f64 = 0.5;
+/// The share of a goal's time limit that each case of its skeleton gets.
+const CASE_SHARE: u32 = 25;
 
 /// What was written for Isabelle.
 #[derive(Default)]
@@ -35,9 +40,15 @@ impl Project {
         let entries = entries
             .map(|(entry, decision)| Entry { settlement: decision.as_ref().map(|each| &each.settlement), ..entry });
         let entries = entries.collect_vec();
-        let mut project = prove::with_judge(&settings.share(SKELETON_SHARE), lemmas.clone(), |judge| {
-            isabelle::Project::new(&entries, scope, judge)
+        let mut project = isabelle::Project::new(&entries, scope);
+        let proofs = prove::with_judge(&settings.share(SKELETON_SHARE), lemmas.clone(), |judge| {
+            let proof = |case| match judge.prove(case, settings.timeout / CASE_SHARE) {
+                Outcome::Proved(theorem) => Some(theorem.summary().clone()),
+                _ => None,
+            };
+            project.cases().map(proof).collect()
         });
+        project.fill_in(&entries, proofs);
         options.check_cancelled()?;
         let mut exported = Exported::from_written(project.write(folder, &|origin| self.defines(origin)));
         let file = |entry| Some(folder.join(project.theory_of(entry)?)).filter(|path| exported.written.contains(path));
@@ -49,13 +60,7 @@ impl Project {
                     let checked =
                         checker.check(&project, folder, settings.timeout, &settings.share(CHECKING_SHARE).budget);
                     options.check_cancelled()?;
-                    prove::with_judge(&settings.share(CHECKING_SHARE), lemmas.clone(), |judge| {
-                        for (entry, decision) in decisions.iter_mut().enumerate() {
-                            if let Some(decision) = decision {
-                                checked.apply(entry, &mut decision.settlement, judge);
-                            }
-                        }
-                    });
+                    run.count(checked.accepted);
                     options.check_cancelled()?;
                     exported.notes.extend(checked.notes);
                 }
@@ -85,6 +90,35 @@ impl Project {
     pub(super) fn entries<'a>(&'a self, selection: &'a Selection) -> impl Iterator<Item = Entry<'a>> {
         let located = selection.claims.iter().zip(&selection.files);
         located.map(|(claim, file)| Entry { claim, file, line: self.sources.line(claim.span), settlement: None })
+    }
+}
+
+impl Run<'_> {
+    /// Brings the answers to open claims up to date with what Isabelle accepted.
+    fn count(&mut self, accepted: Vec<(usize, Accepted)>) {
+        let (mut accepted, mut advanced) = (accepted.into_iter().into_group_map(), Vec::new());
+        for (entry, (claim, decision)) in self.selection.claims.iter().zip(&mut self.decisions).enumerate() {
+            let settlement = decision.as_mut().map(|decision| &mut decision.settlement);
+            let Some(settlement) = settlement.filter(|each| each.verdict() == Verdict::Open) else { continue };
+            let mut news = Vec::new();
+            for proof in accepted.remove(&entry).into_iter().flatten() {
+                match proof {
+                    Accepted::Claim(proved) => {
+                        *settlement = proved.confirmed(&claim.obligations, claim.meaning.as_ref())
+                    }
+                    Accepted::Obligation(finding) => news.push(finding),
+                }
+            }
+            news.retain(|new| !settlement.findings.iter().any(|old| old.proves(&new.obligation)));
+            if settlement.verdict() == Verdict::Open && !news.is_empty() {
+                advanced.push(((claim, [&settlement.findings[..], &news].concat()), settlement));
+            }
+        }
+        let (claims, settlements): (Vec<_>, Vec<_>) = advanced.into_iter().unzip();
+        let settings = self.settings.share(CHECKING_SHARE);
+        for (old, new) in settlements.into_iter().zip(prove::resume(claims, &settings, &self.lemmas)) {
+            *old = new;
+        }
     }
 }
 

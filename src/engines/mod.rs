@@ -17,6 +17,7 @@ mod utp;
 
 use std::sync::Arc;
 
+pub(crate) use consistency::build_model;
 pub(crate) use first_order::Prover;
 pub(crate) use judge::{Consistency, HornProblem, Judge};
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::document::Item;
-use super::locale::{LocaleId, Prelude, includes};
+use super::locale::{LocaleId, Prelude};
 use crate::logic::Theory;
 
 /// The most steps that a claim's theories may take as locales of their own.
@@ -32,7 +32,7 @@ impl Style {
         let is_step = |(old, new): &(&Arc<Theory>, &Arc<Theory>)| {
             new.axioms.len() > old.axioms.len()
                 && new.axioms.starts_with(&old.axioms)
-                && includes(&new.signature, &old.signature)
+                && new.signature.includes(&old.signature)
         };
         let steps = theories.unique_by(|theory| Arc::as_ptr(theory)).tuple_windows().filter(is_step).count();
         if steps > MAX_LOCALE_STEPS { Self::Step } else { Self::Locale }

@@ -14,7 +14,7 @@ use super::placement::Exists;
 use super::project::{self, Entry, Project, Scope};
 use super::theory::{self, Established};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Mention, Statement, Type};
-use crate::claim::{Claim, Judge, Meaning, Reason, Settlement};
+use crate::claim::{Claim, Meaning};
 use crate::logic::Name;
 
 /// CSP-Prover's session and theory for stable failures, which include those for traces.
@@ -79,9 +79,8 @@ pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written
         notes.push("there is no claim for CSP-Prover in these files".to_owned());
     }
     let entries = claims.iter().map(|(entry, claim)| Entry { claim, settlement: None, ..**entry }).collect_vec();
-    let theories = project::groups(&entries, SUFFIX)
-        .into_iter()
-        .map(|group| theory::generate(&group, &Established::of(&[]), None));
+    let theories =
+        project::groups(&entries, SUFFIX).into_iter().map(|group| theory::generate(&group, &Established::of(&[]), &[]));
     let mut written = Project { scope: Scope::All, theories: theories.collect() }.write(folder, exists);
     written.notes.extend(notes);
     written
@@ -90,10 +89,6 @@ pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written
 struct Restated(Statement);
 
 impl Meaning for Restated {
-    fn settle(&self, _: &mut dyn Judge) -> Settlement {
-        Settlement::open(Reason::Incomplete("it is stated for CSP-Prover".to_owned()), Vec::new())
-    }
-
     fn statement(&self) -> Option<Statement> {
         Some(self.0.clone())
     }

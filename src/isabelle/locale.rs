@@ -72,14 +72,6 @@ pub(super) fn key(sentence: &Sentence) -> Sentence {
     }
 }
 
-pub(super) fn includes(larger: &Signature, smaller: &Signature) -> bool {
-    smaller.sorts().all(|sort| larger.has_sort(sort))
-        && smaller.subsort_pairs().all(|(lower, upper)| larger.is_subsort(lower, upper))
-        && smaller
-            .symbols()
-            .all(|(symbol, _)| larger.has_symbol(symbol) && larger.is_total(symbol) == smaller.is_total(symbol))
-}
-
 impl Prelude {
     /// The locale and those that it extends.
     pub(super) fn lineage(&self, locale: LocaleId) -> impl Iterator<Item = LocaleId> {
@@ -96,13 +88,13 @@ impl Prelude {
             locale.style == style
                 && (style == Style::Step || self.lineage(*id).count() < MAX_LINEAGE)
                 && locale.facts.keys().all(|fact| axioms.contains_key(fact))
-                && includes(&theory.signature, &locale.signature)
+                && theory.signature.includes(&locale.signature)
         };
         let extent = |(_, locale): &(LocaleId, &Locale)| (locale.facts.len(), locale.parameters.len());
         let parent = self.locales.iter().enumerate().filter(is_included).max_by_key(extent).map(|(id, _)| id);
         let inherited = parent.map(|id| self.locales[id].clone()).unwrap_or_default();
         axioms.retain(|key, _| !inherited.facts.contains_key(key));
-        if let Some(same) = parent.filter(|_| axioms.is_empty() && includes(&inherited.signature, &theory.signature)) {
+        if let Some(same) = parent.filter(|_| axioms.is_empty() && inherited.signature.includes(&theory.signature)) {
             return Ok(same);
         }
         let written = inherited.parameters.len();

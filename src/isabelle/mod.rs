@@ -1,8 +1,8 @@
 //! Isabelle/HOL as the second prover: theories that state the claims, scripts that replay Z3's
 //! proofs, files that keep the user's proofs, and the check that lets those count.
 //!
-//! A [`Project`] is made from claims and their answers, and written to a folder. A [`Checker`] runs
-//! what is there against freshly generated statements.
+//! A [`Project`] is made from claims and their answers, and written to a folder. A [`Checker`] has the
+//! kernel run what is there against freshly generated statements.
 
 mod block;
 mod check;
@@ -19,7 +19,6 @@ mod origin;
 mod placement;
 mod project;
 mod recursion;
-mod replay;
 mod script;
 mod sentence;
 mod session_name;

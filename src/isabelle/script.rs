@@ -4,7 +4,6 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
-use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -13,15 +12,12 @@ use super::hol::{Hol, HolType, LINE_WIDTH, Pattern};
 use super::locale::Locale;
 use super::sentence::laws;
 use super::vocabulary::{Datatype, Origin, Stated};
-use crate::claim::{Judge, Outcome};
 use crate::kernel::{Induction, Summary};
 use crate::logic::{Axiom, Constructor, Obligation, Role, Sentence, Sort, Symbol, Term, TermKind, Theory, Var};
 
 pub(super) const GAP: &str = "sorry";
 /// A skeleton with more cases than this is no help.
 const MAX_CASES: usize = 12;
-/// The share of a goal's time limit that each case of its skeleton gets.
-const CASE_SHARE: u32 = 25;
 
 type Lines = Vec<String>;
 
@@ -90,6 +86,20 @@ impl Proposition {
     /// `name`, if there are premises for it to name.
     fn premises_as(&self, name: &str) -> Vec<String> {
         self.premises.iter().take(1).map(|_| name.to_owned()).collect()
+    }
+}
+
+/// The cases into which the skeletons of a theory split its open goals. They come in the same order each time.
+pub(super) struct Cases<'a> {
+    pub obligations: Vec<Obligation>,
+    /// What is known of each, from an earlier writing.
+    pub proofs: &'a [Option<Summary>],
+}
+
+impl<'a> Cases<'a> {
+    fn add(&mut self, case: Obligation) -> Option<&'a Summary> {
+        self.obligations.push(case);
+        self.proofs.get(self.obligations.len() - 1)?.as_ref()
     }
 }
 
@@ -278,15 +288,12 @@ impl<'a> Writer<'a> {
         lines
     }
 
-    /// A skeleton for an open goal, with a script for each case that the judge proves at once.
-    pub(super) fn skeleton(&self, goal: &Sentence, judge: &mut dyn Judge) -> Stated<String> {
+    /// A skeleton for an open goal, with a script for each case that has a plain proof.
+    pub(super) fn skeleton(&self, goal: &Sentence, cases: &mut Cases) -> Stated<String> {
         let opened = self.open(goal, &self.translator, "assms")?;
-        let limit: Duration = judge.time_limit() / CASE_SHARE;
-        let mut settle = |case: Term| match judge.prove(&Obligation::new("case", self.theory, case.closed()), limit) {
-            Outcome::Proved(theorem) => {
-                Some(theorem.summary().clone()).filter(|proof| proof.induction.is_none() && proof.lemmas.is_empty())
-            }
-            _ => None,
+        let mut settle = |case: Term| {
+            let proof = cases.add(Obligation::new("case", self.theory, case.closed()));
+            proof.filter(|proof| proof.induction.is_none() && proof.lemmas.is_empty())
         };
         let Some(body) = &opened.body else { return Ok(gap().join("\n")) };
         let parts = parts(body);
@@ -296,7 +303,7 @@ impl<'a> Writer<'a> {
                 let inner = self.open(&part.clone().into(), &opened.translator, "that")?;
                 names.push(format!("part'{}", index + 1));
                 steps.extend(inner.proposition.as_step(&names[names.len() - 1]));
-                steps.extend(settle(part.clone()).map_or_else(gap, |proof| self.following(&inner, &proof, &[])));
+                steps.extend(settle(part.clone()).map_or_else(gap, |proof| self.following(&inner, proof, &[])));
             }
             return Ok(block(steps, attempt(&names, &["blast".to_owned(), "auto".to_owned()])).join("\n"));
         }
@@ -308,7 +315,7 @@ impl<'a> Writer<'a> {
             let (args, built) = constructor.on_fresh_vars();
             let hypotheses = args.iter().filter(|arg| arg.sort() == var.sort()).map(|arg| at(arg.term()));
             let proof = settle(Term::and(hypotheses).implies(at(built)));
-            proof.map_or_else(gap, |proof| attempt(&self.facts(&opened, &proof, &[]), &self.methods(&opened, &proof)))
+            proof.map_or_else(gap, |proof| attempt(&self.facts(&opened, proof, &[]), &self.methods(&opened, proof)))
         });
         Ok(lines.join("\n"))
     }

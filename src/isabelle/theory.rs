@@ -14,13 +14,13 @@ use super::formula::Translator;
 use super::locale::{LocaleId, Prelude, key};
 use super::origin::Origin;
 use super::project::{Entry, Group, file_of};
-use super::script::{GAP, Proposition, Writer};
+use super::script::{Cases, GAP, Proposition, Writer};
 use super::statement::Declared;
 use super::vocabulary::{Stated, Unstatable};
 use super::{names, support};
 use crate::claim::statement::{Expr, Statement};
-use crate::claim::{Claim, Judge, Outcome, Verdict};
-use crate::kernel::Summary;
+use crate::claim::{Meaning, Verdict};
+use crate::kernel::{Outcome, Summary};
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Sentence, Theory};
 
 pub(super) const DECLARATIONS: &str = "theory.begin";
@@ -32,6 +32,8 @@ pub(super) struct GeneratedTheory {
     pub imports: Vec<&'static str>,
     pub document: Document,
     pub goals: Vec<Goal>,
+    /// The cases of its open goals.
+    pub cases: Vec<Obligation>,
 }
 
 impl GeneratedTheory {
@@ -58,10 +60,10 @@ pub(super) struct Goal {
 /// What a lemma states.
 #[derive(Clone)]
 pub(super) enum Subject {
-    /// An obligation of an entry, and the entry's claim.
-    Obligation(usize, Arc<Obligation>, Arc<Claim>),
+    /// An obligation of an entry.
+    Obligation(usize, Arc<Obligation>),
     /// The whole claim of an entry, over this theory.
-    Claim(usize, Arc<Theory>),
+    Claim(usize, Arc<Theory>, Arc<dyn Meaning>),
     /// What was proved of an imported specification.
     Import,
 }
@@ -69,7 +71,7 @@ pub(super) enum Subject {
 impl Subject {
     pub(super) fn entry(&self) -> Option<usize> {
         match self {
-            Self::Obligation(entry, ..) | Self::Claim(entry, _) => Some(*entry),
+            Self::Obligation(entry, ..) | Self::Claim(entry, ..) => Some(*entry),
             Self::Import => None,
         }
     }
@@ -146,8 +148,8 @@ struct Fields<'a> {
     omissions: &'a [String],
 }
 
-/// Without a judge, an open goal gets no skeleton.
-pub(super) fn generate(group: &Group, established: &Established, judge: Option<&mut dyn Judge>) -> GeneratedTheory {
+/// `proofs` are those of [`GeneratedTheory::cases`], if the theory has been generated before.
+pub(super) fn generate(group: &Group, established: &Established, proofs: &[Option<Summary>]) -> GeneratedTheory {
     let statements = group.entries.iter().map(|(_, entry)| entry.claim.meaning.as_ref()?.statement()).collect_vec();
     let imports = support::BASIS.into_iter().chain(statements.iter().flatten().map(|statement| statement.support));
     let imports = imports.filter(|import| *import != "Main").unique().collect_vec();
@@ -155,7 +157,8 @@ pub(super) fn generate(group: &Group, established: &Established, judge: Option<&
     statements.iter().flatten().for_each(|statement| builder.prelude.reserve_support(statement));
     builder.add_claims(group, statements);
     builder.add_imports(established);
-    let (items, goals) = builder.lemmas(judge);
+    let mut cases = Cases { obligations: Vec::new(), proofs };
+    let (items, goals) = builder.lemmas(&mut cases);
     let first = group.entries[0].1;
     let (spec, source) = (names::remark(&first.claim.spec), first.source());
     let fields = Fields {
@@ -169,7 +172,8 @@ pub(super) fn generate(group: &Group, established: &Established, judge: Option<&
     let declarations = Item::generated(DECLARATIONS, &support::render("theory", &fields));
     let document = Document::new([vec![declarations], items, vec![Item::generated("theory.end", "end")]].concat());
     let origin = Origin::new(first.file, &first.claim.spec);
-    GeneratedTheory { name: group.theory.clone(), file: file_of(&group.theory), origin, imports, document, goals }
+    let (name, file) = (group.theory.clone(), file_of(&group.theory));
+    GeneratedTheory { name, file, origin, imports, document, goals, cases: cases.obligations }
 }
 
 fn status(outcome: Option<&Outcome>) -> String {
@@ -220,13 +224,13 @@ impl<'a> Builder<'a> {
         let claims = itertools::izip!(styles, &group.entries, titles, named, statements);
         // The specification's own locales come first, and so get the plainest names.
         for (style, (index, entry), title, named, statement) in claims.sorted_by_key(|claim| claim.0) {
-            let claim = Arc::new(entry.claim.clone());
             for (name, asked) in named {
-                self.add_obligation(*index, entry, &claim, &name, asked, style)
+                self.add_obligation(*index, entry, &name, asked, style)
                     .unwrap_or_else(|cause| self.omit(&name, &cause));
             }
-            if let Some(statement) = statement {
-                self.add_statement(*index, entry, &title, statement).unwrap_or_else(|cause| self.omit(&title, &cause));
+            if let Some((meaning, statement)) = entry.claim.meaning.clone().zip(statement) {
+                self.add_statement(*index, entry, &title, meaning, statement)
+                    .unwrap_or_else(|cause| self.omit(&title, &cause));
             }
         }
     }
@@ -235,13 +239,12 @@ impl<'a> Builder<'a> {
         &mut self,
         index: usize,
         entry: &Entry,
-        claim: &Arc<Claim>,
         name: &str,
         (obligation, outcome): Asked<'a>,
         style: Style,
     ) -> Stated<()> {
         let verdict = outcome.map(Outcome::verdict);
-        let subject = Subject::Obligation(index, Arc::clone(obligation), Arc::clone(claim));
+        let subject = Subject::Obligation(index, Arc::clone(obligation));
         let goal = Goal {
             name: name.to_owned(),
             subject,
@@ -261,10 +264,17 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn add_statement(&mut self, index: usize, entry: &Entry, name: &str, statement: Statement) -> Stated<()> {
+    fn add_statement(
+        &mut self,
+        index: usize,
+        entry: &Entry,
+        name: &str,
+        meaning: Arc<dyn Meaning>,
+        statement: Statement,
+    ) -> Stated<()> {
         let locale = self.locale(&statement.theory, Style::Locale)?;
         let declared = self.prelude.declare(locale, &statement.declarations)?;
-        let verdict = entry.settlement.map(|settlement| settlement.verdict);
+        let verdict = entry.settlement.map(|settlement| settlement.verdict());
         let status = match verdict {
             Some(Verdict::Proved) => "proved without Isabelle",
             Some(Verdict::Refuted) => "refuted",
@@ -273,7 +283,7 @@ impl<'a> Builder<'a> {
         };
         let goal = Goal {
             name: name.to_owned(),
-            subject: Subject::Claim(index, statement.theory),
+            subject: Subject::Claim(index, statement.theory, meaning),
             is_wanted: entry.is_open(),
             verdict,
         };
@@ -294,7 +304,7 @@ impl<'a> Builder<'a> {
         let mut seen = HashSet::new();
         for pending in own {
             let (locale, theory) = match (&pending.content, &pending.goal.subject) {
-                (Content::Sentence { theory, .. }, _) | (_, Subject::Claim(_, theory)) => {
+                (Content::Sentence { theory, .. }, _) | (_, Subject::Claim(_, theory, _)) => {
                     (pending.locale, Arc::clone(theory))
                 }
                 _ => unreachable!("a statement is the subject of a claim"),
@@ -328,14 +338,14 @@ impl<'a> Builder<'a> {
     }
 
     /// The lemmas, in a context for each locale.
-    fn lemmas(&mut self, mut judge: Option<&mut dyn Judge>) -> (Vec<Item>, Vec<Goal>) {
+    fn lemmas(&mut self, cases: &mut Cases) -> (Vec<Item>, Vec<Goal>) {
         let (mut items, mut goals, mut earlier) = (Vec::new(), Vec::new(), Lemmas::default());
         let mut open = Vec::new();
         for pending in std::mem::take(&mut self.pending) {
             let nesting = self.prelude.nesting(pending.locale);
             items.extend(self.prelude.passage(&open, &nesting));
             open = nesting;
-            match self.texts(&pending, &earlier, judge.as_deref_mut()) {
+            match self.texts(&pending, &earlier, cases) {
                 Ok((statement, proof)) => {
                     items.push(Item::goal(&pending.goal.name, &names::remark(&pending.remark), &statement, &proof));
                     earlier.add(&pending);
@@ -349,12 +359,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The statement and the proof of a lemma.
-    fn texts(
-        &self,
-        pending: &Pending,
-        earlier: &Lemmas,
-        judge: Option<&mut (dyn Judge + '_)>,
-    ) -> Stated<(String, String)> {
+    fn texts(&self, pending: &Pending, earlier: &Lemmas, cases: &mut Cases) -> Stated<(String, String)> {
         let (name, locale) = (&pending.goal.name, &self.prelude.locales[pending.locale]);
         // What is settled and has no script is shown, but does not become a fact.
         let is_settled = matches!(pending.goal.verdict, Some(Verdict::Proved | Verdict::Refuted));
@@ -372,9 +377,7 @@ impl<'a> Builder<'a> {
         let writer = Writer { locale, translator, theory, facts_of: &facts_of };
         let proof = match outcome {
             Some(Outcome::Proved(theorem)) => writer.script(sentence, theorem.summary())?,
-            Some(Outcome::Open(_)) if pending.goal.is_wanted => {
-                judge.and_then(|judge| writer.skeleton(sentence, judge).ok()).unwrap_or(unproved)
-            }
+            Some(Outcome::Open(_)) if pending.goal.is_wanted => writer.skeleton(sentence, cases).unwrap_or(unproved),
             None if pending.goal.subject.entry().is_none() => writer.script(sentence, &Summary::by(""))?,
             _ => unproved,
         };

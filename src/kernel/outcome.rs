@@ -160,6 +160,11 @@ impl Outcome {
 }
 
 impl Finding {
+    /// Whether its obligation says what this one does, whatever the outcome.
+    pub(crate) fn asks(&self, obligation: &Obligation) -> bool {
+        Sequent::of(&self.obligation).is(obligation)
+    }
+
     /// Whether its outcome is a theorem that says what the obligation does.
     pub(crate) fn proves(&self, obligation: &Obligation) -> bool {
         matches!(&self.outcome, Outcome::Proved(theorem) if theorem.proves(obligation))

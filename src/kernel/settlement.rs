@@ -52,6 +52,11 @@ impl Settlement {
         Self::about(Topic::Meaning(meaning.clone()), Verdict::Proved, findings)
     }
 
+    /// For a rule that knows a claim only by its statement.
+    pub(super) fn proved_as_stated(meaning: &Arc<dyn Meaning>, findings: Vec<Finding>) -> Self {
+        Self::about(Topic::Meaning(meaning.clone()), Verdict::Proved, findings)
+    }
+
     pub(super) fn refuted<T: Meaning>(meaning: &Arc<T>, findings: Vec<Finding>) -> Self {
         Self::about(Topic::Meaning(meaning.clone()), Verdict::Refuted, findings)
     }

@@ -3,14 +3,17 @@
 //! [`schedule`] hands each obligation or claim to a worker thread. There a [`panel`] looks in the
 //! [`cache`], and then asks the first-order engine and any other solvers.
 
+mod at_hand;
 pub(crate) mod cache;
 mod consistency;
 mod cross_check;
 mod panel;
+mod resume;
 mod schedule;
 
 pub(crate) use consistency::{Audit, audit};
 pub(crate) use panel::with_judge;
+pub(crate) use resume::resume;
 pub(crate) use schedule::settle;
 
 use crate::budget::Budget;

@@ -1,5 +1,6 @@
 //! The judge that claims are put to: the cache, then each solver in turn, then the cross-check.
 
+use super::at_hand::AtHand;
 use super::cache::Recalled;
 use super::cross_check::{Opinion, cross_check};
 use super::{Attempt, Log, Member, Question, Settings};
@@ -53,6 +54,7 @@ pub(super) struct Panel<'run> {
     settings: &'run Settings,
     pools: &'run Pools,
     search: Prover<'run>,
+    pub(super) at_hand: AtHand,
     lemmas: Lemmas,
     time_limit: Duration,
     may_recall: bool,
@@ -66,6 +68,7 @@ impl<'run> Panel<'run> {
             settings,
             pools,
             search,
+            at_hand: AtHand::default(),
             lemmas: Lemmas::default(),
             time_limit: settings.timeout,
             may_recall: true,
@@ -87,6 +90,9 @@ impl<'run> Panel<'run> {
     }
 
     fn ask(&mut self, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
+        if let Some(outcome) = self.at_hand.answer(obligation) {
+            return outcome;
+        }
         if let Err(met) = self.budget().check() {
             return Outcome::Open(met.into());
         }

@@ -1,12 +1,14 @@
 //! Models, as text.
 
-use crate::claim::{Reason, Verdict};
+use crate::claim::{HasModel, Reason, Thoroughness, Verdict};
 use crate::engines::Consistency;
 use crate::kernel::Settlement;
+use crate::kernel::rules::consistency::{by_clash, by_model};
 use crate::logic::{self, Term, Theory};
 use itertools::Itertools;
 use serde::Serialize;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// The parts of a model that its specification leaves open. Free types, and what the axioms define, are not listed.
 #[derive(Clone, Debug, Serialize)]
@@ -93,22 +95,22 @@ impl ModelReport {
         }
     }
 
-    pub(crate) fn of_search(theory: &Theory, consistency: &Consistency) -> ModelReport {
-        match consistency {
-            Consistency::Model(witness) => {
-                ModelReport::Consistent { model: witness.model().map(Model::new), notes: Vec::new() }
-            }
-            Consistency::Clash(proof) => {
-                let axioms = proof.summary().all_facts().into_iter().map(|fact| &theory.axioms[fact]);
-                ModelReport::Inconsistent {
-                    axioms: axioms.map(|axiom| theory.citation(axiom)).collect(),
-                    notes: Vec::new(),
-                }
-            }
-            Consistency::Unknown(reason) => {
-                ModelReport::Open { reason: reason.to_string(), fault: matches!(reason, Reason::Fault(_)) }
-            }
-        }
+    /// What a search has found counts if the kernel takes it for a model of this theory, or a clash in it.
+    pub(crate) fn of_search(theory: &Arc<Theory>, consistency: &Consistency) -> ModelReport {
+        let claim = Arc::new(HasModel { theory: theory.clone(), thoroughness: Thoroughness::Full });
+        let report = match consistency {
+            Consistency::Model(witness) => by_model(&claim, witness)
+                .map(|_| ModelReport::Consistent { model: witness.model().map(Model::new), notes: Vec::new() }),
+            Consistency::Clash(proof) => by_clash(&claim, proof.clone()).map(|_| {
+                let axioms = proof.summary().all_facts().into_iter().map(|fact| theory.citation(&theory.axioms[fact]));
+                ModelReport::Inconsistent { axioms: axioms.collect(), notes: Vec::new() }
+            }),
+            Consistency::Unknown(reason) => Err(reason.clone().into()),
+        };
+        report.map_err(Reason::from).unwrap_or_else(|reason| ModelReport::Open {
+            reason: reason.to_string(),
+            fault: matches!(reason, Reason::Fault(_)),
+        })
     }
 }
 

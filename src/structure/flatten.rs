@@ -144,7 +144,7 @@ impl Spec {
 }
 
 /// The sorts and then the symbols of `new` that `old` lacks.
-pub(super) fn items_beyond(new: &Signature, old: &Signature) -> Vec<Item> {
+pub(crate) fn items_beyond(new: &Signature, old: &Signature) -> Vec<Item> {
     let sorts = new.sorts().filter(|sort| !old.has_sort(sort)).cloned().map(Item::Sort);
     let symbols = new.symbols().map(|(symbol, _)| symbol).filter(|symbol| !old.has_symbol(symbol));
     sorts.chain(symbols.cloned().map(Item::Symbol)).collect()

@@ -19,7 +19,8 @@ mod ties;
 
 pub(crate) use combine::Conflict;
 pub(crate) use entailment::Entailment;
-pub(crate) use expansion::{Expansions, build_model};
+pub(crate) use expansion::{Carriers, Expandable, Expansions, Extension, Plan, Stage, Twins, at_most};
+pub(crate) use flatten::items_beyond;
 pub(crate) use goals::{All, Goals, Provided, Proviso, Sufficient, Unstated};
 pub(crate) use part::{Item, OwnSymbol, Part, Translation};
 pub(crate) use spec::Spec;

@@ -1,5 +1,6 @@
 //! Isabelle theories: what is written, what is kept, and what counts as a proof.
 
+mod acceptance;
 mod checking;
 mod ownership;
 mod round_trip;
@@ -8,10 +9,20 @@ mod theories;
 
 use std::path::PathBuf;
 
-use crate::support::{in_package, isabelle};
+use crate::support::{Folder, in_package, isabelle};
 
 fn example(name: &str) -> PathBuf {
     in_package("examples/isabelle").join(name)
+}
+
+/// A command that stands in for Isabelle and gives these results, with `|` after a field and `;` after a record.
+fn replying(folder: &Folder, results: &str) -> String {
+    folder.write("mock/reply", results.replace('|', "\u{3}").replace(';', "\u{2}") + "\u{1}");
+    let command = folder.path("mock/isabelle");
+    if !command.exists() {
+        std::os::unix::fs::symlink(in_package("tests/it/isabelle/mock.sh"), &command).unwrap();
+    }
+    command.to_str().unwrap().to_owned()
 }
 
 /// The theory without markers and proofs. Scripts follow the solver's proofs, which differ between its versions.

@@ -1,7 +1,9 @@
 //! What the kernel must not accept.
 
 mod damage;
+mod expansion;
 mod first_order;
+mod isabelle;
 
 use std::sync::Arc;
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::plan::{Carriers, Plan};
-use super::{Expansions, Extension};
-use crate::claim::{HasModel, Judge, Settlement, Thoroughness, Verdict};
+use super::{Expandable, Expansions, Extension};
+use crate::budget::Budget;
+use crate::claim::{HasModel, Thoroughness};
 use crate::logic::Theory;
 use crate::structure::{Goals, Spec};
 
@@ -32,20 +32,15 @@ impl Spec {
     }
 }
 
-/// Tries to build a model from the theory's types and definitions, for when none has been found.
-pub(crate) fn build_model(theory: &Theory, judge: &mut dyn Judge) -> Settlement {
-    let extension = Extension {
-        base: Arc::new(Theory { name: theory.name.clone(), ..Theory::default() }),
-        signature: theory.signature.clone(),
-        axioms: theory.assumptions().cloned().collect(),
-        wanted: Expansions::AtLeastOne,
-    };
-    let built = Settlement { notes: Vec::new(), ..extension.existence(&Plan::new(&extension, Carriers::Free), judge) };
-    match built.verdict {
-        Verdict::Proved => {
-            built.with_note("its types and definitions build a model, in which the other axioms are proved")
-        }
-        Verdict::Refuted => built.with_note("its types and definitions leave no choice, and break another axiom"),
-        Verdict::Open => built,
+impl Expandable {
+    /// The one model of the empty theory expands to this one: that is, it has a model.
+    pub(crate) fn from_nothing(theory: &Theory, budget: &Budget) -> Self {
+        let extension = Extension {
+            base: Arc::new(Theory { name: theory.name.clone(), ..Theory::default() }),
+            signature: theory.signature.clone(),
+            axioms: theory.assumptions().cloned().collect(),
+            wanted: Expansions::AtLeastOne,
+        };
+        Self::new(extension, Some(budget))
     }
 }

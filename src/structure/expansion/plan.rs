@@ -6,29 +6,27 @@
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use indexmap::IndexSet;
 
-use super::{Extension, incomplete};
-use crate::claim::{Finding, Judge, Outcome, Settlement, Verdict};
+use super::extension::{Expansions, Extension};
+use crate::budget::Budget;
 use crate::logic::{Axiom, Obligation, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality};
 use crate::structure::Item;
 
 /// The most steps in a plan.
 const MAX_STEPS: usize = 500;
-/// The share of the time limit for a search that is only a second chance.
-pub(super) const SECOND_CHANCE: u32 = 5;
 
 /// What a new sort is taken to be where its axioms leave a choice.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Carriers {
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Carriers {
     /// The terms of its constructors, or else any set.
+    #[default]
     Free,
     Singletons,
 }
 
-pub(super) enum Stage {
+pub(crate) enum Stage {
     /// The expansion so far can go on only if this holds.
     Needs(Arc<Obligation>),
     /// A step has only one result if this holds.
@@ -38,14 +36,14 @@ pub(super) enum Stage {
 }
 
 #[derive(Default)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     stages: Vec<Stage>,
     /// What no step could bring in.
     stuck_on: Option<String>,
     /// The symbols that no step brought in, or that one left partly open.
-    pub left_over: Vec<Symbol>,
+    left_over: Vec<Symbol>,
     /// What the first steps fix, up to isomorphism and with no condition.
-    pub fixed: Vec<Item>,
+    fixed: Vec<Item>,
     /// Whether a step rests on an obligation before it.
     has_preconditions: bool,
     chooses_carriers: bool,
@@ -69,24 +67,44 @@ pub(super) struct Planner<'a> {
 }
 
 impl Plan {
-    pub(super) fn new(extension: &Extension, carriers: Carriers) -> Self {
+    /// The plan is stuck where its budget, if it has one, runs out.
+    pub(crate) fn new(extension: &Extension, carriers: Carriers, budget: Option<&Budget>) -> Self {
         let mut planner = Planner::new(extension, carriers);
         planner.demand_totality();
         for _ in 0..MAX_STEPS {
-            if !planner.step() {
+            if budget.is_some_and(Budget::is_spent) || !planner.step() {
                 break;
             }
         }
         planner.finish()
     }
 
-    pub(super) fn obligations(&self, with_uniqueness: bool) -> Vec<Arc<Obligation>> {
+    pub(crate) fn stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    pub(crate) fn obligations(&self, wanted: Expansions) -> Vec<Arc<Obligation>> {
         let listed = |stage: &Stage| match stage {
             Stage::Needs(obligation) => Some(obligation.clone()),
-            Stage::UniqueIf(obligation) => with_uniqueness.then(|| obligation.clone()),
+            Stage::UniqueIf(obligation) => (wanted != Expansions::AtLeastOne).then(|| obligation.clone()),
             Stage::Choice => None,
         };
         self.stages.iter().filter_map(listed).collect()
+    }
+
+    /// The conditions under which the stages before this one have one result, unless they make a choice.
+    pub(crate) fn uniqueness_before(&self, end: usize) -> Option<Vec<Arc<Obligation>>> {
+        let condition = |stage: &Stage| match stage {
+            Stage::Needs(_) => None,
+            Stage::UniqueIf(condition) => Some(Some(condition.clone())),
+            Stage::Choice => Some(None),
+        };
+        self.stages.iter().take(end).filter_map(condition).collect()
+    }
+
+    /// The conditions under which no model has two expansions, up to isomorphism, if the steps give any.
+    pub(crate) fn uniqueness(&self) -> Option<Vec<Arc<Obligation>>> {
+        self.uniqueness_before(self.stages.len()).filter(|_| self.stuck_on.is_none())
     }
 
     /// Whether there is one expansion up to isomorphism if all obligations hold, and a model with none otherwise.
@@ -96,78 +114,21 @@ impl Plan {
             && self.stages.iter().all(|stage| matches!(stage, Stage::Needs(_)))
     }
 
-    pub(super) fn chooses_carriers(&self) -> bool {
+    pub(crate) fn stuck_on(&self) -> Option<&str> {
+        self.stuck_on.as_deref()
+    }
+
+    pub(crate) fn left_over(&self) -> &[Symbol] {
+        &self.left_over
+    }
+
+    pub(super) fn fixed(&self) -> &[Item] {
+        &self.fixed
+    }
+
+    pub(crate) fn chooses_carriers(&self) -> bool {
         self.chooses_carriers
     }
-
-    /// The proof that each model has an expansion, for a plan that is only a guess. Each obligation gets this long.
-    pub(super) fn proof(&self, judge: &mut dyn Judge, limit: Duration) -> Option<Settlement> {
-        self.stuck_on.is_none().then_some(())?;
-        let proved = |obligation: Arc<Obligation>| {
-            let outcome = judge.settle(&obligation, limit);
-            outcome.is_proved().then_some(Finding { obligation, outcome })
-        };
-        let findings = self.obligations(false).into_iter().map(proved).collect::<Option<_>>()?;
-        Some(Settlement::new(Verdict::Proved, findings))
-    }
-
-    /// Whether each model has an expansion.
-    pub(super) fn existence(&self, judge: &mut dyn Judge) -> Settlement {
-        let (mut findings, mut reason) = (Vec::<Finding>::new(), None);
-        // However many obligations there are, their second chances take about two time limits together.
-        let share = judge.time_limit() / SECOND_CHANCE.max(u32::try_from(self.stages.len() / 2).unwrap_or(u32::MAX));
-        for (position, stage) in self.stages.iter().enumerate() {
-            let Stage::Needs(obligation) = stage else { continue };
-            let finding = if reason.is_none() {
-                judge.examine(obligation.clone())
-            } else {
-                second_chance(obligation, judge, share)
-            };
-            if finding.outcome.verdict() == Verdict::Refuted {
-                if are_unique(&self.stages[..position], judge).is_some() {
-                    return Settlement::new(Verdict::Refuted, vec![finding]).with_note("this model has no expansion");
-                }
-                return Settlement::open(
-                    incomplete("the expansion that was tried fails, but another may not"),
-                    findings,
-                );
-            }
-            reason = reason.or(finding.outcome.reason().cloned());
-            findings.push(finding);
-        }
-        let stuck = || self.stuck_on.as_ref().map(|item| incomplete(&format!("no criterion covers `{item}`")));
-        match reason.or_else(stuck) {
-            Some(reason) => Settlement::open(reason, findings),
-            None => Settlement::new(Verdict::Proved, findings),
-        }
-    }
-
-    /// The proof that no model has two expansions, up to isomorphism, if the steps give one.
-    pub(super) fn uniqueness(&self, judge: &mut dyn Judge) -> Option<Settlement> {
-        let findings = self.stuck_on.is_none().then(|| are_unique(&self.stages, judge))??;
-        Some(Settlement::new(Verdict::Proved, findings))
-    }
-}
-
-/// The proofs that each of these stages has one result, if there are such.
-fn are_unique(stages: &[Stage], judge: &mut dyn Judge) -> Option<Vec<Finding>> {
-    if stages.iter().any(|stage| matches!(stage, Stage::Choice)) {
-        return None;
-    }
-    let conditions =
-        stages.iter().filter_map(|stage| if let Stage::UniqueIf(condition) = stage { Some(condition) } else { None });
-    conditions
-        .map(|condition| Some(judge.examine(condition.clone())).filter(|finding| finding.outcome.is_proved()))
-        .collect()
-}
-
-/// After an open obligation only a counterexample counts: a proof might rest on the open one.
-fn second_chance(obligation: &Arc<Obligation>, judge: &mut dyn Judge, limit: Duration) -> Finding {
-    let outcome = match judge.refute(obligation, limit) {
-        refuted @ Outcome::Refuted(_) => refuted,
-        _ => Outcome::Open(incomplete("an obligation before it is open")),
-    };
-    Finding { obligation: obligation.clone(), outcome }
 }
 
 impl<'a> Planner<'a> {

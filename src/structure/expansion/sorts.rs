@@ -167,7 +167,7 @@ fn subsort_definition(formula: &Term) -> Option<(Sort, Var, Term)> {
 }
 
 /// The sort has no more than `count` members.
-pub(super) fn at_most(count: usize, sort: &Sort) -> Term {
+pub(crate) fn at_most(count: usize, sort: &Sort) -> Term {
     let vars = Var::fresh_for(&vec![sort.clone(); count + 1]);
     Term::or(vars.iter().array_combinations().map(|[a, b]| a.term().equals(b.term()))).closed()
 }

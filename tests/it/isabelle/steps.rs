@@ -1,9 +1,6 @@
 //! Claims whose obligations build a theory step by step.
 
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
-
-use super::{descent, isabelle, statements, with_helper, with_proof};
+use super::{descent, isabelle, replying, statements, with_helper, with_proof};
 use crate::support::{FILE, Folder, Run};
 
 const CLAIM: &str = "Stepwise/mono";
@@ -30,10 +27,8 @@ fn finished() -> Folder {
 
 /// A run with a command that stands in for Isabelle, and accepts just these goals.
 fn accepting(folder: &Folder, goals: &[&str]) -> Run {
-    let records: String = goals.iter().map(|goal| format!("test__Stepwise\\003accepted\\003{goal}\\002")).collect();
-    let command = folder.write("accept", format!("#!/bin/sh\nprintf '{records}\\001' > \"$4/results\"\n"));
-    fs::set_permissions(&command, fs::Permissions::from_mode(0o755)).unwrap();
-    folder.prove(FILE, &["--timeout", "2", "--isabelle", command.to_str().unwrap()])
+    let records: String = goals.iter().map(|goal| format!("test__Stepwise|accepted|{goal};")).collect();
+    folder.prove(FILE, &["--timeout", "2", "--isabelle", &replying(folder, &records)])
 }
 
 fn obligations(run: &Run, field: &str, value: &str) -> Vec<String> {
