@@ -96,9 +96,15 @@ impl<'run> Panel<'run> {
         if let Err(met) = self.budget().check() {
             return Outcome::Open(met.into());
         }
-        let limit = limit.min(self.budget().remaining());
+        // Under a deadline, a failure is taken as final only if it had the time that the user allows.
+        let (asked, limit) = (limit, limit.min(self.budget().remaining()));
+        let due = match self.settings.has_deadline {
+            true if self.time_limit < self.settings.timeout => self.settings.timeout,
+            true => asked,
+            false => limit,
+        };
         let slot = self.settings.cache.as_ref().map(|cache| cache.slot(question, obligation, self.lemmas.ids()));
-        let recalled = slot.as_ref().filter(|_| self.may_recall).and_then(|slot| slot.recall(limit));
+        let recalled = slot.as_ref().filter(|_| self.may_recall).and_then(|slot| slot.recall(due));
         let recalled = recalled.and_then(|recalled| self.check_again(obligation, recalled, limit));
         let mut log = Log { is_recalled: recalled.is_some(), ..Log::default() };
         let mut outcome = recalled.unwrap_or_else(|| self.consult(question, obligation, limit, &mut log));

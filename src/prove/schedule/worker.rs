@@ -84,7 +84,7 @@ pub(super) fn serve(settings: &Settings, orders: impl IntoIterator<Item = Order>
             release_free_pages();
         }
         let is_open = decision.settlement.verdict() == Verdict::Open && decision.fault().is_none();
-        let cut = is_open.then(|| cut(&budget, limit < due, &decision.settlement)).flatten();
+        let cut = is_open.then(|| cut(&budget, limit < due, &decision)).flatten();
         if let Some(limit) = cut {
             decision.settlement = naming(limit, decision.settlement);
         }
@@ -107,13 +107,14 @@ fn perform(task: &Task, effort: Effort, panel: &mut Panel) -> Settlement {
 }
 
 /// A search that was hurried, but never met the clock, has done all that more time would let it do.
-fn cut(budget: &Budget, was_hurried: bool, open: &Settlement) -> Option<Limit> {
+fn cut(budget: &Budget, was_hurried: bool, open: &Decision) -> Option<Limit> {
     if budget.is_cancelled() {
         Some(Limit::Cancelled)
     } else if budget.met_memory() {
         Some(Limit::Memory)
     } else {
-        let met_clock = budget.met_time() || open.reason() == Some(&Reason::Time);
+        let is_recalled = open.logs.values().any(|log| log.is_recalled);
+        let met_clock = budget.met_time() || (open.settlement.reason() == Some(&Reason::Time) && !is_recalled);
         (budget.remaining().is_zero() || (was_hurried && met_clock)).then_some(Limit::Time)
     }
 }
