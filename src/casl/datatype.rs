@@ -6,8 +6,11 @@ use itertools::Itertools;
 
 use super::analysis::{Analysis, Generators};
 use super::ast::{Alternative, Annotated, Carriers, Component, Datatype, Marks, Named};
-use crate::logic::{Constructor, Role, Sort, Symbol, Term, Totality};
+use crate::logic::{Constructor, Role, Sort, Symbol, Term, Totality, Var};
 use crate::syntax::{Diagnostic, Span};
+
+/// A type with more pairs of a selector and an alternative gets one law for each selector, and not one for each pair.
+const MAX_PAIRS: usize = 4_000;
 
 /// An alternative with its names resolved.
 struct Case {
@@ -137,8 +140,9 @@ impl Analysis<'_> {
 
     /// In a free type, a partial selector is undefined on the alternatives that do not have it.
     fn missing_selectors(&mut self, cases: &[Case], free: bool, marks: &Marks) {
-        for selector in cases.iter().flat_map(|case| case.selectors.iter().flatten()).unique() {
-            let mut lacking = cases.iter().filter(|case| !self.selects(selector, case)).collect_vec();
+        let selectors = cases.iter().flat_map(|case| case.selectors.iter().flatten()).unique().collect_vec();
+        for selector in selectors.iter().copied() {
+            let (owners, mut lacking): (Vec<_>, Vec<_>) = cases.iter().partition(|case| self.selects(selector, case));
             if self.scope.signature().totality(selector) == Totality::Total {
                 lacking.retain(|case| free && case.constructor.as_operation().is_some());
                 if let Some(case) = lacking.first() {
@@ -149,6 +153,9 @@ impl Analysis<'_> {
                             .with_help("declare the selector with `:?` to leave it undefined there"),
                     );
                 }
+            } else if free && selectors.len() * cases.len() > MAX_PAIRS && lacking.len() > 1 {
+                let law = undefined_elsewhere(selector, &owners);
+                self.state(marks, || format!("no other {}", selector.name()), law, Role::Declared);
             } else if free {
                 for case in lacking {
                     let (vars, built) = case.constructor.on_fresh_vars();
@@ -170,4 +177,15 @@ impl Analysis<'_> {
                 .any(|other| signature.overloaded(other, selector) && signature.is_subsort(&other.args()[0], lower)),
         }
     }
+}
+
+/// In a free type, the values that these alternatives do not build are exactly those that the others do.
+fn undefined_elsewhere(selector: &Symbol, owners: &[&Case]) -> Term {
+    let value = Var::fresh("x", selector.args()[0].clone());
+    let builds = |case: &&Case| {
+        let (vars, built) = case.constructor.on_fresh_vars();
+        Term::exists(vars, value.term().equals(built))
+    };
+    let undefined = Term::apply(selector, vec![value.term()]).defined().negated();
+    Term::forall(vec![value.clone()], Term::or(owners.iter().map(builds)).negated().implies(undefined))
 }
