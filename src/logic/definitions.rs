@@ -16,6 +16,10 @@ pub(crate) struct Definitions {
     functions: IndexMap<Symbol, Function>,
     /// The positions of the formulas that those functions are sure to satisfy.
     satisfied: HashSet<usize>,
+    /// The symbols that some clause uses, and those that were reached when one closed a cycle. No others need a
+    /// search for cycles, so a long chain of definitions is read in linear time.
+    called: HashSet<Symbol>,
+    near_cycles: HashSet<Symbol>,
     /// See [`Definitions::hoped_for`].
     is_hopeful: bool,
 }
@@ -57,13 +61,16 @@ impl Definitions {
     /// Adds the clause if it terminates, and says whether it is then sure to hold.
     fn add(&mut self, clause: Clause, datatypes: &Datatypes) -> bool {
         let graphs = clause.graphs(&self.sizes(&clause, datatypes));
-        let reached = self.reachable(graphs.iter().map(|graph| graph.callee.clone()));
+        let callees = || graphs.iter().map(|graph| graph.callee.clone());
+        self.called.extend(callees());
+        let reached = self.reachable(callees().filter(|_| self.called.contains(&clause.symbol)));
         if reached.contains(&clause.symbol) {
             let earlier = reached.iter().filter_map(|symbol| self.functions.get(symbol)).flat_map(|f| &f.graphs);
             let is_hoped = self.is_hopeful && may_terminate(&clause, datatypes);
             if !is_hoped && !terminates(&earlier.chain(&graphs).collect_vec()) {
                 return false;
             }
+            self.near_cycles.extend(reached);
         }
         let function = self.functions.entry(clause.symbol.clone()).or_default();
         let is_table = function.rows.len() == function.clauses.len();
@@ -105,7 +112,7 @@ impl Definitions {
     }
 
     pub(crate) fn is_recursive(&self, symbol: &Symbol) -> bool {
-        self.reachable(self.callees(symbol)).contains(symbol)
+        self.near_cycles.contains(symbol) && self.reachable(self.callees(symbol)).contains(symbol)
     }
 
     /// The clauses of each function, for the evaluator.

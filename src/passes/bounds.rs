@@ -1,6 +1,6 @@
 //! Confines a search to small carriers and to recursive definitions. Keeps countermodels only.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -32,8 +32,8 @@ impl Problem<ModelsOnly> {
             Bounds(sorts.iter().map(|sort| (sort.clone(), (0..size).map(|_| element(sort)).collect())).collect());
         let formulas = self.facts.iter().map(Fact::formula).chain([&self.goal]);
         let symbols: IndexSet<Symbol> = formulas.flat_map(Term::symbols).collect();
-        let free =
-            symbols.iter().filter(|symbol| !self.definitions.iter().any(|definition| definition.symbol == **symbol));
+        let defined: HashSet<&Symbol> = self.definitions.iter().map(|definition| &definition.symbol).collect();
+        let free = symbols.iter().filter(|symbol| !defined.contains(symbol));
         let entries = free.flat_map(|symbol| {
             bounds.tuples(symbol.args()).into_iter().flatten().map(|args| Term::apply(symbol, args))
         });

@@ -9,6 +9,8 @@ use std::fmt::Write;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use num_traits::Signed;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::logic::{
     Accessor, Builtin, Datatypes, Definition, Generated, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Var,
@@ -70,21 +72,15 @@ pub(crate) fn unnamed_facts(problem: &Total) -> Script {
 
 /// The definitions in groups that call each other, each after those that it uses.
 fn groups(definitions: &[Definition]) -> Vec<Vec<&Definition>> {
-    let positions: HashMap<&Symbol, usize> = definitions.iter().enumerate().map(|(i, d)| (&d.symbol, i)).collect();
-    let uses = definitions
-        .iter()
-        .map(|d| d.body.symbols().iter().filter_map(|s| positions.get(s).copied()).collect_vec())
-        .collect_vec();
-    let reach = |start: usize| {
-        let (mut reached, mut pending) = (std::collections::BTreeSet::new(), vec![start]);
-        while let Some(next) = pending.pop() {
-            pending.extend(reached.insert(next).then_some(&uses[next]).into_iter().flatten());
+    let mut uses = DiGraph::<&Definition, ()>::new();
+    let nodes: IndexMap<&Symbol, _> = definitions.iter().map(|each| (&each.symbol, uses.add_node(each))).collect();
+    for user in nodes.values() {
+        for used in uses[*user].body.symbols().iter().filter_map(|symbol| nodes.get(symbol)) {
+            uses.add_edge(*user, *used, ());
         }
-        reached
-    };
-    let mut by_reach = IndexMap::<_, Vec<&Definition>>::new();
-    definitions.iter().enumerate().for_each(|(i, definition)| by_reach.entry(reach(i)).or_default().push(definition));
-    by_reach.into_iter().sorted_by_key(|(reached, _)| reached.len()).map(|(_, group)| group).collect()
+    }
+    let in_order = |group: Vec<NodeIndex>| group.into_iter().sorted().map(|node| uses[node]).collect();
+    kosaraju_scc(&uses).into_iter().map(in_order).collect()
 }
 
 impl Names {

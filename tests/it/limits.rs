@@ -3,9 +3,9 @@
 use std::process::Command;
 use std::time::Duration;
 
-use obligato::{Input, Options, Verdict};
+use obligato::{Event, Input, Options, Verdict};
 
-use crate::support::{FILE, Folder, Run};
+use crate::support::{FILE, Folder, Run, prove};
 
 const CUT_OFF: &str = "cut off by the deadline";
 
@@ -43,7 +43,7 @@ fn threads_that_have_no_room_mean_fewer_jobs() {
 
 #[test]
 fn no_room_for_any_thread_is_an_error_with_a_way_out() {
-    prove_in_kilobytes(200_000, "spec S = sort E end", &[]).assert_error(&["ulimit -v"]);
+    prove_in_kilobytes(200_000, "spec S = sort E end", &[]).assert_status(4).assert_prints(&["ulimit -v"]);
 }
 
 #[test]
@@ -89,4 +89,87 @@ fn a_search_for_clashes_that_is_cut_off_leaves_the_run_open() {
     assert_eq!(report.claim("v").unwrap().verdict, Verdict::Proved);
     let doubt = report.claims.iter().find(|claim| claim.name.ends_with("/consistent")).unwrap();
     assert_eq!((doubt.verdict, doubt.reason.as_deref()), (Verdict::Open, Some(CUT_OFF)));
+}
+
+#[test]
+fn a_failure_under_a_short_timeout_does_not_end_a_quick_try() {
+    let folder = Folder::with(&implied(&hard(1)));
+    folder.prove(FILE, &["--cache", "cache", "--timeout", "0.5"]).assert_open(&["h_0"]);
+    let run = folder.prove(FILE, &["--cache", "cache", "--timeout", "4", "--deadline", "1"]);
+    assert_eq!(run.claim("h_0")["reason"], CUT_OFF);
+    assert_eq!(run.claim("h_0")["obligations"][0]["cached"], false);
+}
+
+#[test]
+fn memory_is_named_and_does_not_count_against_later_claims_once_it_is_free() {
+    let project = Input::new().text(FILE, implied(&lines(6, |at| format!(". m + {at} >= m %(c_{at})%")))).check();
+    let (folder, mut options, mut hoard) = (Folder::new(), Options::default(), Vec::new());
+    (options.memory, options.jobs, options.timeout) = (256, 2, Duration::from_secs(60));
+    options.cache = Some(folder.path("cache"));
+    let observe = |event: Event| {
+        hoard = if matches!(event, Event::Started { .. }) { vec![1_u8; 600 << 20] } else { Vec::new() };
+        std::hint::black_box(&hoard);
+    };
+    let report = project.prove_observed(&options, observe).unwrap();
+    assert_eq!(report.claim("c_0").unwrap().reason.as_deref(), Some("out of memory"));
+    assert_eq!(report.claim("c_5").unwrap().verdict, Verdict::Proved);
+    assert_eq!(project.prove(&options).unwrap().count(Verdict::Proved), 6);
+}
+
+/// The run ends with a report, and an open claim names its limit and is stated for Isabelle.
+fn assert_ends(text: &str, name: &str, truth: &str) {
+    let run = prove_in_kilobytes(4_000_000, text, &["--timeout", "1", "-j", "1"]);
+    let claim = run.assert_verdict(name, &[truth, "open"]).claim(name);
+    assert!(claim["fault"].is_null(), "{claim}");
+    assert!(claim["verdict"] == truth || (claim["reason"].is_string() && claim["theory"].is_string()), "{claim}");
+}
+
+#[test]
+fn a_huge_numeral_in_successor_arithmetic_is_not_computed_without_end() {
+    let digits = lines(9, |at| format!("op {} : N = s({at})", at + 1));
+    let text = format!(
+        "%number __@@__\nspec S = free type N ::= 0 | s(N) ops __+__, __*__, __@@__ : N * N -> N\n{digits}
+         forall m, n : N . 0 + m = m . s(n) + m = s(n + m) . 0 * m = 0 . s(n) * m = (n * m) + m
+         . m @@ n = (m * s(9)) + n then %implies . 1{} = 5 %(small)% end",
+        "0".repeat(300)
+    );
+    assert_ends(&text, "small", "refuted");
+}
+
+#[test]
+fn long_chains_of_implications_and_definitions_end() {
+    let steps = lines(500, |at| format!("pred p{} : E . p{at}(x) => p{0}(x)", at + 1));
+    let text = format!("spec S = sort E pred p0 : E var x : E\n{steps} . p0(x) => p500(x) %(chain)% %implied end");
+    assert_ends(&text, "chain", "proved");
+    let steps = lines(300, |at| format!("op f{}(x : Int) : Int = f{at}(x) + 1", at + 1));
+    let text = format!(
+        "from Std/Numbers get Int\nspec S = Int then op f0(x : Int) : Int = x\n{steps} . f300(0) = 300 %(value)% %implied end"
+    );
+    assert_ends(&text, "value", "proved");
+}
+
+#[test]
+fn a_late_claim_of_many_can_use_an_early_one() {
+    let text = format!(
+        "spec S = free type N ::= 0 | s(N) op f : N -> N . f(0) = 0 forall n : N . f(s(n)) = s(f(n))
+         then %implies forall n : N . f(n) = n %(t_first)%\n{} . f(f(n)) = n %(t_last)% end",
+        lines(110, |at| format!(". not s(n) = 0 %(t_{at})%"))
+    );
+    let run = prove(&text);
+    assert_eq!(run.assert_as_named().claim("t_last")["obligations"][0]["facts"], serde_json::json!(["t_first"]));
+}
+
+#[test]
+fn selectors_of_a_large_type_mean_what_those_of_a_small_one_do() {
+    for count in [2, 64] {
+        let others = lines(count, |at| format!("| c{at}(s{at} :? E)"));
+        let text = format!(
+            "spec S = sorts E, U free type T ::= none | sort U | a(shared :? E) | b(E; shared :? E)\n{others}
+             then %implies forall x, y : E; u : U
+             . s0(c0(x)) = x %(t_own)% . not def s1(c0(x)) %(t_other)% . not def s0(none) %(t_constant)%
+             . not def s0(u) %(t_subsort)% . shared(a(x)) = shared(b(y, x)) %(t_shared)%
+             . def s1(c0(x)) %(f_other)% . not def shared(b(x, y)) %(f_shared)% end"
+        );
+        prove(&text).assert_status(1).assert_as_named();
+    }
 }

@@ -27,6 +27,10 @@ const LATEST_LEMMAS: usize = 2;
 /// With more facts than this, it is tried again with only the nearest.
 const MANY_FACTS: usize = 20;
 
+/// With more proved goals than the first, a goal is first tried with only the second many, the latest.
+const MANY_CONSEQUENCES: usize = 100;
+const LATEST_CONSEQUENCES: usize = 10;
+
 pub(super) type Search = Result<Option<Proof>, Reason>;
 
 pub(super) struct ProofSearch {
@@ -85,6 +89,17 @@ impl ProofSearch {
 
     pub(super) fn directly(&self, asker: &mut Asker, goal: &Term, effort: Effort) -> Search {
         self.using(asker, self.relevant(goal), goal, effort)
+    }
+
+    /// In a long list of claims, to send each all the earlier ones would take quadratic time.
+    pub(super) fn with_few_consequences(&self, asker: &mut Asker, goal: &Term, effort: Effort) -> Search {
+        let consequences = self.flat.facts.iter().positions(Fact::is_redundant).collect_vec();
+        if consequences.len() <= MANY_CONSEQUENCES {
+            return Ok(None);
+        }
+        let (older, latest) = self.flat.facts.split_at(consequences[consequences.len() - LATEST_CONSEQUENCES]);
+        let facts = older.iter().filter(|fact| !fact.is_redundant()).chain(latest).cloned().collect_vec();
+        self.using(asker, premises::relevant(&facts, goal, self.flat.shapes()), goal, effort)
     }
 
     pub(super) fn using(&self, asker: &mut Asker, facts: Vec<Fact>, goal: &Term, effort: Effort) -> Search {

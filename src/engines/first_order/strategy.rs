@@ -89,7 +89,7 @@ impl<'a, 'p> Attempt<'a, 'p> {
     fn follow<'s>(&mut self, plan: impl Iterator<Item = &'s (Step, f64)>) -> Result<Found, Reason> {
         for (step, share) in plan {
             let (started, cuts, outer) = (Stopwatch::start(), self.asker.cuts(), self.asker.shorten(*share));
-            let result = self.take(*step);
+            let result = self.asker.check_clock().and_then(|()| self.take(*step));
             let found = self.asker.restore(outer, result);
             self.asker.note_starvation(cuts, &started);
             let result = match &found {
@@ -119,6 +119,11 @@ impl<'a, 'p> Attempt<'a, 'p> {
         let (asker, goal) = (&mut *self.asker, &self.goal.formula);
         let proof = match step {
             Step::Direct(_) | Step::Everything(_) if self.is_satisfiable => None,
+            Step::Direct(effort @ Effort(Style::Rewriting, _))
+                if let Some(proof) = self.proofs.with_few_consequences(asker, goal, effort)? =>
+            {
+                Some(proof)
+            }
             Step::Direct(effort) => self.proofs.directly(asker, goal, effort)?,
             Step::Everything(effort) => {
                 let problem =

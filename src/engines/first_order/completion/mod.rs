@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::proofs::{ProofSearch, Search};
+use crate::budget::Budget;
 use crate::logic::{Sort, Symbol, Term, TermKind, Var};
 use crate::passes::Fact;
 use crate::smt::ask::{Asker, Effort, Style};
@@ -59,7 +60,7 @@ pub(super) fn prove(asker: &mut Asker, proofs: &mut ProofSearch, goal: &Term, st
     }
     let inputs =
         laws.into_iter().chain(assumed.iter().filter_map(|premise| Some((None, equation(premise)?)))).collect_vec();
-    let mut completion = Completion::new(goal, &inputs);
+    let mut completion = Completion::new(goal, &inputs, asker.budget().clone());
     let targets = conclusion
         .conjuncts()
         .iter()
@@ -82,18 +83,19 @@ pub(super) fn prove(asker: &mut Asker, proofs: &mut ProofSearch, goal: &Term, st
 }
 
 impl Completion {
-    fn new(goal: &Term, inputs: &[(Option<Fact>, [Term; 2])]) -> Self {
+    fn new(goal: &Term, inputs: &[(Option<Fact>, [Term; 2])], budget: Budget) -> Self {
         let symbols = inputs.iter().flat_map(|(_, sides)| sides).chain([goal]).flat_map(Term::symbols).unique();
         // Unary operations, such as inverses, are pushed inward, and later ones are expressed by earlier ones.
         let ranked = symbols.sorted_by_key(|symbol| (!symbol.args().is_empty(), symbol.args().len() == 1));
         let heads = goal.free_vars().into_iter().map(Head::Constant).chain(ranked.map(Head::Symbol)).collect();
         let origins = inputs.iter().map(|(fact, [side, _])| (fact.clone(), side.sort().clone())).collect();
-        let mut completion = Self { heads, inputs: origins, saturation: Saturation::default() };
+        let mut completion = Self { heads, inputs: origins, saturation: Saturation::new(budget) };
         let trees = |(fact, sides): &(Option<Fact>, [Term; 2])| {
             let bound: IndexSet<Var> = sides.iter().flat_map(Term::free_vars).collect();
             sides.each_ref().map(|side| completion.tree(side, fact.is_some().then_some(&bound)))
         };
-        completion.saturation = Saturation::new(inputs.iter().map(trees).collect());
+        let inputs = inputs.iter().map(trees).collect();
+        completion.saturation.assume(inputs);
         completion
     }
 

@@ -5,10 +5,13 @@ use std::collections::{BTreeMap, HashSet};
 use indexmap::IndexSet;
 
 use super::tree::{Bindings, Tree};
+use crate::budget::Budget;
 
 /// An equation has fewer variables than this, so that two can be kept apart by adding it.
 const VARS: usize = 8;
 const MAX_SIZE: usize = 34;
+/// Rewriting stops at this size, which a few steps that copy their arguments can pass by far.
+const MAX_REWRITTEN_SIZE: usize = 2_000;
 const MAX_WAITING: usize = 20_000;
 const MAX_INSTANCES: usize = 4_000;
 
@@ -34,8 +37,9 @@ struct Active {
     is_retired: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Saturation {
+    /// Once it is spent, nothing more is rewritten or derived.
+    budget: Budget,
     active: Vec<Active>,
     /// By size, and then by age.
     waiting: BTreeMap<(usize, usize), Equation>,
@@ -43,14 +47,16 @@ pub(super) struct Saturation {
 }
 
 impl Saturation {
-    pub(super) fn new(inputs: Vec<Pair>) -> Self {
-        let mut saturation = Self::default();
+    pub(super) fn new(budget: Budget) -> Self {
+        Self { budget, active: Vec::new(), waiting: BTreeMap::new(), seen: HashSet::new() }
+    }
+
+    pub(super) fn assume(&mut self, inputs: Vec<Pair>) {
         for (position, sides) in inputs.into_iter().enumerate() {
             if let Some(equation) = renumbered(Equation { sides, steps: Vec::new(), input: Some(position) }) {
-                saturation.activate(equation);
+                self.activate(equation);
             }
         }
-        saturation
     }
 
     /// Takes up the smallest waiting equation, and says whether there was one.
@@ -90,7 +96,7 @@ impl Saturation {
                 |side: &Tree| side.map_vars(&mut |var| bindings.get(var).cloned().flatten().unwrap_or(Tree::Var(var)));
             pending.extend(equation.steps.iter().map(|(parent, sides)| (*parent, sides.each_ref().map(instance))));
             inputs.extend(equation.input.map(|input| (input, sides)));
-            (seen.len() < MAX_INSTANCES).then_some(())?;
+            (seen.len() < MAX_INSTANCES && !self.budget.is_spent()).then_some(())?;
         }
         Some(inputs)
     }
@@ -100,6 +106,9 @@ impl Saturation {
         let position = self.active.len();
         self.active.push(Active { leads: [a.exceeds(b), b.exceeds(a)], equation, is_retired: false });
         for other in 0..position {
+            if self.budget.is_spent() {
+                return;
+            }
             let sides = self.active[other].equation.sides.clone();
             let is_reducible =
                 |side: &Tree| side.places().iter().any(|(_, part)| self.rewritten(position, part).is_some());
@@ -109,7 +118,7 @@ impl Saturation {
             }
         }
         for other in 0..=position {
-            if !self.active[other].is_retired {
+            if !self.active[other].is_retired && !self.budget.is_spent() {
                 let pairs = [
                     self.overlaps(position, other),
                     if other == position { Vec::new() } else { self.overlaps(other, position) },
@@ -166,7 +175,7 @@ impl Saturation {
         let Tree::Node(symbol, args) = term else { return term.clone() };
         let term = Tree::Node(*symbol, args.iter().map(|arg| self.normal(arg, steps)).collect());
         match (0..self.active.len()).find_map(|position| Some((position, self.rewritten(position, &term)?))) {
-            Some((position, result)) if steps.len() < MAX_INSTANCES => {
+            Some((position, result)) if steps.len() < MAX_INSTANCES && !self.budget.is_spent() => {
                 steps.push((position, [term, result.clone()]));
                 self.normal(&result, steps)
             }
@@ -185,7 +194,8 @@ impl Saturation {
                 is_bound &= bindings[var].is_some();
                 bindings[var].clone().unwrap_or(Tree::Var(var))
             });
-            (is_bound && (leads[from] || term.exceeds(&result))).then_some(result)
+            (is_bound && !result.is_larger_than(MAX_REWRITTEN_SIZE) && (leads[from] || term.exceeds(&result)))
+                .then_some(result)
         })
     }
 

@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+/// The path order can take exponential time. Terms that need more comparisons count as unordered.
+const MAX_COMPARISONS: usize = 20_000;
+
 /// Symbols are numbered by precedence, the least first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Tree {
@@ -19,6 +22,15 @@ impl Tree {
 
     pub(super) fn size(&self) -> usize {
         1 + self.args().iter().map(Self::size).sum::<usize>()
+    }
+
+    /// Shared parts count each time, but no more than the bound are visited.
+    pub(super) fn is_larger_than(&self, bound: usize) -> bool {
+        self.room_left(bound).is_none()
+    }
+
+    fn room_left(&self, room: usize) -> Option<usize> {
+        self.args().iter().try_fold(room.checked_sub(1)?, |room, arg| arg.room_left(room))
     }
 
     pub(super) fn map_vars(&self, f: &mut impl FnMut(usize) -> Tree) -> Tree {
@@ -66,12 +78,27 @@ impl Tree {
 
     /// The lexicographic path order.
     pub(super) fn exceeds(&self, other: &Tree) -> bool {
+        self.exceeds_within(other, &mut { MAX_COMPARISONS })
+    }
+
+    fn exceeds_within(&self, other: &Tree, comparisons: &mut usize) -> bool {
+        let Some(left) = comparisons.checked_sub(1) else { return false };
+        *comparisons = left;
         let (Self::Node(f, xs), Self::Node(g, ys)) = (self, other) else {
             return matches!((self, other), (Self::Node(..), Self::Var(var)) if self.contains(*var));
         };
-        let leads =
-            f > g || (f == g && xs.iter().zip(ys.iter()).find(|(x, y)| x != y).is_some_and(|(x, y)| x.exceeds(y)));
-        if leads { ys.iter().all(|y| self.exceeds(y)) } else { xs.iter().any(|x| x == other || x.exceeds(other)) }
+        let leads = f > g
+            || (f == g
+                && xs
+                    .iter()
+                    .zip(ys.iter())
+                    .find(|(x, y)| x != y)
+                    .is_some_and(|(x, y)| x.exceeds_within(y, comparisons)));
+        if leads {
+            ys.iter().all(|y| self.exceeds_within(y, comparisons))
+        } else {
+            xs.iter().any(|x| x == other || x.exceeds_within(other, comparisons))
+        }
     }
 
     /// Each subterm that is no variable, with the path to it.
