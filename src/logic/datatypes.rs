@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use super::{Constructor, Generated, GeneratedSort, Name, Sentence, Sort, Symbol, Theory};
+use super::{Constructor, Generated, GeneratedSort, Name, Sentence, Sort, Symbol, Theory, reachable};
 
 /// Blocks of mutually recursive datatypes, each after those that it uses.
 #[derive(Clone, Debug, Default)]
@@ -119,13 +119,7 @@ impl Datatypes {
 
     /// These sorts, and all whose values can stand inside theirs.
     pub(crate) fn with_components<'a>(&'a self, sorts: impl IntoIterator<Item = &'a Sort>) -> IndexSet<&'a Sort> {
-        let mut reached: IndexSet<&Sort> = sorts.into_iter().collect();
-        let mut next = 0;
-        while let Some(sort) = reached.get_index(next).copied() {
-            reached.extend(self.constructors(sort).flat_map(Symbol::args));
-            next += 1;
-        }
-        reached
+        reachable(sorts, |sort| self.constructors(sort).flat_map(Symbol::args)).collect()
     }
 
     pub(crate) fn is_constructor(&self, symbol: &Symbol) -> bool {
@@ -180,16 +174,8 @@ fn parameters(block: &Generated) -> impl Iterator<Item = &Sort> {
 }
 
 fn closes_a_cycle(block: &Generated, others: &[Generated]) -> bool {
-    let (mut pending, mut seen) = (parameters(block).collect_vec(), HashSet::new());
-    while let Some(sort) = pending.pop() {
-        if block.has_sort(sort) {
-            return true;
-        }
-        if seen.insert(sort) {
-            pending.extend(others.iter().filter(|other| other.has_sort(sort)).flat_map(parameters));
-        }
-    }
-    false
+    let used_by = |sort| others.iter().filter(move |other| other.has_sort(sort)).flat_map(parameters);
+    reachable(parameters(block), used_by).any(|sort| block.has_sort(sort))
 }
 
 fn is_inhabited(block: &Generated) -> bool {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::clause::patterns_cover;
 use super::termination::{Call, Graph, Sizes, terminates};
-use super::{Clause, Datatypes, Definition, Sort, Symbol, Term, Var};
+use super::{Clause, Datatypes, Definition, Sort, Symbol, Term, Var, reachable};
 
 /// Clauses whose recursion is shown to terminate. So, whatever the other symbols mean, there are
 /// functions that take the value of the first clause that applies, and any value where none does.
@@ -98,21 +98,17 @@ impl Definitions {
 
     /// These symbols and all that their clauses use, directly or not.
     pub(crate) fn reachable(&self, roots: impl IntoIterator<Item = Symbol>) -> IndexSet<Symbol> {
-        let mut reached: IndexSet<Symbol> = roots.into_iter().collect();
-        let mut next = 0;
-        while let Some(symbol) = reached.get_index(next).cloned() {
-            reached.extend(self.callees(&symbol));
-            next += 1;
-        }
-        reached
+        let roots = roots.into_iter().collect_vec();
+        reachable(&roots, |symbol| self.callees(symbol)).cloned().collect()
     }
 
-    fn callees(&self, symbol: &Symbol) -> impl Iterator<Item = Symbol> + use<'_> {
-        self.functions.get(symbol).into_iter().flat_map(|function| &function.graphs).map(|graph| graph.callee.clone())
+    fn callees(&self, symbol: &Symbol) -> impl Iterator<Item = &Symbol> + use<'_> {
+        self.functions.get(symbol).into_iter().flat_map(|function| &function.graphs).map(|graph| &graph.callee)
     }
 
     pub(crate) fn is_recursive(&self, symbol: &Symbol) -> bool {
-        self.near_cycles.contains(symbol) && self.reachable(self.callees(symbol)).contains(symbol)
+        self.near_cycles.contains(symbol)
+            && reachable(self.callees(symbol), |callee| self.callees(callee)).contains(&symbol)
     }
 
     /// The clauses of each function, for the evaluator.

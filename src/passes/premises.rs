@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::instances::Description;
 use super::{Fact, Origin};
-use crate::logic::{Datatypes, Sort, Symbol, Term, TermKind};
+use crate::logic::{Datatypes, Sort, Symbol, Term, TermKind, reachable};
 
 const MAX_LAW_SIZE: usize = 12;
 
@@ -19,15 +19,12 @@ pub(crate) fn relevant(facts: &[Fact], goal: &Term, shapes: &Datatypes) -> Vec<F
     for fact in facts.iter().filter(|fact| !fact.is_redundant()) {
         fact.keys(|| keys(fact, shapes)).iter().for_each(|key| brings.entry(key).or_default().push(fact));
     }
-    let mut pending: Vec<Symbol> = goal.symbols().into_iter().collect();
-    let (mut reached, mut taken) = (HashSet::new(), HashSet::new());
-    while let Some(symbol) = pending.pop() {
-        if reached.insert(symbol.clone()) {
-            for fact in brings.get(&symbol).into_iter().flatten().filter(|fact| taken.insert(fact.formula())) {
-                pending.extend(fact.symbols().iter().cloned());
-            }
-        }
-    }
+    let (own, mut taken) = (goal.symbols(), HashSet::new());
+    let reached: HashSet<&Symbol> = reachable(&own, |symbol| {
+        let new = brings.get(symbol).into_iter().flatten().copied().filter(|fact| taken.insert(fact.formula()));
+        new.flat_map(Fact::symbols).collect_vec()
+    })
+    .collect();
     let is_relevant =
         |fact: &&Fact| taken.contains(fact.formula()) || fact.symbols().iter().all(|symbol| reached.contains(symbol));
     facts.iter().filter(is_relevant).cloned().collect()

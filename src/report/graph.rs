@@ -4,8 +4,10 @@ use super::{ClaimKind, Report, SpecSummary, Verdict};
 use crate::library::Link;
 use indexmap::IndexSet;
 use itertools::Itertools;
+use petgraph::graph::DiGraph;
+use petgraph::visit::{DfsEvent, depth_first_search};
 use serde::Serialize;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 /// Sizes in pixels. Labels are set in a monospace font, so their width is known.
 const LETTER_WIDTH: f64 = 7.8;
@@ -149,31 +151,18 @@ fn text_width(text: &str) -> f64 {
 
 /// Each node's column: the length of the longest path to it. A link that would close a cycle is ignored.
 fn columns(count: usize, ends: &[(usize, usize)]) -> Vec<usize> {
-    let sources = ends.iter().map(|(from, to)| (*to, *from)).into_group_map();
-    let mut visits = vec![Visit::Never; count];
-    let mut columns = (0..count).rev().map(|node| column(node, &sources, &mut visits).unwrap_or(0)).collect_vec();
-    columns.reverse();
-    columns
-}
-
-#[derive(Clone, Copy)]
-enum Visit {
-    Never,
-    Begun,
-    Ended { column: usize },
-}
-
-/// `None` if the node's own column is what is being worked out.
-fn column(node: usize, sources: &HashMap<usize, Vec<usize>>, visits: &mut [Visit]) -> Option<usize> {
-    match visits[node] {
-        Visit::Ended { column } => return Some(column),
-        Visit::Begun => return None,
-        Visit::Never => visits[node] = Visit::Begun,
-    }
-    let before = sources.get(&node).into_iter().flatten().filter_map(|source| column(*source, sources, visits)).max();
-    let column = before.map_or(0, |before| before + 1);
-    visits[node] = Visit::Ended { column };
-    Some(column)
+    let mut sources = DiGraph::<(), (), usize>::with_capacity(count, ends.len());
+    let nodes = (0..count).map(|_| sources.add_node(())).collect_vec();
+    // The graph lists a node's edges from the newest to the oldest.
+    sources.extend_with_edges(ends.iter().rev().map(|(from, to)| (*to, *from)));
+    let mut columns = vec![None; count];
+    depth_first_search(&sources, nodes.into_iter().rev(), |event| {
+        if let DfsEvent::Finish(node, _) = event {
+            let before = sources.neighbors(node).filter_map(|source| columns[source.index()]).max();
+            columns[node.index()] = Some(before.map_or(0, |before: usize| before + 1));
+        }
+    });
+    columns.into_iter().flatten().collect()
 }
 
 /// Puts each member of a column as near as there is room to the height of the nodes that lead to it.

@@ -2,15 +2,14 @@
 
 use itertools::Itertools;
 
+use super::Rewriter;
 use super::connectives::negation;
-use super::{Rewriter, Solution};
+use super::solution::{MOST_CASES, Solution};
 use crate::logic::{Sort, Term, TermKind, Var};
 
 /// A sort with more values than this is not split into cases.
 const MOST_VALUES: usize = 16;
-/// A quantifier with more cases than this is left for the solver.
-pub(super) const MOST_CASES: usize = 64;
-/// So is one with a larger body, for nested quantifiers multiply their cases.
+/// A quantifier with a larger body is not split, for nested quantifiers multiply their cases.
 const LARGEST_COPIED: usize = 2_000;
 
 impl Rewriter {

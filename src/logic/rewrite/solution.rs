@@ -4,8 +4,10 @@ use itertools::Itertools;
 
 use super::Rewriter;
 use super::one_point::{Pin, readings};
-use super::quantifiers::MOST_CASES;
 use crate::logic::{PartialVar, Substitution, Term, Var};
+
+/// What would be split into more cases than this is left for the solver.
+pub(super) const MOST_CASES: usize = 64;
 
 /// Values for some of the variables of a guard, and the guard on the others.
 #[derive(Clone)]

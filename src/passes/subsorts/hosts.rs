@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use crate::logic::{Datatypes, Sentence, Signature, Sort, Theory};
+use crate::logic::{Datatypes, Sentence, Signature, Sort, Theory, reachable};
 
 /// Each sort with its host. A host is its own host, and comes before its guests.
 pub(super) fn choose(theory: &Theory, datatypes: &Datatypes) -> IndexMap<Sort, Sort> {
@@ -42,16 +42,13 @@ pub(super) fn choose(theory: &Theory, datatypes: &Datatypes) -> IndexMap<Sort, S
 
 /// Whether the values of a datatype may, once hosts are chosen, contain those of `part`.
 fn is_built_from(whole: &Sort, part: &Sort, signature: &Signature, datatypes: &Datatypes) -> bool {
-    let arguments = |sort: &Sort| -> Vec<Sort> {
+    let arguments = |sort: &Sort| {
         let alternatives = datatypes.block_of(sort).into_iter().flat_map(|block| block.alternatives());
-        alternatives.flat_map(|alternative| alternative.constructor.args()).cloned().collect()
+        alternatives.flat_map(|alternative| alternative.constructor.args()).collect_vec()
     };
-    let (mut pending, mut seen) = (arguments(whole), HashSet::new());
-    while let Some(sort) = pending.pop() {
-        if seen.insert(sort.clone()) {
-            let possible_hosts = if datatypes.contains(&sort) { vec![sort] } else { signature.supersorts(&sort) };
-            pending.extend(possible_hosts.iter().flat_map(arguments));
-        }
-    }
-    seen.contains(part)
+    let within = |sort: &Sort| {
+        let possible_hosts = if datatypes.contains(sort) { vec![sort.clone()] } else { signature.supersorts(sort) };
+        possible_hosts.iter().flat_map(arguments).collect_vec()
+    };
+    reachable(arguments(whole), within).contains(&part)
 }

@@ -1,0 +1,46 @@
+//! Reachability, by `petgraph`, in graphs that are given by a function and never built.
+
+use std::cell::RefCell;
+use std::collections::{HashSet, VecDeque};
+use std::hash::Hash;
+use std::marker::PhantomData;
+
+use petgraph::visit::{Bfs, GraphBase, IntoNeighbors};
+
+/// The roots and all that they lead to, once each and breadth first. `successors` is asked once about each.
+pub(crate) fn reachable<N: Copy + Eq + Hash, I: IntoIterator<Item = N>>(
+    roots: impl IntoIterator<Item = N>,
+    successors: impl FnMut(N) -> I,
+) -> impl Iterator<Item = N> {
+    let mut discovered = HashSet::new();
+    let stack: VecDeque<N> = roots.into_iter().filter(|root| discovered.insert(*root)).collect();
+    let (mut search, graph) = (Bfs { stack, discovered }, Implicit(RefCell::new(successors), PhantomData));
+    std::iter::from_fn(move || search.next(&graph))
+}
+
+struct Implicit<N, F>(RefCell<F>, PhantomData<N>);
+
+impl<N: Copy + Eq, F> GraphBase for Implicit<N, F> {
+    type NodeId = N;
+    type EdgeId = (N, N);
+}
+
+impl<N: Copy + Eq, I: IntoIterator<Item = N>, F: FnMut(N) -> I> IntoNeighbors for &Implicit<N, F> {
+    type Neighbors = I::IntoIter;
+
+    fn neighbors(self, node: N) -> Self::Neighbors {
+        self.0.borrow_mut()(node).into_iter()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nearer_nodes_come_first_and_cycles_end() {
+        let successors: [&[usize]; 6] = [&[3, 1], &[0, 2], &[], &[4], &[3], &[0]];
+        let reached: Vec<usize> = reachable([0, 0], |node| successors[node].iter().copied()).collect();
+        assert_eq!(reached, [0, 3, 1, 4, 2]);
+    }
+}
