@@ -7,7 +7,6 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::ast::{Annotated, BasicItem, BasicSpec, Carriers, Declarations, Formula, Marks, Named, SortItem, Variable};
-use super::implied::ImpliedItem;
 use super::{Elaborator, GlobalAnnotations, Reference, Signature, Target};
 use crate::logic::{Constructor, Quantifier, Role, Sentence, Sort, Symbol, Term, Totality, Var};
 use crate::syntax::{Diagnostic, Span};
@@ -25,6 +24,12 @@ pub(crate) struct Analysed {
     pub(crate) symbols: IndexSet<Symbol>,
     pub(crate) statements: Vec<Statement>,
     pub(crate) references: Vec<Reference>,
+}
+
+/// The declaration at hand, which is marked `%implied`.
+pub(super) struct ImpliedItem {
+    pub(super) annotation: Span,
+    pub(super) span: Span,
 }
 
 /// An axiom, or a claim if it is `implied`.

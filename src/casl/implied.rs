@@ -1,15 +1,9 @@
 //! `%implied` on declarations. What they would impose on known sorts and symbols is claimed, or else refused.
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, ImpliedItem};
 use super::ast::Marks;
 use crate::logic::{Constructor, Role, Sort, Symbol, Term, Totality};
-use crate::syntax::{Diagnostic, Span};
-
-/// The declaration at hand, which is marked `%implied`.
-pub(super) struct ImpliedItem {
-    annotation: Span,
-    span: Span,
-}
+use crate::syntax::Diagnostic;
 
 impl Analysis<'_> {
     /// Runs `declare` for an item with these marks.

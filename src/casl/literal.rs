@@ -2,8 +2,7 @@
 
 use super::annotations::Sequence;
 use super::ast::Literal;
-use super::elaborate::too_deep;
-use super::mixfix::Tree;
+use super::tree::{Tree, too_deep};
 use super::{Elaborator, MAX_TERM_DEPTH};
 use crate::syntax::{Diagnostic, Id, Span, character_length};
 

@@ -18,19 +18,21 @@ mod operation;
 mod overload;
 mod parse;
 mod reading;
+mod reference;
+mod scope;
 mod signature;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 pub(crate) use analysis::analyse;
 pub(crate) use annotations::GlobalAnnotations;
 pub(crate) use ast::BasicSpec;
-pub(crate) use elaborate::{Elaborator, Reference, Target};
 pub(crate) use empty::EmptySorts;
 pub(crate) use parse::{
     at_basic_item, end_item, parse_basic_spec, parse_formula, parse_term, parse_variables, take_marks,
 };
+pub(crate) use reference::{Reference, Target};
+pub(crate) use scope::Elaborator;
 pub(crate) use signature::Signature;
-
-/// How deep a term may be once its infix operations, lists, strings and numbers are spelt out.
-pub(crate) const MAX_TERM_DEPTH: usize = 10_000;
+pub(crate) use tree::MAX_TERM_DEPTH;

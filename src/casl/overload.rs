@@ -1,28 +1,19 @@
 //! Overload resolution: finds the readings of a tree from those of its parts.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use itertools::Itertools;
 
 use super::ast::{Conversion, Qualified};
-use super::elaborate::too_deep;
-use super::mixfix::{self, Node, Position, Tree};
+use super::mixfix;
 use super::reading::{Choice, Reading, Readings};
+use super::tree::{Node, Position, Tree, too_deep};
 use super::{Elaborator, MAX_TERM_DEPTH, Signature, literal};
 use crate::logic::{Sort, Symbol, Term};
 use crate::syntax::{Diagnostic, Span};
 
 type Resolved = Result<Readings, Diagnostic>;
-
-/// What has been worked out about the present signature.
-#[derive(Default)]
-pub(super) struct Memo {
-    /// The classes of overloaded symbols, by name.
-    classes: HashMap<String, Rc<[usize]>>,
-    /// The other sorts above each sort.
-    supersorts: HashMap<Sort, Rc<[Sort]>>,
-}
 
 /// The readings of one term as they are found. A class is known by that of its head and those of its arguments.
 #[derive(Default)]

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::Signature;
-use super::elaborate::{Binding, Reference, Target};
+use super::reference::{Binding, Reference, Target};
 use crate::logic::{Sort, Symbol, Term};
 use crate::syntax::{Diagnostic, Span};
 

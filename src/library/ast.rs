@@ -160,3 +160,8 @@ impl Semantic {
         Self::WORDS.iter().find(|(_, semantic)| *semantic == self).map_or("", |(word, _)| word)
     }
 }
+
+/// The members joined, or the only one.
+pub(super) fn joined(mut members: Vec<SpecExpr>, join: fn(Vec<SpecExpr>) -> SpecKind, span: Span) -> SpecExpr {
+    if members.len() == 1 { members.swap_remove(0) } else { Spanned::new(join(members), span) }
+}

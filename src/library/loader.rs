@@ -63,7 +63,7 @@ impl Loader {
     }
 
     /// The library that the one at `importer` means by `name`.
-    pub(super) fn import(&mut self, name: &Word, importer: &Place) -> Result<Arc<Library>, Diagnostic> {
+    fn import(&mut self, name: &Word, importer: &Place) -> Result<Arc<Library>, Diagnostic> {
         let place = self.finder.find(&name.value, importer).map_err(|missing| not_found(name, missing))?;
         let identity = place.identity();
         if let Some(start) = self.reading.iter().position(|(other, _)| *other == identity) {
@@ -87,7 +87,7 @@ impl Loader {
         match self.source_at(place) {
             Ok(source) => {
                 self.reading.push((identity.clone(), name.to_owned()));
-                reader::read(self, place, &source, &mut library);
+                reader::read(&mut |name| self.import(name, place), place, &source, &mut library);
                 self.reading.pop();
             }
             Err(error) => self.diagnostics.push(error),

@@ -8,6 +8,7 @@ mod elaborate;
 mod loader;
 mod locate;
 mod logics;
+mod outcome;
 mod parse;
 mod reader;
 mod scope;
@@ -16,6 +17,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 pub(crate) use loader::Loader;
+pub(crate) use outcome::Link;
+use outcome::Outcome;
 use scope::{Meaning, Scope};
 
 use crate::casl::{self, GlobalAnnotations};
@@ -32,27 +35,9 @@ pub(crate) struct Library {
     scope: Scope,
     annotations: GlobalAnnotations,
     outcome: Outcome,
+    imports: Vec<(Span, Arc<Library>)>,
     /// The parts that Obligato does not read. They are no fault of a library that is only imported.
     skipped: Vec<Diagnostic>,
-}
-
-/// What reading a library gives beside its definitions.
-#[derive(Default)]
-struct Outcome {
-    diagnostics: Vec<Diagnostic>,
-    claims: Vec<PendingClaim>,
-    references: Vec<(Span, Span)>,
-    symbol_references: Vec<casl::Reference>,
-    links: Vec<Link>,
-    imports: Vec<(Span, Arc<Library>)>,
-}
-
-/// An edge of the graph of specifications: `to` is built on `from`, or a view leads there.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Link {
-    pub from: String,
-    pub to: String,
-    pub view: Option<String>,
 }
 
 impl Library {
@@ -97,7 +82,7 @@ impl Library {
 
     /// The libraries that it imports, each with the place where it is named.
     pub(crate) fn imports(&self) -> &[(Span, Arc<Library>)] {
-        &self.outcome.imports
+        &self.imports
     }
 
     /// The claims before their goals are worked out.

@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
+use super::Library;
 use super::ast::{Definition, Generics, Import, Word};
 use super::elaborate::Elaborator;
 use super::locate::{NUMBERS, Place};
 use super::logics::{self, Logic, Selection};
 use super::parse::{self, Grammar, HEADINGS, Heading, UNSUPPORTED_ITEMS};
 use super::scope::{Entry, Generic, Meaning};
-use super::{Library, Loader};
 use crate::casl::GlobalAnnotations;
 use crate::notation::{Context, Definitions};
 use crate::structure::Spec;
 use crate::syntax::{Diagnostic, Parsed, Parser, Source, Spanned};
 
+/// Gives the library that an import names.
+type Importer<'a> = &'a mut dyn FnMut(&Word) -> Result<Arc<Library>, Diagnostic>;
+
 struct Reader<'a> {
-    loader: &'a mut Loader,
+    importer: Importer<'a>,
     place: &'a Place,
     source: &'a Source,
     library: &'a mut Library,
@@ -25,11 +28,11 @@ struct Reader<'a> {
 }
 
 /// Fills `library` from its text.
-pub(super) fn read(loader: &mut Loader, place: &Place, source: &Source, library: &mut Library) {
+pub(super) fn read(importer: Importer, place: &Place, source: &Source, library: &mut Library) {
     library.source = Some(source.id());
     let mut parser = Parser::new(source);
     parser.set_headings(HEADINGS);
-    let mut reader = Reader { loader, place, source, library, selection: Selection::Casl, last_chosen: None };
+    let mut reader = Reader { importer, place, source, library, selection: Selection::Casl, last_chosen: None };
     reader.take_annotations(&mut parser);
     match parse::header(&mut parser) {
         Ok(name) => name.into_iter().for_each(|name| reader.name_library(&name)),
@@ -174,11 +177,11 @@ impl Reader<'_> {
     }
 
     fn import(&mut self, import: &Import) {
-        let other = self.loader.import(&import.library, self.place).map_err(|error| self.report(error)).ok();
+        let other = (self.importer)(&import.library).map_err(|error| self.report(error)).ok();
         let other = other.filter(|other| other.source.is_some());
         if let Some(other) = &other {
             self.library.annotations.merge(&other.annotations);
-            self.library.outcome.imports.push((import.library.span, other.clone()));
+            self.library.imports.push((import.library.span, other.clone()));
         }
         let everything = || {
             let names = other.iter().flat_map(|other| other.scope.0.keys());

@@ -9,7 +9,6 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{Fact, Problem, triggers};
 use crate::logic::{Builtin, Datatypes, Definition, Name, Quantified, Sort, Symbol, Term, TermKind};
 
 /// What the symbols of a flat theory are: which make up datatypes, and which are partial.
@@ -149,7 +148,7 @@ impl Vocabulary {
         [on_values, on_domains].into_iter().dedup().collect()
     }
 
-    fn total_definitions(&self, definition: &Definition) -> Vec<Definition> {
+    pub(super) fn total_definitions(&self, definition: &Definition) -> Vec<Definition> {
         let Split { value, defined } = self.split(&definition.body);
         let domain = self.domain(&definition.symbol).map(|symbol| Definition {
             symbol: symbol.clone(),
@@ -185,27 +184,4 @@ fn conditional(condition: Term, then: Split, otherwise: Split) -> Split {
         _ => Term::if_then_else(condition.clone(), then.value, otherwise.value),
     };
     Split { value, defined: Term::if_then_else(condition, then.defined, otherwise.defined) }
-}
-
-impl<Keeps> Problem<Keeps> {
-    /// The problem without partiality. With `directed`, equations get triggers on their left sides.
-    pub(crate) fn total(&self, directed: bool) -> Total {
-        let vocabulary = &self.vocabulary;
-        let fact = |fact: &Fact| {
-            let formula = || {
-                if directed { triggers::directed(fact.formula(), &vocabulary.shapes) } else { fact.formula().clone() }
-            };
-            fact.total(directed, || vocabulary.split(&formula()).value).clone()
-        };
-        Total {
-            datatypes: vocabulary.datatypes.clone(),
-            definitions: self
-                .definitions
-                .iter()
-                .flat_map(|definition| vocabulary.total_definitions(definition))
-                .collect(),
-            facts: self.facts.iter().map(fact).collect(),
-            goal: vocabulary.split(&self.goal).value,
-        }
-    }
 }

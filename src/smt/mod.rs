@@ -5,6 +5,7 @@
 
 pub(crate) mod ask;
 pub(crate) mod circuit;
+mod connection;
 #[cfg(embedded_z3)]
 mod embedded;
 pub(crate) mod export;

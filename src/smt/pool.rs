@@ -1,11 +1,11 @@
 //! Solver processes that stay warm between sessions.
 
+use super::connection::{Connection, Idle};
 use super::process::Failure;
-use super::session::{Answer, Connection, Session};
+use super::session::{Answer, Session};
 use super::solver::{Language, Signs, Solver};
 use crate::budget::Budget;
 use itertools::Itertools;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// What a solver says of a whole problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub(crate) enum Solution {
 pub(crate) struct Pool {
     solver: Solver,
     megabytes: u64,
-    idle: Mutex<Vec<Connection>>,
+    idle: Idle,
 }
 
 impl Pool {
@@ -28,7 +28,7 @@ impl Pool {
 
     /// An empty pool. Processes start when sessions need them.
     pub(crate) fn new(solver: Solver, megabytes: u64) -> Pool {
-        Pool { solver, megabytes, idle: Mutex::default() }
+        Pool { solver, megabytes, idle: Idle::default() }
     }
 
     /// A pool of the default Z3.
@@ -45,12 +45,11 @@ impl Pool {
     /// when the budget ends. Any number of sessions may be open at once.
     pub(crate) fn session(&self, budget: &Budget) -> Result<Session<'_>, Failure> {
         budget.check()?;
-        let warm = self.idle().pop();
-        let connection = match warm.and_then(|connection| connection.revive(budget)) {
+        let connection = match self.idle.take(budget) {
             Some(connection) => connection,
             None => Connection::new(self.solver.start(self.megabytes)?),
         };
-        Ok(Session::new(self, connection, budget.clone()))
+        Ok(Session::new(&self.solver, &self.idle, connection, budget.clone()))
     }
 
     /// Asks about one whole problem in the solver's language.
@@ -66,15 +65,5 @@ impl Pool {
         let solutions = answers.map(|(signs, answer)| (signs, Solution::Answer(answer)));
         let shown = solutions.into_iter().chain([(clash, Solution::Clash)]).filter(|(signs, _)| is_shown(signs));
         shown.map(|(_, solution)| solution).exactly_one().map_err(|_| process.post_mortem())
-    }
-
-    pub(super) fn take_back(&self, connection: Connection) {
-        if let Some(connection) = connection.retire() {
-            self.idle().push(connection);
-        }
-    }
-
-    fn idle(&self) -> MutexGuard<'_, Vec<Connection>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

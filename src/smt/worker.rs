@@ -2,7 +2,7 @@
 //!
 //! The library is never called in the main process, where it could be neither killed nor capped.
 
-use super::session::{RESET, mark_command};
+use super::connection::{RESET, mark_command};
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::io::{self, BufRead, Write};
 use std::path::PathBuf;

@@ -6,10 +6,12 @@ mod claiming;
 mod diagnostic;
 mod expect;
 mod id;
+mod ledger;
 mod lexer;
 mod parser;
 mod pasted;
 mod source;
+mod span;
 mod token;
 mod trivia;
 
@@ -18,7 +20,8 @@ pub(crate) use diagnostic::{Diagnostic, Label, Severity, closest};
 pub(crate) use id::{Id, PLACE};
 pub(crate) use lexer::character_length;
 pub(crate) use parser::{Checkpoint, MAX_NESTING, Parsed, Parser};
-pub(crate) use source::{Source, SourceId, Sources, Span, Spanned};
+pub(crate) use source::{Source, Sources};
+pub(crate) use span::{SourceId, Span, Spanned};
 pub(crate) use token::{Dialect, Token, TokenKind};
 
 /// The stack that a thread needs to work on input nested up to [`MAX_NESTING`], with room to spare.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::claiming::Ledger;
+use super::ledger::Ledger;
 use super::lexer::Lexer;
 use super::{Diagnostic, Dialect, Source, SourceId, Span, Spanned, Token, TokenKind, trivia};
 

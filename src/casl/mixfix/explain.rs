@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::chart::Chart;
 use super::grammar::{Builds, Grammar, Part};
 use super::precedence::Side;
-use super::{Node, Tree};
 use crate::casl::ast::{Conversion, Literal, Piece};
+use crate::casl::tree::{Node, Position, Tree};
 use crate::syntax::{Diagnostic, Id, PLACE};
 
 const ANNOTATE: &str = "add parentheses, or say how the names bind with `%prec`, `%left_assoc` or `%right_assoc`";
@@ -149,7 +149,7 @@ fn unexpected(grammar: &Grammar, reached: usize) -> Diagnostic {
         return Diagnostic::error("this term is incomplete", grammar.term.span)
             .with_label(pieces[pieces.len() - 1].span, "more is needed after this");
     };
-    let ends_operand = |operand: &&super::Operand| operand.end == reached;
+    let ends_operand = |operand: &&super::grammar::Operand| operand.end == reached;
     let Some(before) = grammar.operands.iter().find(ends_operand) else {
         return Diagnostic::error("this does not fit into the term", piece.span)
             .saying("no declared name allows this here");
@@ -169,7 +169,7 @@ fn clash(grammar: &Grammar) -> Diagnostic {
         .filter(|&rule| grammar.rules[rule].is_open(Side::Left) || grammar.rules[rule].is_open(Side::Right));
     let names = open.map(|rule| format!("`{}`", grammar.rules[rule].id)).join(", ");
     let error = Diagnostic::error("this term cannot be grouped", grammar.term.span);
-    match (0..grammar.rules.len()).find(|&rule| !grammar.rules[rule].may_stand_in(super::Position::Term)) {
+    match (0..grammar.rules.len()).find(|&rule| !grammar.rules[rule].may_stand_in(Position::Term)) {
         Some(rule) => error
             .with_note(format!("`{}` is a predicate, so its application cannot be an argument", grammar.rules[rule].id))
             .with_help("join two statements with `/\\`, or add parentheses"),

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::Position;
 use crate::casl::Elaborator;
 use crate::casl::annotations::Sequence;
 use crate::casl::ast::{Conditional, Literal, Piece, Qualified, Term};
+use crate::casl::tree::Position;
 use crate::syntax::{Id, PLACE, Span};
 
 pub(super) struct Grammar<'a, 't> {

@@ -8,53 +8,13 @@ mod explain;
 mod grammar;
 mod precedence;
 
-use std::sync::Arc;
-
 use chart::{Chart, Phrase};
 use grammar::{Builds, Grammar, Head, Operand};
 
-use super::ast::{Conditional, Conversion, Literal, Piece, Qualified, Term};
-use super::elaborate::too_deep;
+use super::ast::{Piece, Term};
+use super::tree::{Node, Position, Tree, too_deep};
 use super::{Elaborator, MAX_TERM_DEPTH, literal};
-use crate::syntax::{Diagnostic, Span};
-
-/// One row, grouped. What stood in parentheses is a row of its own, and is grouped when its turn comes.
-pub(super) struct Tree<'t> {
-    pub(super) node: Node<'t>,
-    pub(super) span: Span,
-}
-
-pub(super) enum Node<'t> {
-    /// A variable, a numeral, or an operation or predicate with its arguments. The name's first token is `at`.
-    Apply {
-        name: Arc<str>,
-        at: Span,
-        args: Vec<Tree<'t>>,
-    },
-    Qualified(&'t Qualified, Vec<Tree<'t>>),
-    Convert(Box<Tree<'t>>, &'t Conversion),
-    Conditional(&'t Conditional),
-    Literal(&'t Literal),
-    Row(&'t Term),
-}
-
-/// What the whole row is meant to be.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Position {
-    Term,
-    Formula,
-}
-
-impl<'t> Tree<'t> {
-    pub(super) fn row(term: &'t Term) -> Self {
-        Tree { node: Node::Row(term), span: term.span }
-    }
-
-    /// An application that a literal at `span` stands for.
-    pub(super) fn implicit(name: &str, args: Vec<Tree<'t>>, span: Span) -> Self {
-        Tree { node: Node::Apply { name: name.into(), at: span, args }, span }
-    }
-}
+use crate::syntax::Diagnostic;
 
 pub(super) fn group<'t>(scope: &Elaborator, term: &'t Term, position: Position) -> Result<Tree<'t>, Diagnostic> {
     let grammar = Grammar::new(scope, term);

@@ -3,9 +3,9 @@
 //! Postfix names bind tighter than prefix names, those tighter than infix names, and predicates least of all.
 //! `%prec` overrides that between operations, and associativity settles a chain of one name.
 
-use super::Position;
 use super::grammar::{Grammar, Part, Rule};
 use crate::casl::annotations::Binding;
+use crate::casl::tree::Position;
 use crate::syntax::Associativity;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

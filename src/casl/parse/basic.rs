@@ -1,24 +1,12 @@
 //! The items of a basic specification.
 
-use super::declaration::{datatype, op_item, parse_variables, pred_item, sort_item};
+use super::declaration::{datatype, op_item, pred_item, sort_item};
 use super::formula::at_formula;
-use super::list::{STRUCTURE_WORDS, end_item, ends_list, list, push_annotated, recover};
-use super::parse_formula;
+use super::keywords::{DECLARATION_WORDS, STRUCTURE_WORDS, TYPE_WORDS, at_basic_item, misspelt_keyword};
+use super::list::{end_item, ends_list, list, push_annotated, recover};
+use super::{parse_formula, parse_variables};
 use crate::casl::ast::{Annotated, BasicItem, BasicSpec, Carriers, Declarations, Formula, Marks, Variable};
-use crate::syntax::{Parsed, Parser, TokenKind, closest};
-
-const TYPE_WORDS: &[&str] = &["type", "types", "etype", "etypes"];
-const DECLARATION_WORDS: &[&str] =
-    &["sort", "sorts", "esort", "esorts", "op", "ops", "pred", "preds", "type", "types", "etype", "etypes"];
-const OTHER_ITEM_WORDS: &[&str] = &["generated", "var", "vars", "forall", "axiom", "axioms", "."];
-
-/// Whether an item of a basic specification begins here.
-pub(crate) fn at_basic_item(p: &Parser) -> bool {
-    p.kind() == TokenKind::Keyword
-        && (p.at_any(DECLARATION_WORDS)
-            || p.at_any(OTHER_ITEM_WORDS)
-            || (p.at("free") && TYPE_WORDS.contains(&&*p.peek_nth(1).text)))
-}
+use crate::syntax::{Parsed, Parser};
 
 /// Items for as long as there are any. Errors are reported to the parser, and the faulty item is left out.
 pub(crate) fn parse_basic_spec(p: &mut Parser) -> BasicSpec {
@@ -31,14 +19,6 @@ pub(crate) fn parse_basic_spec(p: &mut Parser) -> BasicSpec {
         }
     }
     BasicSpec { items, span: p.span_from(start) }
-}
-
-/// The keyword that the first word of a line seems to stand for.
-pub(super) fn misspelt_keyword(p: &Parser) -> Option<&'static str> {
-    if p.kind() != TokenKind::Word || !p.at_line_start() || !p.peek_nth(1).is_name() {
-        return None;
-    }
-    closest(p.text(), DECLARATION_WORDS.iter().chain(OTHER_ITEM_WORDS).copied())
 }
 
 /// Reports a line that begins with a misspelt keyword, and says whether an item follows it.

@@ -1,7 +1,7 @@
 //! Formulas. A parenthesis is read once, as a formula, and becomes a term if it holds nothing else.
 
-use super::Context;
-use super::declaration::parse_variables;
+use super::context::Context;
+use super::profile::parse_variables;
 use super::term::{at_term, term, term_after};
 use crate::casl::ast::{Formula, FormulaKind, Piece, Quantifier, Term};
 use crate::syntax::{Diagnostic, Parsed, Parser, Span, Spanned};
@@ -12,6 +12,11 @@ const OR: &str = "\\/";
 /// Whether a formula can begin here.
 pub(super) fn at_formula(p: &Parser) -> bool {
     at_term(p) || p.at_any(&["true", "false", "not", "def", "forall", "exists", "exists!"])
+}
+
+/// A formula. It ends as [`super::parse_term`] does, and `stops` may also name connectives.
+pub(crate) fn parse_formula(p: &mut Parser, stops: &[&str]) -> Parsed<Formula> {
+    formula(p, Context { stops, in_brackets: false, in_quantifier: false })
 }
 
 pub(super) fn formula(p: &mut Parser, context: Context) -> Parsed<Formula> {

@@ -2,13 +2,9 @@
 
 use itertools::Itertools;
 
-use super::basic::{at_basic_item, misspelt_keyword};
+use super::keywords::{STRUCTURE_WORDS, at_basic_item, misspelt_keyword};
 use crate::casl::ast::{Annotated, Marks};
 use crate::syntax::{Annotation, Checkpoint, Diagnostic, Parsed, Parser, TokenKind};
-
-/// Keywords before which every basic specification has ended.
-pub(super) const STRUCTURE_WORDS: &[&str] =
-    &["end", "then", "and", "with", "hide", "reveal", "within", "fit", "spec", "view", "arch", "from", "logic"];
 
 /// Items, each of which may end with `;`.
 pub(super) fn list<T>(

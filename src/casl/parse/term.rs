@@ -1,13 +1,19 @@
 //! Terms, as flat rows of pieces.
 
-use super::declaration::{parse_op_type, parse_pred_type, type_colon};
-use super::{Context, formula};
+use super::context::Context;
+use super::formula;
+use super::profile::{parse_op_type, parse_pred_type, type_colon};
 use crate::casl::ast::{Conditional, Conversion, Literal, Piece, Qualified, Term, Variable};
 use crate::syntax::{PLACE, Parsed, Parser, Spanned, TokenKind};
 
 /// Whether a term can begin here.
 pub(super) fn at_term(p: &Parser) -> bool {
     p.peek().is_name() || matches!(p.kind(), TokenKind::Float | TokenKind::String) || p.at_any(&["(", "[", "{", PLACE])
+}
+
+/// A term. It ends at a token of the current dialect, or, outside its own brackets, at one of `stops`.
+pub(crate) fn parse_term(p: &mut Parser, stops: &[&str]) -> Parsed<Term> {
+    term(p, Context { stops, in_brackets: false, in_quantifier: false })
 }
 
 pub(super) fn term(p: &mut Parser, context: Context) -> Parsed<Term> {

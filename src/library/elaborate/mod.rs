@@ -1,18 +1,23 @@
 //! Gives a definition its meaning, and collects what it claims.
 
+mod basis;
+mod checked;
 mod fitting;
 mod instance;
+mod refined;
 mod refinement;
 mod spec;
 mod symbol_map;
 mod unit;
+mod value;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use checked::{Checked, conflict};
 use itertools::Itertools;
-pub(super) use refinement::Refinement;
-pub(super) use unit::UnitType;
+pub(super) use refined::Refinement;
+pub(super) use value::UnitType;
 
 use super::ast::{Definition, SpecExpr, Word};
 use super::scope::{Generic, Meaning, Scope};
@@ -20,11 +25,8 @@ use super::{Link, Outcome};
 use crate::casl::GlobalAnnotations;
 use crate::claim::ClaimKind;
 use crate::notation::PendingClaim;
-use crate::structure::{Conflict, Goals, Item, Spec, Translation};
-use crate::syntax::{Diagnostic, Source, Span};
-
-/// `Err(None)` means that the fault has been reported already.
-type Checked<T> = Result<T, Option<Diagnostic>>;
+use crate::structure::{Goals, Item, Spec, Translation};
+use crate::syntax::{Source, Span};
 
 /// The work on one definition.
 pub(super) struct Elaborator<'a> {
@@ -165,8 +167,4 @@ impl<'a> Elaborator<'a> {
     ) {
         self.outcome.claims.push(PendingClaim { name, spec: spec.to_owned(), kind, span, goals: Box::new(goals) });
     }
-}
-
-fn conflict(span: Span) -> impl Fn(Conflict) -> Option<Diagnostic> {
-    move |conflict| Some(Diagnostic::error(conflict.to_string(), span))
 }

@@ -2,99 +2,19 @@
 //!
 //! After Mossakowski, Sannella and Tarlecki, "A Simple Refinement Language for CASL".
 
-use std::collections::HashMap;
-
 use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::fitting::with_numerals;
+use super::refined::{Refined, Refinement};
 use super::symbol_map::{Wishes, wishes};
-use super::unit::{Origin, Unit, UnitValue, Units, define_unit};
+use super::unit::define_unit;
+use super::value::{Unit, UnitValue, Units};
 use super::{Checked, Elaborator, conflict};
-use crate::library::ast::{ArchSpec, RefinementExpr, RefinementKind, UnitItem, UnitSpec, Word};
+use crate::library::ast::{ArchSpec, RefinementExpr, RefinementKind, UnitItem, UnitSpec};
 use crate::library::scope::Meaning;
-use crate::structure::{Entailment, Goals, Item, Spec, Translation};
+use crate::structure::{Entailment, Goals, Spec, Translation};
 use crate::syntax::{Diagnostic, Span, Spanned};
-
-#[derive(Clone)]
-pub(in crate::library) enum Refinement {
-    Unit(Box<Refined>),
-    /// Refinements for some units of an architecture that is not named yet.
-    Components(IndexMap<String, Refinement>),
-}
-
-/// A unit, and how far its design has got.
-#[derive(Clone)]
-pub(in crate::library) struct Refined {
-    /// The unit as its users see it.
-    start: UnitValue,
-    /// The most that is known of it.
-    end: UnitValue,
-    /// From the result of `start` to that of `end`.
-    to_end: Translation,
-    /// The declared units, if it ends in an architecture.
-    components: IndexMap<String, Refined>,
-    /// What it is `given`. What refines it may say more of those units than holds, or less.
-    imports: Option<Spec>,
-}
-
-impl Refined {
-    fn unrefined(value: UnitValue) -> Self {
-        Self {
-            start: value.clone(),
-            end: value,
-            to_end: Translation::default(),
-            components: IndexMap::new(),
-            imports: None,
-        }
-    }
-
-    fn rebuilt(&self, new: &mut HashMap<Origin, Origin>) -> Self {
-        Self {
-            start: self.start.rebuilt(new),
-            end: self.end.rebuilt(new),
-            to_end: self.to_end.clone(),
-            components: self.components.iter().map(|(name, each)| (name.clone(), each.rebuilt(new))).collect(),
-            imports: self.imports.clone(),
-        }
-    }
-
-    /// Takes in what is known of a component that has been refined.
-    fn learn_from(&mut self, before: &Refined, after: &Refined, span: Span) -> Checked<()> {
-        let (whole, seen) = (&mut self.end.result, &before.start.result);
-        let is_plain = before.start.parameters.is_empty()
-            && before.imports.is_none()
-            && whole.contains(seen)
-            && !after.to_end.moves(&seen.spec);
-        if is_plain {
-            let is_seen = |item: &Item| seen.spec.has(item) && whole.spec.has(item);
-            let known = after.end.result.spec.restricted(is_seen).map_err(conflict(span))?;
-            whole.spec = Spec::union([&whole.spec, &known]).map_err(conflict(span))?;
-            whole.basis.include(&after.end.result.basis);
-        }
-        whole.is_inexact |= !is_plain || after.end.result.is_inexact;
-        Ok(())
-    }
-}
-
-impl Refinement {
-    fn rebuilt(&self) -> Self {
-        match self {
-            Self::Unit(refined) => Self::Unit(refined.rebuilt(&mut HashMap::new()).into()),
-            components => components.clone(),
-        }
-    }
-
-    fn into_unit(self, span: Span) -> Result<Refined, Diagnostic> {
-        match self {
-            Self::Unit(refined) => Ok(*refined),
-            Self::Components(_) => {
-                Err(Diagnostic::error("this refines components, where a whole unit is needed", span)
-                    .with_help("put the architecture before it, as in `arch spec A then ...`"))
-            }
-        }
-    }
-}
 
 impl Elaborator<'_> {
     pub(super) fn architecture(&mut self, arch: &ArchSpec) -> Checked<Refinement> {
@@ -279,17 +199,6 @@ fn parameter_goals(
     Ok((promised, move || {
         if is_comparable { entailment.goals() } else { Goals::open("the two units take different parameters") }
     }))
-}
-
-impl Refined {
-    fn component(&self, name: &Word) -> Result<Refined, Diagnostic> {
-        let unknown =
-            || Diagnostic::error(format!("what is refined here declares no unit `{}`", name.value), name.span);
-        self.components
-            .get(&name.value)
-            .cloned()
-            .ok_or_else(|| unknown().suggesting(&name.value, self.components.keys()))
-    }
 }
 
 impl RefinementExpr {

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::checked::within_limits;
 use super::{Checked, Elaborator, conflict};
 use crate::casl::{self, BasicSpec};
 use crate::claim::ClaimKind;
@@ -11,11 +12,6 @@ use crate::logic::{Axiom, LemmaId, Obligation, Role};
 use crate::notation::{Basic, Context};
 use crate::structure::{Entailment, Expansions, Goals, Item, Spec, Translation};
 use crate::syntax::{Diagnostic, Span, Spanned};
-
-/// The longest chain of specifications that rest on each other, counting every step of structuring.
-const MAX_DEPTH: usize = 10_000;
-/// The most sorts and symbols in one signature.
-const MAX_SIGNATURE: usize = 200_000;
 
 impl SpecExpr {
     /// The name and arguments that it consists of, if it does.
@@ -183,18 +179,4 @@ impl Elaborator<'_> {
 fn digest(text: &str) -> String {
     let compact: String = text.split_whitespace().collect();
     blake3::hash(compact.as_bytes()).to_hex()[..6].to_owned()
-}
-
-pub(super) fn within_limits(spec: Spec, span: Span) -> Checked<Spec> {
-    let (sorts, operations, predicates) = spec.signature().counts();
-    let excess = if spec.depth() > MAX_DEPTH {
-        format!("rests on a chain of more than {MAX_DEPTH} others")
-    } else if sorts + operations + predicates > MAX_SIGNATURE {
-        format!("has more than {MAX_SIGNATURE} sorts and symbols")
-    } else {
-        return Ok(spec);
-    };
-    Err(Diagnostic::error(format!("this specification {excess}"), span)
-        .with_help("split it, or hide what is not needed")
-        .into())
 }

@@ -1,9 +1,8 @@
 //! Reads a notation's items, and the data among them.
 
 use super::Grammar;
-use super::spec::joined;
 use crate::casl;
-use crate::library::ast::{Semantic, SpecExpr, SpecKind};
+use crate::library::ast::{Semantic, SpecExpr, SpecKind, joined};
 use crate::library::logics::Logic;
 use crate::syntax::{Parsed, Parser, Spanned};
 

@@ -3,9 +3,9 @@
 use super::{Grammar, at_name, data, logic_name, name, needs_braces};
 use crate::casl;
 use crate::casl::ast::Marks;
-use crate::library::ast::{Argument, Reference, Semantic, SpecExpr, SpecKind};
+use crate::library::ast::{Argument, Reference, Semantic, SpecExpr, SpecKind, joined};
 use crate::library::logics::{self, Selection};
-use crate::syntax::{Diagnostic, Dialect, Parsed, Parser, Span, Spanned};
+use crate::syntax::{Diagnostic, Dialect, Parsed, Parser, Spanned};
 
 impl Grammar {
     /// The body of a definition. An annotation before it is about all of it, but for `%implies`.
@@ -181,8 +181,4 @@ fn annotated(annotation: Option<Spanned<Semantic>>, spec: SpecExpr) -> SpecExpr 
     let Some(annotation) = annotation else { return spec };
     let span = spec.span;
     Spanned::new(SpecKind::Annotated(annotation, spec.into()), span)
-}
-
-pub(super) fn joined(mut members: Vec<SpecExpr>, join: fn(Vec<SpecExpr>) -> SpecKind, span: Span) -> SpecExpr {
-    if members.len() == 1 { members.swap_remove(0) } else { Spanned::new(join(members), span) }
 }

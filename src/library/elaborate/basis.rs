@@ -5,18 +5,29 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{Origin, Unit, Units};
 use crate::structure::{Entailment, Expansions, Goals, Proviso, Spec, Translation};
 
 const INEXACT: &str = "the units' specifications do not show it, but the way that they are built may";
 
+/// Where a symbol of a unit comes from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Origin(u64);
+
+impl Origin {
+    pub(super) fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 /// The declarations and applications that a unit rests on.
 #[derive(Clone, Default)]
-pub(in crate::library::elaborate) struct Basis {
+pub(super) struct Basis {
     provisos: IndexMap<Origin, Proviso>,
     /// The provisos of the units that the term is made of. A model of its specification shows that those exist.
     met: HashSet<Origin>,
@@ -47,7 +58,7 @@ impl Basis {
     }
 
     /// Adds a unit of which nothing can show that it exists.
-    pub(in crate::library::elaborate) fn doubt(&mut self, name: &str) {
+    pub(super) fn doubt(&mut self, name: &str) {
         self.require(unbuildable(name), || Goals::open(INEXACT));
     }
 
@@ -58,7 +69,7 @@ impl Basis {
     }
 
     /// Asks that the models of `target`, which refines a unit, extend models of what that unit is given.
-    pub(in crate::library::elaborate) fn require_imports(&mut self, imports: &Spec, along: Translation, target: &Spec) {
+    pub(super) fn require_imports(&mut self, imports: &Spec, along: Translation, target: &Spec) {
         let is_mapped = imports.items().all(|item| target.has(&along.item(&item)));
         let entailment = is_mapped.then(|| Entailment::new(imports, along, target));
         let doubt = "there is a counterexample, but it may break the specification of a unit that is given";
@@ -72,14 +83,14 @@ impl Basis {
     }
 
     /// Takes in a unit that must exist too, though it is no part of this one.
-    pub(in crate::library::elaborate) fn presuppose(&mut self, other: &Basis) {
+    pub(super) fn presuppose(&mut self, other: &Basis) {
         for (id, proviso) in &other.provisos {
             self.provisos.entry(*id).or_insert_with(|| proviso.clone());
         }
     }
 
     /// Takes in a unit whose specification is part of this one's.
-    pub(in crate::library::elaborate) fn include(&mut self, other: &Basis) {
+    pub(super) fn include(&mut self, other: &Basis) {
         self.presuppose(other);
         self.met.extend(&other.met);
         self.applications.extend(other.applications.clone());
@@ -112,19 +123,11 @@ impl Basis {
         };
         self.applications = self.applications.iter().map(renewed).collect();
     }
-}
 
-impl Unit {
-    /// The unit in an architecture that has all of these.
-    pub(in crate::library::elaborate) fn among(mut self, units: &Units) -> Self {
-        units.values().for_each(|other| self.basis.presuppose(&other.result.basis));
-        self
-    }
-
-    /// Goals about the models of its specification, as goals about its values.
-    pub(in crate::library::elaborate) fn qualify(&self, goals: Goals) -> Goals {
-        let Basis { provisos, met, applications } = &self.basis;
-        if self.is_inexact || !applications.values().all_unique() {
+    /// Goals about the models of the specification, as goals about the values of the term.
+    pub(super) fn qualify(&self, goals: Goals, is_inexact: bool) -> Goals {
+        let Basis { provisos, met, applications } = self;
+        if is_inexact || !applications.values().all_unique() {
             return goals.sufficient(INEXACT);
         }
         goals.provided(provisos.iter().filter(|(id, _)| !met.contains(id)).map(|(_, each)| each.clone()).collect())
