@@ -29,8 +29,8 @@ pub(super) enum Declared {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Algebra {
-    pub names: IndexMap<Name, Declared>,
+pub(crate) struct Algebra {
+    pub(super) names: IndexMap<Name, Declared>,
     pub communication: Communication,
     /// The values that propositions can take, in order, if that has been said.
     restriction: Option<Vec<Truth>>,
@@ -55,7 +55,7 @@ impl Declared {
 }
 
 impl Algebra {
-    pub(super) fn values(&self) -> &[Truth] {
+    pub(crate) fn values(&self) -> &[Truth] {
         self.restriction.as_deref().unwrap_or(&Truth::ALL)
     }
 
@@ -80,11 +80,11 @@ impl Algebra {
     }
 
     /// All actions, `t` last.
-    pub(super) fn alphabet(&self) -> Vec<Name> {
+    pub(crate) fn alphabet(&self) -> Vec<Name> {
         self.all(|meaning| matches!(meaning, Declared::Action(_))).chain([Event::internal().action]).collect()
     }
 
-    pub(super) fn propositions(&self) -> Vec<Name> {
+    pub(crate) fn propositions(&self) -> Vec<Name> {
         self.all(|meaning| *meaning == Declared::Proposition).collect()
     }
 
@@ -92,12 +92,12 @@ impl Algebra {
         self.names.iter().filter(move |(_, meaning)| wanted(meaning)).map(|(name, _)| name.clone())
     }
 
-    pub(super) fn parameters(&self, action: &Name) -> &[Sort] {
+    pub(crate) fn parameters(&self, action: &Name) -> &[Sort] {
         if let Some(Declared::Action(sorts)) = self.names.get(action) { sorts } else { &[] }
     }
 
     /// Variables for an action's parameters. They are none of the user's, and the same whenever the mark is.
-    pub(super) fn placeholders(&self, action: &Name, mark: &str) -> Vec<Var> {
+    pub(crate) fn placeholders(&self, action: &Name, mark: &str) -> Vec<Var> {
         let variable = |(index, sort): (usize, &Sort)| {
             let text = format!("{}{}{mark}", sort.name().text().to_lowercase(), index + 1);
             Var::new(Name::reserved(text), sort.clone())
@@ -112,7 +112,7 @@ impl Algebra {
     }
 
     /// The conditions and all that they are made of, through definitions too.
-    pub(super) fn closure<'a>(&'a self, roots: impl IntoIterator<Item = &'a Condition>) -> Vec<&'a Condition> {
+    pub(crate) fn closure<'a>(&'a self, roots: impl IntoIterator<Item = &'a Condition>) -> Vec<&'a Condition> {
         let mut found = roots.into_iter().collect_vec();
         let mut unfolded = HashSet::new();
         let mut next = 0;

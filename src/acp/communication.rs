@@ -6,10 +6,10 @@ use crate::logic::Name;
 
 /// What pairs of actions give, with `None` for `delta`. Each pair is listed in both orders.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Communication(IndexMap<(Name, Name), Option<Name>>);
+pub(crate) struct Communication(IndexMap<(Name, Name), Option<Name>>);
 
 impl Communication {
-    pub(super) fn of(&self, left: &Name, right: &Name) -> Option<&Name> {
+    pub(crate) fn of(&self, left: &Name, right: &Name) -> Option<&Name> {
         self.0.get(&(left.clone(), right.clone()))?.as_ref()
     }
 
@@ -19,7 +19,7 @@ impl Communication {
     }
 
     /// The pairs that communicate, in both orders, with their results.
-    pub(super) fn pairs(&self) -> impl Iterator<Item = (&Name, &Name, &Name)> {
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = (&Name, &Name, &Name)> {
         self.entries().filter_map(|(left, right, result)| Some((left, right, result?)))
     }
 

@@ -11,7 +11,7 @@ use crate::logic::{Term, Var};
 
 /// Which of an assertion's [`questions`] are true, in one model and for one value of each data variable.
 #[derive(Default)]
-pub(super) struct Facts(pub HashSet<Term>);
+pub(crate) struct Facts(pub HashSet<Term>);
 
 impl Facts {
     pub(super) fn holds(&self, formula: &Term) -> bool {
@@ -22,13 +22,13 @@ impl Facts {
 
 impl Event {
     /// The formulas that say that no argument is meaningless.
-    pub(super) fn definedness(&self) -> impl Iterator<Item = Term> {
+    pub(crate) fn definedness(&self) -> impl Iterator<Item = Term> {
         self.arguments.iter().filter(|term| !term.is_plainly_defined()).map(|term| term.clone().defined())
     }
 
     /// The equations that make the arguments those of another event with the same parameters.
     /// They are spelt alike whichever event comes first.
-    pub(super) fn agreement(&self, other: &Self) -> impl Iterator<Item = Term> {
+    pub(crate) fn agreement(&self, other: &Self) -> impl Iterator<Item = Term> {
         self.arguments.iter().zip(&other.arguments).filter(|(own, other)| own != other).map(|(own, other)| {
             let [first, second] = if own.to_string() <= other.to_string() { [own, other] } else { [other, own] };
             first.clone().equals(second.clone())
@@ -46,7 +46,7 @@ fn formulas(algebra: &Algebra, assertion: &Assertion) -> Vec<Term> {
 }
 
 /// All formulas that the operational rules can ask about, other than those that are plainly true or false.
-pub(super) fn questions(algebra: &Algebra, assertion: &Assertion) -> IndexSet<Term> {
+pub(crate) fn questions(algebra: &Algebra, assertion: &Assertion) -> IndexSet<Term> {
     let events = assertion.events().into_iter().filter(|event| !event.arguments.is_empty()).collect_vec();
     let pairs = events.iter().cartesian_product(&events);
     let comparable = pairs.filter(|(a, b)| algebra.parameters(&a.action) == algebra.parameters(&b.action));

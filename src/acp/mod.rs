@@ -1,23 +1,21 @@
 //! Bergstra and Ponse's ACP with four-valued conditions.
 //!
-//! `syntax` and `elaborate` turn text into the terms of `term`, under the declarations of `algebra`.
-//! `symbolic` decides assertions with the valuations left open, and `concrete`, a plain reading of
-//! the operational rules, checks what it finds against them. `settle` joins the two to a prover.
+//! `syntax` and `elaborate` turn text into the terms of `term`, under the declarations of `algebra`, and into
+//! the claims of `meaning`. The operational rules are written twice: `symbolic` leaves the valuations open, and
+//! `concrete`, a plain reading, takes one at a time.
 
-mod algebra;
-mod basic;
+pub(crate) mod algebra;
 mod communication;
-mod concrete;
-mod data;
+pub(crate) mod concrete;
+pub(crate) mod data;
 mod display;
 mod elaborate;
 pub(crate) mod entry;
-mod instances;
+pub(crate) mod meaning;
 #[cfg(test)]
 mod properties;
-mod settle;
 mod statement;
-mod symbolic;
+pub(crate) mod symbolic;
 mod syntax;
-mod term;
-mod truth;
+pub(crate) mod term;
+pub(crate) mod truth;

@@ -2,29 +2,24 @@
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use fastrand::Rng;
 use itertools::Itertools;
 
 use super::algebra::{Algebra, Declared};
-use super::basic::basic_form;
 use super::concrete::{Counterexample, Rules, Test};
 use super::data::Facts;
-use super::instances::Instances;
 use super::symbolic;
 use super::term::{Assertion, Condition, Event, Moment, Operator, Process, Relabelling, Transition, Valuation, Values};
 use super::truth::{Connective, Truth};
+use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::engines::acp::basic::basic_form;
+use crate::engines::acp::instances::Instances;
 use crate::logic::Name;
-use crate::transition::Budget;
 
 const ACTIONS: [&str; 3] = ["a", "b", "c"];
 const PROPOSITIONS: [&str; 2] = ["p", "q"];
-
-fn patience() -> Budget {
-    Budget::new(Duration::from_secs(3600))
-}
 
 /// `a | b = c`, and `even = initial orelse not previous(even)`.
 fn algebra() -> Algebra {
@@ -183,15 +178,15 @@ fn bisimilar_by_enumeration(algebra: &Algebra, assertion: &Assertion) -> Option<
 }
 
 fn is_proved(algebra: &Algebra, assertion: &Assertion) -> bool {
-    symbolic::requirement(algebra, assertion, patience()).unwrap().as_truth().unwrap()
+    symbolic::requirement(algebra, assertion, &Budget::unlimited()).unwrap().as_truth().unwrap()
 }
 
 /// Whether a closed assertion holds. If not, its counterexample must stand up.
 fn decide(algebra: &Algebra, assertion: &Assertion) -> bool {
     let facts = Facts::default();
-    let found = symbolic::counterexample(algebra, assertion, &facts, patience()).unwrap();
+    let found = symbolic::counterexample(algebra, assertion, &facts, &Budget::unlimited()).unwrap();
     if let Some(found) = &found {
-        let confirmed = found.confirm(assertion, Rules { algebra, facts: &facts }, patience());
+        let confirmed = found.confirm(assertion, Rules { algebra, facts: &facts }, &Budget::unlimited());
         assert!(confirmed.is_ok(), "{assertion:?}");
     }
     assert_eq!(is_proved(algebra, assertion), found.is_none(), "{assertion:?}");
@@ -301,7 +296,7 @@ fn a_basic_form_is_basic_and_bisimilar() {
     let mut forms = HashSet::new();
     for _ in 0..300 {
         let process = random.process(3, Features::default());
-        let form = basic_form(&algebra, &process, patience()).unwrap();
+        let form = basic_form(&algebra, &process, &Budget::unlimited()).unwrap();
         assert!(form.parts().all(is_basic), "{form}");
         assert!(is_proved(&algebra, &Assertion::Bisimilar(process.clone(), form.clone())), "{process} and {form}");
         forms.insert(form);
@@ -315,6 +310,7 @@ fn a_counterexample_that_tells_nothing_apart_is_rejected() {
     let once: Arc<Process> = Process::Action(a.clone()).into();
     let equation = Assertion::Bisimilar(once.clone(), Process::binary(Operator::Choice, once.clone(), once));
     let wrong = Counterexample::Test(Test::Ends(Valuation::default(), a).into());
-    let outcome = wrong.confirm(&equation, Rules { algebra: &algebra(), facts: &Facts::default() }, patience());
+    let outcome =
+        wrong.confirm(&equation, Rules { algebra: &algebra(), facts: &Facts::default() }, &Budget::unlimited());
     assert!(matches!(outcome, Err(Reason::Fault(_))));
 }

@@ -4,23 +4,23 @@
 //! outside every history operator.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::algebra::Algebra;
 use super::data;
-use super::settle::Question;
 use super::term::{Assertion, Condition, Event, Operator, Process, Relabelling};
 use super::truth::{Connective, Truth};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
-use crate::logic::{Name, Term, Var};
+use crate::logic::{Name, Term, Theory, Var};
 
 /// Mutual recursion is written as nested limits, whose size grows with the factorial of this.
 const MAX_CYCLE: usize = 5;
 
 /// `None` for what the support theory cannot say. Its histories hold no past values of propositions,
 /// and its processes cannot tell the empty history from the outside of a history operator.
-pub(super) fn of(Question { algebra, theory, assertion }: &Question) -> Option<Statement> {
+pub(super) fn of(algebra: &Algebra, theory: &Arc<Theory>, assertion: &Assertion) -> Option<Statement> {
     let recalls_propositions =
         algebra.recalls(assertion.conditions(), |part| matches!(part, Condition::Proposition(_)));
     let names = assertion.conditions().into_iter().flat_map(|condition| algebra.dependencies(condition));

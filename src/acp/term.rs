@@ -8,7 +8,7 @@ use super::truth::{Connective, Truth};
 use crate::logic::{Name, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Condition {
+pub(crate) enum Condition {
     Constant(Truth),
     Proposition(Name),
     /// A condition with a definition, which may be recursive.
@@ -28,13 +28,13 @@ pub(super) enum Condition {
 
 /// An action with its arguments.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Event {
+pub(crate) struct Event {
     pub action: Name,
     pub arguments: Vec<Term>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     Choice,
     Sequence,
     Merge,
@@ -44,7 +44,7 @@ pub(super) enum Operator {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Relabelling {
+pub(crate) enum Relabelling {
     /// Blocks the actions.
     Encapsulation,
     /// Renames the actions to `t`.
@@ -52,7 +52,7 @@ pub(super) enum Relabelling {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Process {
+pub(crate) enum Process {
     Delta,
     Mu,
     Action(Event),
@@ -65,28 +65,28 @@ pub(super) enum Process {
 }
 
 /// An event, and what remains unless the process has terminated.
-pub(super) type Transition = (Event, Option<Arc<Process>>);
+pub(crate) type Transition = (Event, Option<Arc<Process>>);
 
 /// Values of propositions. Those that are not listed have the first value that the algebra allows.
-pub(super) type Values = Vec<(Name, Truth)>;
+pub(crate) type Values = Vec<(Name, Truth)>;
 
 /// One step of a history.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Moment {
+pub(crate) struct Moment {
     pub values: Values,
     pub action: Name,
 }
 
 /// All that is chosen afresh before a step.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Valuation {
+pub(crate) struct Valuation {
     pub values: Values,
     /// What conditions outside every history operator take the history to be.
     pub past: Vec<Moment>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Assertion {
+pub(crate) enum Assertion {
     Bisimilar(Arc<Process>, Arc<Process>),
     Equal(Arc<Condition>, Arc<Condition>),
     /// Partial correctness: a precondition, a process and a postcondition.
@@ -94,11 +94,11 @@ pub(super) enum Assertion {
 }
 
 impl Condition {
-    pub(super) fn binary(connective: Connective, left: Arc<Self>, right: Arc<Self>) -> Arc<Self> {
+    pub(crate) fn binary(connective: Connective, left: Arc<Self>, right: Arc<Self>) -> Arc<Self> {
         Arc::new(Self::Binary(connective, left, right))
     }
 
-    pub(super) fn operands(&self) -> Vec<&Self> {
+    pub(crate) fn operands(&self) -> Vec<&Self> {
         match self {
             Self::Not(inner) | Self::Defined(inner) | Self::Previous(inner) => vec![inner],
             Self::Binary(_, left, right) => vec![left, right],
@@ -107,25 +107,25 @@ impl Condition {
     }
 
     /// Whether its value is read off the history.
-    pub(super) fn looks_back(&self) -> bool {
+    pub(crate) fn looks_back(&self) -> bool {
         matches!(self, Self::Initial | Self::Last(_) | Self::Previous(_))
     }
 }
 
 impl Event {
-    pub(super) fn plain(action: Name) -> Self {
+    pub(crate) fn plain(action: Name) -> Self {
         Self { action, arguments: Vec::new() }
     }
 
     /// The special action `t`.
-    pub(super) fn internal() -> Self {
+    pub(crate) fn internal() -> Self {
         Self::plain(Name::reserved("t"))
     }
 }
 
 impl Relabelling {
     /// What a step of the body becomes, unless it is blocked.
-    pub(super) fn apply(self, actions: &[Name], (event, rest): Transition) -> Option<Transition> {
+    pub(crate) fn apply(self, actions: &[Name], (event, rest): Transition) -> Option<Transition> {
         let event = match self {
             _ if !actions.contains(&event.action) => event,
             Self::Encapsulation => return None,
@@ -136,19 +136,19 @@ impl Relabelling {
 }
 
 impl Process {
-    pub(super) fn binary(operator: Operator, left: Arc<Self>, right: Arc<Self>) -> Arc<Self> {
+    pub(crate) fn binary(operator: Operator, left: Arc<Self>, right: Arc<Self>) -> Arc<Self> {
         Arc::new(Self::Binary(operator, left, right))
     }
 
     /// The operator on what remains of its operands, where `None` has terminated.
-    pub(super) fn joined(operator: Operator, left: Option<Arc<Self>>, right: Option<Arc<Self>>) -> Option<Arc<Self>> {
+    pub(crate) fn joined(operator: Operator, left: Option<Arc<Self>>, right: Option<Arc<Self>>) -> Option<Arc<Self>> {
         match (left, right) {
             (Some(left), Some(right)) => Some(Self::binary(operator, left, right)),
             (left, right) => left.or(right),
         }
     }
 
-    pub(super) fn operands(&self) -> Vec<&Arc<Self>> {
+    pub(crate) fn operands(&self) -> Vec<&Arc<Self>> {
         match self {
             Self::Binary(_, left, right) => vec![left, right],
             Self::Guard(_, body) | Self::Relabel(_, _, body) | Self::History(_, body) => vec![body],
@@ -157,7 +157,7 @@ impl Process {
     }
 
     /// The process and all that it is made of, from left to right.
-    pub(super) fn parts(&self) -> impl Iterator<Item = &Self> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let next = pending.pop()?;
@@ -166,16 +166,16 @@ impl Process {
         })
     }
 
-    pub(super) fn guards(&self) -> impl Iterator<Item = &Condition> {
+    pub(crate) fn guards(&self) -> impl Iterator<Item = &Condition> {
         self.parts().filter_map(|part| if let Self::Guard(guard, _) = part { Some(&**guard) } else { None })
     }
 
-    pub(super) fn variables(&self) -> impl Iterator<Item = &Name> {
+    pub(crate) fn variables(&self) -> impl Iterator<Item = &Name> {
         self.parts().filter_map(|part| if let Self::Variable(name) = part { Some(name) } else { None })
     }
 
     /// Rebuilds the process from its leaves up, and passes each part through `change`.
-    pub(super) fn rewrite(&self, change: &impl Fn(Self) -> Self) -> Arc<Self> {
+    pub(crate) fn rewrite(&self, change: &impl Fn(Self) -> Self) -> Arc<Self> {
         Arc::new(change(match self {
             Self::Binary(operator, left, right) => Self::Binary(*operator, left.rewrite(change), right.rewrite(change)),
             Self::Guard(guard, body) => Self::Guard(guard.clone(), body.rewrite(change)),
@@ -187,7 +187,7 @@ impl Process {
 }
 
 impl Assertion {
-    pub(super) fn processes(&self) -> Vec<&Process> {
+    pub(crate) fn processes(&self) -> Vec<&Process> {
         match self {
             Self::Bisimilar(left, right) => vec![left, right],
             Self::Equal(..) => Vec::new(),
@@ -195,12 +195,12 @@ impl Assertion {
         }
     }
 
-    pub(super) fn parts(&self) -> impl Iterator<Item = &Process> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Process> {
         self.processes().into_iter().flat_map(Process::parts)
     }
 
     /// Its own conditions and the guards of its processes.
-    pub(super) fn conditions(&self) -> Vec<&Condition> {
+    pub(crate) fn conditions(&self) -> Vec<&Condition> {
         let own: Vec<&Condition> = match self {
             Self::Bisimilar(..) => Vec::new(),
             Self::Equal(first, second) | Self::Correct(first, _, second) => vec![first, second],
@@ -208,16 +208,16 @@ impl Assertion {
         own.into_iter().chain(self.processes().into_iter().flat_map(Process::guards)).collect()
     }
 
-    pub(super) fn events(&self) -> IndexSet<&Event> {
+    pub(crate) fn events(&self) -> IndexSet<&Event> {
         self.parts().filter_map(|part| if let Process::Action(event) = part { Some(event) } else { None }).collect()
     }
 
-    pub(super) fn variables(&self) -> IndexSet<&Name> {
+    pub(crate) fn variables(&self) -> IndexSet<&Name> {
         self.processes().into_iter().flat_map(Process::variables).collect()
     }
 
     /// The assertion with these processes in the places of its variables.
-    pub(super) fn instance(&self, bindings: &[(Name, Arc<Process>)]) -> Self {
+    pub(crate) fn instance(&self, bindings: &[(Name, Arc<Process>)]) -> Self {
         let substitute = |part: Process| {
             let bound = bindings.iter().find(|(name, _)| matches!(&part, Process::Variable(own) if own == name));
             bound.map_or(part, |(_, process)| Process::clone(process))

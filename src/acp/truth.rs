@@ -3,7 +3,7 @@
 use Truth::{Divergent, False, Meaningless, True};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Truth {
+pub(crate) enum Truth {
     True,
     False,
     Divergent,
@@ -12,7 +12,7 @@ pub(super) enum Truth {
 
 /// The right-sequential connectives are the left-sequential ones with their operands swapped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Connective {
+pub(crate) enum Connective {
     And,
     Or,
     AndThen,
@@ -20,13 +20,13 @@ pub(super) enum Connective {
 }
 
 impl Truth {
-    pub(super) const ALL: [Self; 4] = [True, False, Divergent, Meaningless];
+    pub(crate) const ALL: [Self; 4] = [True, False, Divergent, Meaningless];
 
-    pub(super) fn of(holds: bool) -> Self {
+    pub(crate) fn of(holds: bool) -> Self {
         if holds { True } else { False }
     }
 
-    pub(super) fn letter(self) -> &'static str {
+    pub(crate) fn letter(self) -> &'static str {
         match self {
             True => "T",
             False => "F",
@@ -35,11 +35,11 @@ impl Truth {
         }
     }
 
-    pub(super) fn named(letter: &str) -> Option<Self> {
+    pub(crate) fn named(letter: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|value| value.letter() == letter)
     }
 
-    pub(super) fn negated(self) -> Self {
+    pub(crate) fn negated(self) -> Self {
         match self {
             True => False,
             False => True,
@@ -47,13 +47,13 @@ impl Truth {
         }
     }
 
-    pub(super) fn is_defined(self) -> bool {
+    pub(crate) fn is_defined(self) -> bool {
         matches!(self, True | False)
     }
 }
 
 impl Connective {
-    pub(super) fn apply(self, left: Truth, right: Truth) -> Truth {
+    pub(crate) fn apply(self, left: Truth, right: Truth) -> Truth {
         match (self, left, right) {
             (Self::Or, ..) => Self::And.apply(left.negated(), right.negated()).negated(),
             (Self::OrElse, ..) => Self::AndThen.apply(left.negated(), right.negated()).negated(),

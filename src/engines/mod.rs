@@ -1,6 +1,6 @@
 //! The searches. Nothing here is trusted: what an engine finds counts once the kernel has checked it.
 
-mod acp;
+pub(crate) mod acp;
 
 mod consistency;
 

@@ -7,7 +7,7 @@ use super::declare::Declarer;
 use super::elaborate::Failure;
 use super::laws::Site;
 use super::scope::Scope;
-use super::{parse, settle};
+use super::{meaning, parse};
 use crate::claim::{ClaimKind, Reason};
 use crate::notation::{Basic, Context, Notation};
 use crate::structure::{Goals, OwnSymbol, Part, Spec, Translation};
@@ -48,7 +48,7 @@ impl Basic for Items {
                         Site { scope: &declarer.scope, section: &declarer.section, signature: declarer.signature };
                     let claim = site.laws(assertion).map(|laws| {
                         let data = Arc::clone(&theory);
-                        context.claim(&name.value, ClaimKind::Assert, name.span, move || settle::goals(&laws, &data));
+                        context.claim(&name.value, ClaimKind::Assert, name.span, move || meaning::goals(&laws, &data));
                     });
                     (name, claim)
                 }

@@ -1,21 +1,21 @@
 //! Unifying Theories of Programming: theories that users define, and laws about all their predicates.
 //!
 //! An assertion becomes [`laws`]; [`elaborate`] expands those to [`formula`]s, which [`simplify`] keeps
-//! small; and [`settle`] proves them through [`encode`], or finds a concrete predicate that breaks them.
+//! small; and [`meaning`] splits them into the cases in which they could fail, which [`encode`] makes first-order.
 
 mod ast;
 mod declare;
 mod display;
 mod elaborate;
-mod encode;
+pub(crate) mod encode;
 pub(crate) mod entry;
-mod formula;
+pub(crate) mod formula;
 mod laws;
+pub(crate) mod meaning;
 mod parse;
 #[cfg(test)]
 mod properties;
 mod scope;
-mod settle;
-mod simplify;
+pub(crate) mod simplify;
 mod statement;
 mod types;

@@ -10,19 +10,19 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-pub(super) use rules::Rules;
+pub(crate) use rules::Rules;
 
 use super::display::{history, when};
 use super::term::{Assertion, Condition, Event, Moment, Process, Valuation, Values};
 use super::truth::Truth;
+use crate::budget::Budget;
 use crate::claim::{Reason, Run, Step};
-use crate::transition::Budget;
 
 /// How much of a term is shown after a step.
 const SHOWN_CHARACTERS: usize = 80;
 
 /// A property of processes that bisimilarity preserves.
-pub(super) enum Test {
+pub(crate) enum Test {
     Meaningless(Valuation),
     /// It can do the event and terminate.
     Ends(Valuation, Event),
@@ -32,13 +32,13 @@ pub(super) enum Test {
 }
 
 /// A terminating run against a Floyd-Hoare assertion.
-pub(super) struct Violation {
+pub(crate) struct Violation {
     pub past: Vec<Moment>,
     pub steps: Vec<(Values, Event)>,
     pub afterwards: Values,
 }
 
-pub(super) enum Counterexample {
+pub(crate) enum Counterexample {
     /// The left process passes it, and the right one does not.
     Test(Rc<Test>),
     /// The conditions differ under it.
@@ -48,7 +48,7 @@ pub(super) enum Counterexample {
 
 impl Counterexample {
     /// Checks that it refutes the assertion, and tells how.
-    pub(super) fn confirm(&self, assertion: &Assertion, rules: Rules, budget: Budget) -> Result<Run, Reason> {
+    pub(crate) fn confirm(&self, assertion: &Assertion, rules: Rules, budget: &Budget) -> Result<Run, Reason> {
         let run = match (self, assertion) {
             (Self::Test(test), Assertion::Bisimilar(left, right)) => {
                 Tester { rules, budget, results: HashMap::new() }.tell_apart(test, left, right)
@@ -60,23 +60,28 @@ impl Counterexample {
                 (left != right).then_some(Run { steps: Vec::new(), ending })
             }
             (Self::Violation(violation), Assertion::Correct(pre, process, post)) => {
-                violation.replay(rules, pre, process, post)
+                violation.replay(rules, pre, process, post, budget)
             }
             _ => None,
         };
-        match run {
-            _ if budget.is_spent() => Err(Reason::Time),
-            Some(run) => Ok(run),
-            None => Err(Reason::Fault("a counterexample did not stand up to the operational rules".into())),
-        }
+        budget.check()?;
+        run.ok_or_else(|| Reason::Fault("a counterexample did not stand up to the operational rules".into()))
     }
 }
 
 impl Violation {
-    fn replay(&self, rules: Rules, pre: &Condition, process: &Arc<Process>, post: &Condition) -> Option<Run> {
+    fn replay(
+        &self,
+        rules: Rules,
+        pre: &Condition,
+        process: &Arc<Process>,
+        post: &Condition,
+        budget: &Budget,
+    ) -> Option<Run> {
         let starts_well = rules.value(pre, &self.steps.first()?.0, &self.past) == Truth::True;
         let (mut past, mut states) = (self.past.clone(), vec![Some(process.clone())]);
         for (values, event) in &self.steps {
+            budget.check().ok()?;
             let valuation = Valuation { values: values.clone(), past: past.clone() };
             states = states.iter().flatten().flat_map(|state| rules.after(state, &valuation, event)).unique().collect();
             past.push(Moment { values: valuation.values, action: event.action.clone() });
@@ -101,7 +106,7 @@ impl Violation {
 /// Its answers mean nothing once the budget is spent.
 struct Tester<'a> {
     rules: Rules<'a>,
-    budget: Budget,
+    budget: &'a Budget,
     results: HashMap<(*const Test, Arc<Process>), bool>,
 }
 

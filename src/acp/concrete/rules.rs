@@ -12,7 +12,7 @@ use crate::acp::truth::Truth;
 use crate::logic::Name;
 
 #[derive(Clone, Copy)]
-pub(in crate::acp) struct Rules<'a> {
+pub(crate) struct Rules<'a> {
     pub algebra: &'a Algebra,
     pub facts: &'a Facts,
 }

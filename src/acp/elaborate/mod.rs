@@ -9,8 +9,7 @@ use itertools::Itertools;
 
 use self::term::{Reader, is_built_in};
 use super::algebra::{Algebra, Declared};
-use super::basic::BasicForm;
-use super::settle::Question;
+use super::meaning::{HasBasicForm, Holds};
 use super::syntax::ast::{Claimed, Expr, Item, Items, Word};
 use super::term::{Assertion, Condition, Event, Operator, Process};
 use super::truth::Truth;
@@ -159,14 +158,14 @@ fn claim(algebra: &Arc<Algebra>, name: &Word, claimed: &Claimed, span: Span, con
         }
         Claimed::BasicForm(process) => {
             let process = with_basic_form(&mut reader, process)?;
-            let method =
-                move || BasicForm { algebra: algebra.clone(), theory: spec.theory(), process: process.clone() };
-            context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_meaning(method()));
+            let meaning =
+                move || HasBasicForm { algebra: algebra.clone(), theory: spec.theory(), process: process.clone() };
+            context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_meaning(meaning()));
             return Ok(());
         }
     };
-    let method = move || Question { algebra: algebra.clone(), theory: spec.theory(), assertion: assertion.clone() };
-    context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_meaning(method()));
+    let meaning = move || Holds { algebra: algebra.clone(), theory: spec.theory(), assertion: assertion.clone() };
+    context.claim(&name.value, ClaimKind::Assert, span, move || Goals::default().with_meaning(meaning()));
     Ok(())
 }
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use indexmap::IndexSet;
 
+use crate::budget::Budget;
 use crate::claim::Reason;
-use crate::transition::Budget;
 
 /// How many table entries one search may make. Each takes less than a hundred bytes.
 const MAX_ENTRIES: usize = 8_000_000;
@@ -13,7 +13,7 @@ const ENTRIES_BETWEEN_LOOKS_AT_THE_CLOCK: usize = 1024;
 
 /// A Boolean function of bits. Equal functions are equal values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::acp) struct Bdd(u32);
+pub(crate) struct Bdd(u32);
 
 /// Later bits stand nearer to the root, so that adding to a long chain of conditions is cheap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,7 +39,7 @@ pub(super) struct Node {
 
 /// Once the time or the memory is spent, every operation returns at once with a value that means
 /// nothing. So no conclusion may be drawn without [`Self::status`].
-pub(in crate::acp) struct Diagrams {
+pub(crate) struct Diagrams {
     nodes: IndexSet<Node>,
     lifetimes: Vec<Lifetime>,
     choices: HashMap<[Bdd; 3], Bdd>,
@@ -50,8 +50,8 @@ pub(in crate::acp) struct Diagrams {
 }
 
 impl Bdd {
-    pub(in crate::acp) const FALSE: Self = Self(0);
-    pub(in crate::acp) const TRUE: Self = Self(1);
+    pub(crate) const FALSE: Self = Self(0);
+    pub(crate) const TRUE: Self = Self(1);
 
     pub(super) fn constant(value: bool) -> Self {
         Self(value.into())
@@ -63,19 +63,19 @@ impl Bdd {
 }
 
 impl Diagrams {
-    pub(super) fn new(budget: Budget) -> Self {
+    pub(super) fn new(budget: &Budget) -> Self {
         Self {
             nodes: [Bdd::FALSE, Bdd::TRUE].map(|leaf| Node { bit: Bit(0), low: leaf, high: leaf }).into(),
             lifetimes: vec![Lifetime::Run],
             choices: HashMap::new(),
             projections: HashMap::new(),
-            budget,
+            budget: budget.clone(),
             entries: 0,
             exhausted: None,
         }
     }
 
-    pub(in crate::acp) fn status(&self) -> Result<(), Reason> {
+    pub(crate) fn status(&self) -> Result<(), Reason> {
         self.exhausted.clone().map_or(Ok(()), Err)
     }
 
@@ -90,9 +90,9 @@ impl Diagrams {
         self.exhausted.is_none()
     }
 
-    pub(super) fn check_clock(&mut self) {
-        if self.budget.is_spent() {
-            self.exhausted.get_or_insert(Reason::Time);
+    pub(crate) fn check_clock(&mut self) {
+        if let Err(limit) = self.budget.check() {
+            self.exhausted.get_or_insert(limit.into());
         }
     }
 
@@ -151,7 +151,7 @@ impl Diagrams {
         self.choose(left, right, Bdd::FALSE)
     }
 
-    pub(in crate::acp) fn or(&mut self, left: Bdd, right: Bdd) -> Bdd {
+    pub(crate) fn or(&mut self, left: Bdd, right: Bdd) -> Bdd {
         self.choose(left, Bdd::TRUE, right)
     }
 
@@ -210,7 +210,7 @@ mod tests {
 
     #[test]
     fn a_search_that_ran_out_of_time_says_so() {
-        let mut diagrams = Diagrams::new(Budget::new(Duration::ZERO));
+        let mut diagrams = Diagrams::new(&Budget::unlimited().child(Duration::ZERO));
         assert!(!(0..ENTRIES_BETWEEN_LOOKS_AT_THE_CLOCK).all(|_| diagrams.spend()));
         assert_eq!(diagrams.status(), Err(Reason::Time));
     }

@@ -11,14 +11,14 @@ use crate::acp::algebra::Algebra;
 use crate::acp::data::Facts;
 use crate::acp::term::{Condition, Valuation, Values};
 use crate::acp::truth::Truth;
+use crate::budget::Budget;
 use crate::claim::Reason;
 use crate::logic::{Name, Term};
-use crate::transition::Budget;
 
 /// How large a formula for the prover may be, without sharing.
 const MAX_FORMULA_NODES: usize = 50_000;
 
-pub(in crate::acp) struct Conditions<'a> {
+pub(crate) struct Conditions<'a> {
     pub diagrams: Diagrams,
     pub(super) algebra: &'a Algebra,
     pub(super) histories: Histories<'a>,
@@ -31,11 +31,11 @@ pub(in crate::acp) struct Conditions<'a> {
 
 impl<'a> Conditions<'a> {
     /// Only conditions that are built from parts of `roots` may look back.
-    pub(in crate::acp) fn new(
+    pub(crate) fn new(
         algebra: &'a Algebra,
         roots: Vec<&'a Condition>,
         facts: Option<&'a Facts>,
-        budget: Budget,
+        budget: &Budget,
     ) -> Self {
         Self {
             diagrams: Diagrams::new(budget),
@@ -49,7 +49,7 @@ impl<'a> Conditions<'a> {
     }
 
     /// Its value outside every history operator, where the history is part of the valuation.
-    pub(in crate::acp) fn free_value(&mut self, condition: &Condition) -> Value {
+    pub(crate) fn free_value(&mut self, condition: &Condition) -> Value {
         self.value(condition, None)
     }
 

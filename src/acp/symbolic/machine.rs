@@ -19,8 +19,8 @@ use super::states::{Label, Shape, State, States, Trace, Unknown};
 use crate::acp::algebra::Algebra;
 use crate::acp::data::Facts;
 use crate::acp::term::{Assertion, Event, Operator, Process, Relabelling};
+use crate::budget::Budget;
 use crate::logic::{Name, Term, Var};
-use crate::transition::Budget;
 
 #[derive(Clone, Copy)]
 pub(super) struct Move {
@@ -74,7 +74,7 @@ impl<'a> Machine<'a> {
         algebra: &'a Algebra,
         assertion: &'a Assertion,
         facts: Option<&'a Facts>,
-        budget: Budget,
+        budget: &Budget,
     ) -> Self {
         let occurrences =
             assertion.processes().into_iter().cartesian_product(assertion.variables().into_iter().collect_vec());

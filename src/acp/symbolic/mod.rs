@@ -9,8 +9,8 @@ mod machine;
 mod states;
 mod value;
 
-pub(super) use bdd::Bdd;
-pub(super) use conditions::Conditions;
+pub(crate) use bdd::Bdd;
+pub(crate) use conditions::Conditions;
 
 use self::bisimulation::Bisimulation;
 use self::correctness::Runs;
@@ -19,13 +19,13 @@ use super::algebra::Algebra;
 use super::concrete::Counterexample;
 use super::data::Facts;
 use super::term::{Assertion, Condition};
+use crate::budget::Budget;
 use crate::claim::Reason;
 use crate::logic::Term;
-use crate::transition::Budget;
 
 /// A formula over data that implies the assertion, for all values of its process variables.
 /// If there are none, the formula is also necessary.
-pub(super) fn requirement(algebra: &Algebra, assertion: &Assertion, budget: Budget) -> Result<Term, Reason> {
+pub(crate) fn requirement(algebra: &Algebra, assertion: &Assertion, budget: &Budget) -> Result<Term, Reason> {
     let mut machine = Machine::new(algebra, assertion, None, budget);
     let holds = match assertion {
         Assertion::Bisimilar(left, right) => {
@@ -47,11 +47,11 @@ pub(super) fn requirement(algebra: &Algebra, assertion: &Assertion, budget: Budg
 }
 
 /// What goes wrong with an assertion that has no process variables, under these facts. It is unchecked.
-pub(super) fn counterexample(
+pub(crate) fn counterexample(
     algebra: &Algebra,
     assertion: &Assertion,
     facts: &Facts,
-    budget: Budget,
+    budget: &Budget,
 ) -> Result<Option<Counterexample>, Reason> {
     let mut machine = Machine::new(algebra, assertion, Some(facts), budget);
     let found = match assertion {

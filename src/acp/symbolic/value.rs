@@ -5,7 +5,7 @@ use crate::acp::truth::{Connective, Truth};
 
 /// Where a condition is T, F and M. It is D everywhere else.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::acp) struct Value {
+pub(crate) struct Value {
     pub is_true: Bdd,
     pub is_false: Bdd,
     pub is_meaningless: Bdd,
@@ -16,7 +16,7 @@ impl Value {
         Self::from([Truth::True, Truth::False, Truth::Meaningless].map(|each| Bdd::constant(each == truth)))
     }
 
-    pub(in crate::acp) fn as_constant(self) -> Option<Truth> {
+    pub(crate) fn as_constant(self) -> Option<Truth> {
         Truth::ALL.into_iter().find(|truth| Self::constant(*truth) == self)
     }
 

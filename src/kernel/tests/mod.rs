@@ -1,9 +1,11 @@
 //! What the kernel must not accept.
 
+mod acp;
 mod damage;
 mod expansion;
 mod first_order;
 mod isabelle;
+mod utp;
 
 use std::sync::Arc;
 

@@ -79,23 +79,23 @@ pub(in crate::utp) enum Origin {
 
 /// For all values of the unknowns, the premises imply the conclusion.
 #[derive(Clone)]
-pub(in crate::utp) struct Goal {
-    pub name: String,
+pub(crate) struct Goal {
+    pub(in crate::utp) name: String,
     /// The conclusion as it is written.
-    pub law: Phrase,
-    pub unknowns: Vec<Unknown>,
-    pub premises: Vec<Premise>,
-    pub conclusion: Comparison,
+    pub(in crate::utp) law: Phrase,
+    pub(in crate::utp) unknowns: Vec<Unknown>,
+    pub(in crate::utp) premises: Vec<Premise>,
+    pub(in crate::utp) conclusion: Comparison,
 }
 
 impl Goal {
     /// The unknowns, and then the observation.
-    pub(in crate::utp) fn variables(&self) -> Vec<Variable> {
+    pub(crate) fn variables(&self) -> Vec<Variable> {
         self.unknowns.iter().flat_map(Unknown::variables).chain(self.conclusion.variables()).collect()
     }
 
     /// The sorts of the data that occur in it.
-    pub(in crate::utp) fn sorts(&self) -> Vec<Sort> {
+    pub(crate) fn sorts(&self) -> Vec<Sort> {
         let comparisons = self.premises.iter().map(|premise| &premise.comparison).chain([&self.conclusion]);
         let mut carriers: IndexSet<Carrier> =
             self.variables().iter().map(|variable| variable.carrier().clone()).collect();
@@ -112,7 +112,7 @@ impl Goal {
     }
 
     /// The first line of a refutation.
-    pub(in crate::utp) fn heading(&self) -> String {
+    pub(crate) fn heading(&self) -> String {
         format!("{} fails: {}", self.name, self.law)
     }
 }

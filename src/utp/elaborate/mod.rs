@@ -14,13 +14,15 @@ mod terms;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-pub(super) use goals::{Comparison, Goal, Origin, Premise, Unknown};
+pub(crate) use goals::Goal;
+pub(super) use goals::{Comparison, Origin, Premise, Unknown};
 
 use super::ast::{Form, Phrase, Word};
 use super::formula::{Expr, Variable};
 use super::scope::{Place, Scope};
 use super::simplify::{Exhausted, Simplifier};
 use super::types::{Alphabet, Type, Value};
+use crate::claim::Reason;
 use crate::logic::Signature;
 use crate::syntax::{Diagnostic, MAX_NESTING, Span};
 
@@ -43,6 +45,15 @@ impl From<Diagnostic> for Failure {
 impl From<Exhausted> for Failure {
     fn from(exhausted: Exhausted) -> Self {
         Self::Exhausted(exhausted)
+    }
+}
+
+impl From<Failure> for Reason {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Invalid(error) => Self::Incomplete(error.message),
+            Failure::Exhausted(exhausted) => exhausted.into(),
+        }
     }
 }
 
@@ -104,7 +115,7 @@ pub(super) struct Elaborator<'a> {
     scope: &'a Scope,
     signature: &'a Signature,
     alphabets: Vec<(&'a str, Alphabet)>,
-    simplifier: Simplifier,
+    simplifier: Simplifier<'a>,
     /// Only errors are wanted, so the formulas of definitions are thrown away.
     checking: bool,
     /// The declared predicate variables and constants that have been met.
@@ -119,7 +130,11 @@ pub(super) struct Elaborator<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn new(scope: &'a Scope, signature: &'a Signature, simplifier: Simplifier) -> Result<Self, Diagnostic> {
+    pub(super) fn new(
+        scope: &'a Scope,
+        signature: &'a Signature,
+        simplifier: Simplifier<'a>,
+    ) -> Result<Self, Diagnostic> {
         Ok(Self {
             scope,
             signature,

@@ -17,8 +17,8 @@ use super::formula::{Carrier, Expr, Op, Variable};
 use super::simplify::{Built, Simplifier};
 use crate::logic::{Axiom, Name, Obligation, Quantified, Quantifier, Role, Sort, Symbol, Term, Theory, Totality, Var};
 
-pub(super) struct Encoder {
-    simplifier: Simplifier,
+pub(crate) struct Encoder<'a> {
+    simplifier: Simplifier<'a>,
     /// The free set variables that are only ever asked for members. They become predicate symbols.
     relations: HashSet<Variable>,
     /// Whether a quantifier ranges over a letter of a trace. Only then is it worth taking traces apart.
@@ -35,23 +35,24 @@ pub(super) struct Encoder {
 }
 
 /// The obligation that a formula is false, whatever its free variables are.
-pub(super) struct Encoded {
-    pub obligation: Obligation,
+#[derive(Clone)]
+pub(crate) struct Encoded {
+    pub obligation: Arc<Obligation>,
     /// Whether a counterexample to the obligation makes the formula true.
     pub is_exact: bool,
 }
 
-pub(super) fn impossibility(name: &str, data: &Arc<Theory>, formula: &Expr, simplifier: Simplifier) -> Built<Encoded> {
+pub(crate) fn impossibility(name: &str, data: &Arc<Theory>, formula: &Expr, simplifier: Simplifier) -> Built<Encoded> {
     let formula = simplifier.in_context(&simplifier.by_members(formula)?)?;
     let mut encoder = Encoder::new(&formula, simplifier);
     let goal = encoder.term(&formula)?.negated().closed();
     encoder.state_membership_laws();
     let is_exact = encoder.sorts.is_empty();
-    Ok(Encoded { obligation: Obligation::new(name, &encoder.theory(data), goal), is_exact })
+    Ok(Encoded { obligation: Arc::new(Obligation::new(name, &encoder.theory(data), goal)), is_exact })
 }
 
-impl Encoder {
-    pub(super) fn new(formula: &Expr, simplifier: Simplifier) -> Self {
+impl<'a> Encoder<'a> {
+    pub(crate) fn new(formula: &Expr, simplifier: Simplifier<'a>) -> Self {
         Self {
             simplifier,
             relations: sets::relations(formula),
@@ -121,7 +122,7 @@ impl Encoder {
         exprs.iter().map(|expr| self.term(expr)).collect()
     }
 
-    pub(super) fn term(&mut self, expr: &Expr) -> Built<Term> {
+    pub(crate) fn term(&mut self, expr: &Expr) -> Built<Term> {
         if let Some(term) = self.done.get(expr) {
             return Ok(term.clone());
         }

@@ -42,7 +42,7 @@ pub(super) fn relations(formula: &Expr) -> HashSet<Variable> {
         .collect()
 }
 
-impl Encoder {
+impl Encoder<'_> {
     pub(super) fn member(&mut self, upward: Option<usize>, args: &[Expr]) -> Built<Term> {
         let relation = args[0].as_variable().filter(|variable| self.relations.contains(variable)).cloned();
         let terms = self.terms(&args[usize::from(relation.is_some())..])?;

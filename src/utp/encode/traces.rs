@@ -56,7 +56,7 @@ impl Symbols {
     }
 }
 
-impl Encoder {
+impl Encoder<'_> {
     pub(super) fn word(&mut self, word: &Expr) -> Built<Term> {
         let symbols = self.trace_symbols(word.carrier());
         word.factors().iter().try_rfold(symbols.empty.clone(), |rest, factor| match factor.op() {

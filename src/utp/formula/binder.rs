@@ -7,7 +7,7 @@ use super::{Carrier, Expr, Op, Variable, exprs};
 
 /// The variables that a node binds. Only their carriers count; their names are kept for display.
 #[derive(Clone, Debug)]
-pub(in crate::utp) struct Binder(Arc<[Variable]>);
+pub(crate) struct Binder(Arc<[Variable]>);
 
 impl Binder {
     pub(in crate::utp) fn carriers(&self) -> impl Iterator<Item = &Carrier> {
@@ -44,7 +44,7 @@ impl Op {
 
 impl Expr {
     /// The quantifier over those of the variables that occur. No carrier is empty, so the others can go.
-    pub(in crate::utp) fn exists(variables: &[Variable], body: &Expr) -> Self {
+    pub(crate) fn exists(variables: &[Variable], body: &Expr) -> Self {
         let mut used: Vec<Variable> = variables.iter().filter(|variable| body.mentions(variable)).cloned().collect();
         if used.is_empty() {
             return body.clone();
@@ -69,7 +69,7 @@ impl Expr {
     }
 
     /// Fresh variables for a binder's own, and its body in terms of them. `None` for any other node.
-    pub(in crate::utp) fn opened(&self) -> Option<(Vec<Variable>, Expr)> {
+    pub(crate) fn opened(&self) -> Option<(Vec<Variable>, Expr)> {
         let variables: Vec<Variable> = self.op().binder()?.0.iter().map(Variable::refreshed).collect();
         let body = self.args()[0].filled(&exprs(&variables), 0);
         Some((variables, body))

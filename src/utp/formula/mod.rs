@@ -15,13 +15,13 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use num_bigint::BigInt;
 
-pub(super) use binder::Binder;
+pub(crate) use binder::Binder;
 
 use crate::logic::{Sort, Symbol};
 
 /// The values that an expression ranges over.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Carrier {
+pub(crate) enum Carrier {
     Bool,
     Data(Sort),
     Trace(Arc<[Carrier]>),
@@ -29,12 +29,12 @@ pub(super) enum Carrier {
 }
 
 impl Carrier {
-    pub(super) fn of_sort(sort: &Sort) -> Self {
+    pub(crate) fn of_sort(sort: &Sort) -> Self {
         if sort.is_bool() { Self::Bool } else { Self::Data(sort.clone()) }
     }
 
     /// The components of the tuples that a trace or a set holds.
-    pub(super) fn components(&self) -> &[Carrier] {
+    pub(crate) fn components(&self) -> &[Carrier] {
         match self {
             Self::Trace(components) | Self::Set(components) => components,
             Self::Bool | Self::Data(_) => &[],
@@ -42,54 +42,54 @@ impl Carrier {
     }
 
     /// The sorts of the data that it is built from.
-    pub(super) fn sorts(&self) -> Vec<Sort> {
+    pub(crate) fn sorts(&self) -> Vec<Sort> {
         match self {
             Self::Data(sort) => vec![sort.clone()],
             _ => self.components().iter().flat_map(Self::sorts).collect(),
         }
     }
 
-    pub(super) fn is_set(&self) -> bool {
+    pub(crate) fn is_set(&self) -> bool {
         matches!(self, Self::Set(_))
     }
 
-    pub(super) fn is_trace(&self) -> bool {
+    pub(crate) fn is_trace(&self) -> bool {
         matches!(self, Self::Trace(_))
     }
 
     /// Fresh variables for one tuple of a trace or a set.
-    pub(super) fn fresh_tuple(&self) -> Vec<Variable> {
+    pub(crate) fn fresh_tuple(&self) -> Vec<Variable> {
         self.components().iter().map(|component| Variable::fresh("z", component.clone())).collect()
     }
 }
 
 /// A variable that differs from every other. Its name is only for display.
 #[derive(Clone, Debug)]
-pub(super) struct Variable {
+pub(crate) struct Variable {
     id: u64,
     name: Arc<str>,
     carrier: Carrier,
 }
 
 impl Variable {
-    pub(super) fn fresh(name: impl Into<Arc<str>>, carrier: Carrier) -> Self {
+    pub(crate) fn fresh(name: impl Into<Arc<str>>, carrier: Carrier) -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Self { id: NEXT.fetch_add(1, Ordering::Relaxed), name: name.into(), carrier }
     }
 
-    pub(super) fn refreshed(&self) -> Self {
+    pub(crate) fn refreshed(&self) -> Self {
         Self::fresh(self.name.clone(), self.carrier.clone())
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.name
     }
 
-    pub(super) fn carrier(&self) -> &Carrier {
+    pub(crate) fn carrier(&self) -> &Carrier {
         &self.carrier
     }
 
-    pub(super) fn expr(&self) -> Expr {
+    pub(crate) fn expr(&self) -> Expr {
         Expr::new(Op::Free(self.clone()), Vec::new(), self.carrier.clone())
     }
 }
@@ -108,12 +108,12 @@ impl Hash for Variable {
     }
 }
 
-pub(super) fn exprs(variables: &[Variable]) -> Vec<Expr> {
+pub(crate) fn exprs(variables: &[Variable]) -> Vec<Expr> {
     variables.iter().map(Variable::expr).collect()
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Op {
+pub(crate) enum Op {
     Free(Variable),
     Bound(usize),
     Truth(bool),
@@ -147,7 +147,7 @@ pub(super) enum Op {
 
 /// Equality ignores the names of bound variables, and the order of conjuncts and of the sides of an equation.
 #[derive(Clone, Debug)]
-pub(super) struct Expr(Arc<Node>);
+pub(crate) struct Expr(Arc<Node>);
 
 #[derive(Debug)]
 struct Node {
@@ -164,7 +164,7 @@ struct Node {
 
 impl Expr {
     /// The node as it is given, with no simplification.
-    pub(super) fn new(op: Op, args: Vec<Expr>, carrier: Carrier) -> Self {
+    pub(crate) fn new(op: Op, args: Vec<Expr>, carrier: Carrier) -> Self {
         let mut hasher = DefaultHasher::new();
         op.hash(&mut hasher);
         if op.is_symmetric() {
@@ -184,28 +184,28 @@ impl Expr {
         Self(Arc::new(Node { op, args, carrier, hash: hasher.finish(), free, loose, size }))
     }
 
-    pub(super) fn formula(op: Op, args: Vec<Expr>) -> Self {
+    pub(crate) fn formula(op: Op, args: Vec<Expr>) -> Self {
         Self::new(op, args, Carrier::Bool)
     }
 
-    pub(super) fn truth(value: bool) -> Self {
+    pub(crate) fn truth(value: bool) -> Self {
         Self::formula(Op::Truth(value), Vec::new())
     }
 
-    pub(super) fn number(value: impl Into<BigInt>, sort: Sort) -> Self {
+    pub(crate) fn number(value: impl Into<BigInt>, sort: Sort) -> Self {
         Self::new(Op::Number(value.into()), Vec::new(), Carrier::Data(sort))
     }
 
-    pub(super) fn element(symbol: &Symbol) -> Self {
+    pub(crate) fn element(symbol: &Symbol) -> Self {
         Self::new(Op::Element(symbol.clone()), Vec::new(), Carrier::of_sort(symbol.result()))
     }
 
-    pub(super) fn letter(tuple: Vec<Expr>) -> Self {
+    pub(crate) fn letter(tuple: Vec<Expr>) -> Self {
         let carrier = Carrier::Trace(tuple.iter().map(|part| part.carrier().clone()).collect());
         Self::new(Op::Letter, tuple, carrier)
     }
 
-    pub(super) fn word(traces: &[Expr], carrier: &Carrier) -> Self {
+    pub(crate) fn word(traces: &[Expr], carrier: &Carrier) -> Self {
         match traces.iter().flat_map(Expr::factors).cloned().exactly_one() {
             Ok(only) => only,
             Err(factors) => Self::new(Op::Word, factors.collect(), carrier.clone()),
@@ -213,11 +213,11 @@ impl Expr {
     }
 
     /// The set of no tuple, or of all.
-    pub(super) fn constant_set(carrier: &Carrier, full: bool) -> Self {
+    pub(crate) fn constant_set(carrier: &Carrier, full: bool) -> Self {
         Self::comprehension(&carrier.fresh_tuple(), &Self::truth(full))
     }
 
-    pub(super) fn negated(&self) -> Self {
+    pub(crate) fn negated(&self) -> Self {
         match self.op() {
             Op::Truth(value) => Self::truth(!value),
             Op::Not => self.args()[0].clone(),
@@ -225,12 +225,12 @@ impl Expr {
         }
     }
 
-    pub(super) fn with_polarity(&self, positive: bool) -> Self {
+    pub(crate) fn with_polarity(&self, positive: bool) -> Self {
         if positive { self.clone() } else { self.negated() }
     }
 
     /// The conjunction, without constants and repeats.
-    pub(super) fn and(parts: impl IntoIterator<Item = Expr>) -> Self {
+    pub(crate) fn and(parts: impl IntoIterator<Item = Expr>) -> Self {
         let mut flat = IndexSet::new();
         for part in parts {
             flat.extend(part.conjuncts().iter().cloned());
@@ -246,57 +246,57 @@ impl Expr {
         }
     }
 
-    pub(super) fn or(parts: impl IntoIterator<Item = Expr>) -> Self {
+    pub(crate) fn or(parts: impl IntoIterator<Item = Expr>) -> Self {
         Self::and(parts.into_iter().map(|part| part.negated())).negated()
     }
 
-    pub(super) fn implies(&self, conclusion: &Expr) -> Self {
+    pub(crate) fn implies(&self, conclusion: &Expr) -> Self {
         Self::or([self.negated(), conclusion.clone()])
     }
 
-    pub(super) fn iff(&self, other: &Expr) -> Self {
+    pub(crate) fn iff(&self, other: &Expr) -> Self {
         Self::and([self.implies(other), other.implies(self)])
     }
 
-    pub(super) fn conditional(condition: &Expr, then: Expr, otherwise: Expr) -> Self {
+    pub(crate) fn conditional(condition: &Expr, then: Expr, otherwise: Expr) -> Self {
         Self::or([Self::and([condition.clone(), then]), Self::and([condition.negated(), otherwise])])
     }
 
-    pub(super) fn op(&self) -> &Op {
+    pub(crate) fn op(&self) -> &Op {
         &self.0.op
     }
 
     /// The arguments. That of a binder has loose variables: use [`Self::opened`] to build on it.
-    pub(super) fn args(&self) -> &[Expr] {
+    pub(crate) fn args(&self) -> &[Expr] {
         &self.0.args
     }
 
-    pub(super) fn carrier(&self) -> &Carrier {
+    pub(crate) fn carrier(&self) -> &Carrier {
         &self.0.carrier
     }
 
     /// The number of nodes, when it is written out as a tree.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.0.size
     }
 
-    pub(super) fn as_truth(&self) -> Option<bool> {
+    pub(crate) fn as_truth(&self) -> Option<bool> {
         if let Op::Truth(value) = self.op() { Some(*value) } else { None }
     }
 
-    pub(super) fn as_variable(&self) -> Option<&Variable> {
+    pub(crate) fn as_variable(&self) -> Option<&Variable> {
         if let Op::Free(variable) = self.op() { Some(variable) } else { None }
     }
 
-    pub(super) fn as_negation(&self) -> Option<&Expr> {
+    pub(crate) fn as_negation(&self) -> Option<&Expr> {
         (*self.op() == Op::Not).then(|| &self.args()[0])
     }
 
-    pub(super) fn is_comprehension(&self) -> bool {
+    pub(crate) fn is_comprehension(&self) -> bool {
         matches!(self.op(), Op::Comprehension(_))
     }
 
-    pub(super) fn conjuncts(&self) -> &[Expr] {
+    pub(crate) fn conjuncts(&self) -> &[Expr] {
         match self.op() {
             Op::And | Op::Truth(true) => self.args(),
             _ => std::slice::from_ref(self),
@@ -304,26 +304,26 @@ impl Expr {
     }
 
     /// The alternatives, if this is a disjunction of two or more.
-    pub(super) fn disjuncts(&self) -> Option<Vec<Expr>> {
+    pub(crate) fn disjuncts(&self) -> Option<Vec<Expr>> {
         let inner = self.as_negation().filter(|inner| *inner.op() == Op::And)?;
         Some(inner.args().iter().map(Expr::negated).collect())
     }
 
     /// The letters and variables that a trace is the concatenation of.
-    pub(super) fn factors(&self) -> &[Expr] {
+    pub(crate) fn factors(&self) -> &[Expr] {
         if *self.op() == Op::Word { self.args() } else { std::slice::from_ref(self) }
     }
 
-    pub(super) fn mentions(&self, variable: &Variable) -> bool {
+    pub(crate) fn mentions(&self, variable: &Variable) -> bool {
         self.0.free.binary_search(&variable.id).is_ok()
     }
 
-    pub(super) fn mentions_any(&self, variables: &[Variable]) -> bool {
+    pub(crate) fn mentions_any(&self, variables: &[Variable]) -> bool {
         variables.iter().any(|variable| self.mentions(variable))
     }
 
     /// Each distinct node once, parents first, those under binders too.
-    pub(super) fn nodes(&self) -> IndexSet<&Expr> {
+    pub(crate) fn nodes(&self) -> IndexSet<&Expr> {
         let (mut pending, mut seen) = (vec![self], IndexSet::new());
         while let Some(next) = pending.pop() {
             if seen.insert(next) {
@@ -334,12 +334,12 @@ impl Expr {
     }
 
     /// The free variables, in order of appearance.
-    pub(super) fn variables(&self) -> Vec<Variable> {
+    pub(crate) fn variables(&self) -> Vec<Variable> {
         self.nodes().into_iter().filter_map(Expr::as_variable).cloned().collect()
     }
 
     /// The most letters that are spelt out in one of its words, or that a length may be compared with.
-    pub(super) fn longest_spelling(&self) -> usize {
+    pub(crate) fn longest_spelling(&self) -> usize {
         const LONGEST_COUNTED: usize = 8;
         let letters = |word: &Expr| word.factors().iter().filter(|factor| *factor.op() == Op::Letter).count();
         let nodes = self.nodes();
@@ -353,7 +353,7 @@ impl Expr {
         nodes.into_iter().map(|node| counted(node).unwrap_or_else(|| letters(node))).max().unwrap_or(0)
     }
 
-    pub(super) fn is_same_node(&self, other: &Expr) -> bool {
+    pub(crate) fn is_same_node(&self, other: &Expr) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 }

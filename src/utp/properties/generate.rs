@@ -49,7 +49,7 @@ pub(super) fn valuation(free: &[Variable], rng: &mut Rng) -> HashMap<Variable, P
 /// The same seed gives the same formula, as the given simplifier builds it.
 pub(super) struct Generator {
     rng: Rng,
-    simplifier: Simplifier,
+    simplifier: Simplifier<'static>,
     free: Vec<Variable>,
     scope: Vec<Variable>,
     /// How many more quantifiers over traces may be nested.
@@ -57,7 +57,7 @@ pub(super) struct Generator {
 }
 
 impl Generator {
-    pub(super) fn new(seed: u64, free: &[Variable], simplifier: Simplifier) -> Self {
+    pub(super) fn new(seed: u64, free: &[Variable], simplifier: Simplifier<'static>) -> Self {
         Self { rng: Rng::with_seed(seed), simplifier, free: free.to_vec(), scope: free.to_vec(), trace_depth: 2 }
     }
 

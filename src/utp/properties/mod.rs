@@ -3,8 +3,8 @@
 mod evaluate;
 mod generate;
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -14,13 +14,14 @@ use self::generate::{Generator, element, free_variables, valuation};
 use super::encode;
 use super::formula::{Carrier, Expr, Op, Variable};
 use super::simplify::Simplifier;
-use crate::claim::Judge;
-use crate::engines::Prover;
+use crate::budget::Budget;
+use crate::engines::{Judge, Prover};
 use crate::logic::{Axiom, Constructor, Generated, Role, Sentence, Theory, Totality};
 use crate::smt::Pool;
 
-fn simplifier() -> Simplifier {
-    Simplifier::until(Instant::now() + Duration::from_secs(3600))
+fn simplifier() -> Simplifier<'static> {
+    static BUDGET: LazyLock<Budget> = LazyLock::new(Budget::unlimited);
+    Simplifier::within(&BUDGET)
 }
 
 fn quantifiers(formula: &Expr) -> usize {

@@ -29,8 +29,8 @@ impl Facts {
     }
 }
 
-impl Simplifier {
-    pub(in crate::utp) fn in_context(self, expr: &Expr) -> Built {
+impl Simplifier<'_> {
+    pub(crate) fn in_context(self, expr: &Expr) -> Built {
         let mut current = expr.clone();
         for _ in 0..if self.rules { MOST_ROUNDS } else { 0 } {
             let next = self.given(&current, &mut Facts::default())?;

@@ -6,14 +6,15 @@ mod quantifiers;
 mod sets;
 mod words;
 
+use std::cell::Cell;
 use std::collections::HashMap;
-use std::time::Instant;
 
 use itertools::Itertools;
 
 pub(super) use sets::Polarity;
 
 use super::formula::{Carrier, Expr, Op, Variable, exprs};
+use crate::budget::{Budget, Limit};
 use crate::claim::Reason;
 use crate::logic::{Symbol, Term};
 
@@ -22,50 +23,68 @@ const LARGEST: usize = 400_000;
 
 /// Why the simplifier stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Exhausted {
-    Time,
+pub(crate) enum Exhausted {
+    Limit(Limit),
+    Steps,
     Size,
 }
 
 impl From<Exhausted> for Reason {
     fn from(exhausted: Exhausted) -> Self {
         match exhausted {
-            Exhausted::Time => Reason::Time,
+            Exhausted::Limit(limit) => limit.into(),
+            Exhausted::Steps => Reason::Incomplete("its definitions take too many steps to expand".to_owned()),
             Exhausted::Size => Reason::Incomplete(format!("its definitions expand to more than {LARGEST} symbols")),
         }
     }
 }
 
-pub(super) type Built<T = Expr> = Result<T, Exhausted>;
+pub(crate) type Built<T = Expr> = Result<T, Exhausted>;
 
+/// How much the simplifier may do.
 #[derive(Clone, Copy)]
-pub(super) struct Simplifier {
-    /// Without its rules it only substitutes, and folds constants.
-    rules: bool,
-    deadline: Option<Instant>,
+enum Allowance<'a> {
+    Unlimited,
+    /// The steps that are left. Work on an expression takes one for each of its nodes.
+    Steps(&'a Cell<usize>),
+    Budget(&'a Budget),
 }
 
-impl Simplifier {
-    pub(super) fn until(deadline: Instant) -> Self {
-        Self { rules: true, deadline: Some(deadline) }
+#[derive(Clone, Copy)]
+pub(crate) struct Simplifier<'a> {
+    /// Without its rules it only substitutes, and folds constants.
+    rules: bool,
+    allowance: Allowance<'a>,
+}
+
+impl<'a> Simplifier<'a> {
+    pub(crate) fn within(budget: &'a Budget) -> Self {
+        Self { rules: true, allowance: Allowance::Budget(budget) }
+    }
+
+    /// For work that is done outside a search, and must end alike on every machine.
+    pub(super) fn for_steps(steps: &'a Cell<usize>) -> Self {
+        Self { rules: true, allowance: Allowance::Steps(steps) }
     }
 
     /// Builds formulas as they are written.
     pub(super) fn literal() -> Self {
-        Self { rules: false, deadline: None }
+        Self { rules: false, allowance: Allowance::Unlimited }
     }
 
-    /// Lets work on `expr` go on, unless it is too large or too late.
+    /// Lets work on `expr` go on, unless it is too large or the allowance is spent.
     fn admit(self, expr: &Expr) -> Built<()> {
-        match self.deadline {
-            _ if expr.size() > LARGEST => Err(Exhausted::Size),
-            Some(deadline) if Instant::now() > deadline => Err(Exhausted::Time),
-            _ => Ok(()),
+        match self.allowance {
+            _ if expr.size() > LARGEST => return Err(Exhausted::Size),
+            Allowance::Unlimited => {}
+            Allowance::Steps(left) => left.set(left.get().checked_sub(expr.size()).ok_or(Exhausted::Steps)?),
+            Allowance::Budget(budget) => budget.check().map_err(Exhausted::Limit)?,
         }
+        Ok(())
     }
 
     /// Replaces variables, all at once, and simplifies where that changes something.
-    pub(super) fn substitute(self, expr: &Expr, variables: &[Variable], values: &[Expr]) -> Built {
+    pub(crate) fn substitute(self, expr: &Expr, variables: &[Variable], values: &[Expr]) -> Built {
         debug_assert!(variables.iter().map(Variable::carrier).eq(values.iter().map(Expr::carrier)));
         let mut done = exprs(variables).into_iter().zip(values.iter().cloned()).collect();
         self.substitute_shared(expr, variables, &mut done)
@@ -83,12 +102,12 @@ impl Simplifier {
         Ok(result)
     }
 
-    pub(super) fn replace(self, expr: &Expr, variable: &Variable, value: &Expr) -> Built {
+    pub(crate) fn replace(self, expr: &Expr, variable: &Variable, value: &Expr) -> Built {
         self.substitute(expr, std::slice::from_ref(variable), std::slice::from_ref(value))
     }
 
     /// Builds the node again from its changed parts. The body of a binder is opened first.
-    pub(super) fn map(self, expr: &Expr, mut change: impl FnMut(&Expr) -> Built) -> Built {
+    pub(crate) fn map(self, expr: &Expr, mut change: impl FnMut(&Expr) -> Built) -> Built {
         self.admit(expr)?;
         if let Some((variables, body)) = expr.opened() {
             let changed = change(&body)?;
@@ -114,7 +133,7 @@ impl Simplifier {
     }
 
     /// The node for any operation that binds nothing.
-    pub(super) fn build(self, op: &Op, args: Vec<Expr>, carrier: &Carrier) -> Built {
+    pub(crate) fn build(self, op: &Op, args: Vec<Expr>, carrier: &Carrier) -> Built {
         Ok(match op {
             Op::Not => args[0].negated(),
             Op::And => Expr::and(args),
@@ -130,7 +149,7 @@ impl Simplifier {
         })
     }
 
-    pub(super) fn equal(self, a: &Expr, b: &Expr) -> Built {
+    pub(crate) fn equal(self, a: &Expr, b: &Expr) -> Built {
         debug_assert_eq!(a.carrier(), b.carrier());
         let has_variable = a.as_variable().or(b.as_variable()).is_some();
         match (a.op(), b.op(), a.carrier()) {

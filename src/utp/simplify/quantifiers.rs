@@ -53,20 +53,19 @@ impl Block {
     }
 }
 
-type Rule = fn(Simplifier, &Block) -> Built<Option<Expr>>;
+type Rule<'a> = fn(Simplifier<'a>, &Block) -> Built<Option<Expr>>;
 
-impl Simplifier {
+impl<'a> Simplifier<'a> {
     pub(in crate::utp) fn exists(self, variables: &[Variable], body: &Expr) -> Built {
-        const BEFORE_FLATTENING: [Rule; 3] =
-            [Simplifier::over_alternatives, Simplifier::one_point, Simplifier::split_boolean];
-        const AFTER_FLATTENING: [Rule; 7] = [
-            Simplifier::one_point,
-            Simplifier::extend_prefix,
-            Simplifier::separate,
-            Simplifier::drop_trace,
-            Simplifier::drop_set,
-            Simplifier::distribute_to_pin,
-            Simplifier::push_inward,
+        let before_flattening: [Rule<'a>; 3] = [Self::over_alternatives, Self::one_point, Self::split_boolean];
+        let after_flattening: [Rule<'a>; 7] = [
+            Self::one_point,
+            Self::extend_prefix,
+            Self::separate,
+            Self::drop_trace,
+            Self::drop_set,
+            Self::distribute_to_pin,
+            Self::push_inward,
         ];
         self.admit(body)?;
         if !self.rules || !body.mentions_any(variables) {
@@ -77,12 +76,12 @@ impl Simplifier {
         let mut block =
             Block { variables: variables.iter().filter(|variable| body.mentions(variable)).cloned().collect(), parts };
         let first =
-            |rules: &[Rule], block: &Block| rules.iter().find_map(|rule| rule(self, block).transpose()).transpose();
-        outside.push(match first(&BEFORE_FLATTENING, &block)? {
+            |rules: &[Rule<'a>], block: &Block| rules.iter().find_map(|rule| rule(self, block).transpose()).transpose();
+        outside.push(match first(&before_flattening, &block)? {
             Some(result) => result,
             None => {
                 block.flatten();
-                first(&AFTER_FLATTENING, &block)?.unwrap_or_else(|| Expr::exists(&block.variables, &block.body()))
+                first(&after_flattening, &block)?.unwrap_or_else(|| Expr::exists(&block.variables, &block.body()))
             }
         });
         Ok(Expr::and(outside))

@@ -56,7 +56,7 @@ impl Polarity {
     }
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(in crate::utp) fn member(self, set: &Expr, tuple: &[Expr]) -> Built {
         match set.is_comprehension().then(|| set.opened()).flatten() {
             Some((variables, body)) => self.substitute(&body, &variables, tuple),
@@ -87,7 +87,7 @@ impl Simplifier {
     }
 
     /// The set of the tuples for which `holds` is true.
-    pub(in crate::utp) fn set_where(self, carrier: &Carrier, holds: impl FnOnce(&[Expr]) -> Built) -> Built {
+    pub(crate) fn set_where(self, carrier: &Carrier, holds: impl FnOnce(&[Expr]) -> Built) -> Built {
         let tuple = carrier.fresh_tuple();
         self.comprehension(&tuple, &holds(&exprs(&tuple))?)
     }

@@ -13,7 +13,7 @@ struct Cancelled<'a> {
     conditions: Vec<Expr>,
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(super) fn equal_words(self, a: &Expr, b: &Expr) -> Built {
         let Cancelled { mut left, mut right, mut conditions } = self.cancel_front(a, b)?;
         while let ([front_left @ .., x], [front_right @ .., y]) = (left, right)

@@ -7,9 +7,9 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::concrete::Concrete;
 use crate::logic::{Sort, Symbol};
 use crate::utp::formula::{Carrier, Expr, Op, Variable};
+use crate::utp::meaning::Concrete;
 use crate::utp::simplify::{Built, Simplifier};
 
 /// How often a fixed point is unfolded.
@@ -48,7 +48,7 @@ pub(super) struct Row {
 pub(super) struct Templates<'a> {
     size: Size,
     elements: &'a HashMap<Sort, Vec<Symbol>>,
-    simplifier: Simplifier,
+    simplifier: Simplifier<'a>,
     /// The unknown parts of the templates so far.
     pub parameters: Vec<Variable>,
     traces: HashMap<Variable, Vec<Row>>,
@@ -56,7 +56,7 @@ pub(super) struct Templates<'a> {
 }
 
 impl<'a> Templates<'a> {
-    pub(super) fn new(size: Size, elements: &'a HashMap<Sort, Vec<Symbol>>, simplifier: Simplifier) -> Self {
+    pub(super) fn new(size: Size, elements: &'a HashMap<Sort, Vec<Symbol>>, simplifier: Simplifier<'a>) -> Self {
         Self { size, elements, simplifier, parameters: Vec::new(), traces: HashMap::new(), done: HashMap::new() }
     }
 

@@ -6,8 +6,8 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use super::algebra::Algebra;
-use super::term::{Assertion, Condition, Event, Operator, Process};
+use crate::acp::algebra::Algebra;
+use crate::acp::term::{Assertion, Condition, Event, Operator, Process};
 use crate::logic::{Name, Var};
 
 /// How many instances are drawn with each greatest depth.
@@ -16,7 +16,7 @@ const DRAWS: [usize; 5] = [200, 1000, 1500, 1500, 800];
 /// How many actions, and how many propositions, are used beside those that the law singles out.
 const SPARE: usize = 2;
 
-pub(super) struct Instances {
+pub(crate) struct Instances {
     variables: Vec<Name>,
     events: Vec<Event>,
     guards: Vec<Arc<Condition>>,
@@ -24,7 +24,7 @@ pub(super) struct Instances {
 }
 
 impl Instances {
-    pub(super) fn new(algebra: &Algebra, law: &Assertion) -> Self {
+    pub(crate) fn new(algebra: &Algebra, law: &Assertion) -> Self {
         let conditions = algebra.closure(law.conditions());
         let fresh = actions(algebra, law, &conditions).into_iter().flat_map(|action| events_of(algebra, action));
         Self {
@@ -36,7 +36,7 @@ impl Instances {
     }
 
     /// Always the same sequence, without repetitions.
-    pub(super) fn all(mut self) -> impl Iterator<Item = Vec<(Name, Arc<Process>)>> {
+    pub(crate) fn all(mut self) -> impl Iterator<Item = Vec<(Name, Arc<Process>)>> {
         let depths = DRAWS.into_iter().enumerate().flat_map(|(depth, draws)| std::iter::repeat_n(depth, draws));
         depths.map(move |deepest| self.draw(deepest)).unique()
     }

@@ -13,7 +13,7 @@ use crate::utp::simplify::{Built, Simplifier};
 
 /// A set that equals the variable wherever the premise holds.
 #[derive(Clone)]
-pub(super) struct Representation {
+pub(crate) struct Representation {
     pub variable: Variable,
     pub value: Expr,
     /// Whether the variable is the left side of the premise.
@@ -59,7 +59,7 @@ impl Representation {
 
 /// A way to use the premises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Usage {
+pub(crate) enum Usage {
     /// Each that has a representation is put in, and then forgotten.
     Represented,
     /// The same, from the last to the first.
@@ -69,24 +69,34 @@ pub(super) enum Usage {
     Assumed,
 }
 
-pub(super) struct Premises {
-    /// Each premise as a closed formula, and its representation.
-    pub all: Vec<(Expr, Option<Representation>)>,
+/// A premise as formulas.
+pub(crate) struct Assumption {
+    /// That it holds at every observation.
+    pub closed: Expr,
+    /// That it fails at an observation.
+    pub failure: Expr,
+    pub representation: Option<Representation>,
+}
+
+pub(crate) struct Premises {
+    pub all: Vec<Assumption>,
 }
 
 impl Premises {
     pub(super) fn of(goal: &Goal, simplifier: Simplifier) -> Built<Self> {
-        let both =
-            |premise: &Premise| Ok((premise.comparison.closed(simplifier)?, Representation::of(premise, simplifier)?));
-        Ok(Self { all: goal.premises.iter().map(both).try_collect()? })
+        let assumption = |premise: &Premise| {
+            let (closed, failure) = (premise.comparison.closed(simplifier)?, premise.comparison.fails());
+            Ok(Assumption { closed, failure, representation: Representation::of(premise, simplifier)? })
+        };
+        Ok(Self { all: goal.premises.iter().map(assumption).try_collect()? })
     }
 
     fn representations(&self) -> impl DoubleEndedIterator<Item = &Representation> {
-        self.all.iter().filter_map(|(_, representation)| representation.as_ref())
+        self.all.iter().filter_map(|premise| premise.representation.as_ref())
     }
 
     /// The usages that differ, the most promising first.
-    pub(super) fn usages(&self) -> &'static [Usage] {
+    pub(crate) fn usages(&self) -> &'static [Usage] {
         match self.representations().map(|each| &each.variable).all_unique() {
             _ if self.representations().next().is_none() => &[Usage::Represented],
             true => &[Usage::Represented, Usage::Both, Usage::Assumed],
@@ -95,15 +105,15 @@ impl Premises {
     }
 
     /// The expression with the representations put in. The first ends up outermost.
-    pub(super) fn represented(&self, expr: &Expr, simplifier: Simplifier) -> Built {
+    pub(crate) fn represented(&self, expr: &Expr, simplifier: Simplifier) -> Built {
         put_in(expr, self.representations(), simplifier)
     }
 
     /// A formula that can be true if the premises and `failure` can be true together.
     pub(super) fn with(&self, failure: &Expr, usage: Usage, simplifier: Simplifier) -> Built {
         let keeps_all = matches!(usage, Usage::Both | Usage::Assumed);
-        let assumed = self.all.iter().filter(|(_, representation)| keeps_all || representation.is_none());
-        let formula = Expr::and(assumed.map(|(premise, _)| premise.clone()).chain([failure.clone()]));
+        let assumed = self.all.iter().filter(|premise| keeps_all || premise.representation.is_none());
+        let formula = Expr::and(assumed.map(|premise| premise.closed.clone()).chain([failure.clone()]));
         match usage {
             Usage::Represented | Usage::Both => self.represented(&formula, simplifier),
             Usage::Reversed => put_in(&formula, self.representations().rev(), simplifier),

@@ -9,7 +9,7 @@ use crate::utp::simplify::{Built, Simplifier};
 use crate::utp::types::{Alphabet, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Concrete {
+pub(crate) enum Concrete {
     Scalar(Expr),
     Trace(Vec<Vec<Concrete>>),
     Set(Vec<Vec<Concrete>>),
@@ -18,7 +18,7 @@ pub(super) enum Concrete {
 }
 
 impl Concrete {
-    pub(super) fn expr(&self, carrier: &Carrier, simplifier: Simplifier) -> Built {
+    pub(crate) fn expr(&self, carrier: &Carrier, simplifier: Simplifier) -> Built {
         let components = carrier.components();
         match self {
             Self::Scalar(value) => Ok(value.clone()),

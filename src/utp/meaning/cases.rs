@@ -5,7 +5,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::premises::{Premises, Usage};
-use crate::claim::{Finding, Outcome};
 use crate::logic::{Obligation, Term, Theory};
 use crate::utp::elaborate::Goal;
 use crate::utp::encode;
@@ -16,9 +15,10 @@ use crate::utp::simplify::{Built, Simplifier};
 const MOST_SPLITS: usize = 5;
 
 /// One direction of a law.
-pub(super) struct Direction {
+pub(crate) struct Direction {
     pub name: String,
     pub goal: Goal,
+    pub data: Arc<Theory>,
     pub premises: Premises,
     /// The value of the left side where it fails.
     pub left: bool,
@@ -28,7 +28,7 @@ pub(super) struct Direction {
     pub cases: Vec<Case>,
 }
 
-pub(super) struct Case {
+pub(crate) struct Case {
     pub assignment: Assignment,
     /// That it fails in this case, with the premises represented.
     pub formula: Expr,
@@ -60,26 +60,21 @@ impl Direction {
         let premises = Premises::of(goal, simplifier)?;
         let formula = premises.with(&simplifier.in_context(&failure)?, Usage::Represented, simplifier)?;
         let case = |(assignment, formula): (Assignment, Expr)| {
-            let obligation =
-                Arc::new(encode::impossibility(&title(&name, &assignment), data, &formula, simplifier)?.obligation);
+            let obligation = encode::impossibility(&title(&name, &assignment), data, &formula, simplifier)?.obligation;
             Ok(Case { assignment, formula, obligation })
         };
         let cases = split(&formula, &goal.conclusion.variables(), simplifier)?.into_iter().map(case).try_collect()?;
-        Ok(Self { name, goal: goal.clone(), premises, left, failure, cases })
+        Ok(Self { name, goal: goal.clone(), data: Arc::clone(data), premises, left, failure, cases })
     }
 
-    /// Its proof, if the simplifier leaves no case.
-    pub(super) fn by_simplification(&self, data: &Arc<Theory>) -> Option<Finding> {
-        self.cases.is_empty().then(|| simplified(&self.name, data))
-    }
-
-    pub(super) fn obligations(&self, data: &Arc<Theory>) -> impl Iterator<Item = Arc<Obligation>> {
-        let trivial = self.by_simplification(data).map(|finding| finding.obligation);
+    /// Those of its cases, or else `true`.
+    pub(super) fn obligations(&self) -> impl Iterator<Item = Arc<Obligation>> {
+        let trivial = self.cases.is_empty().then(|| simplified(&self.name, &self.data));
         self.cases.iter().map(|case| Arc::clone(&case.obligation)).chain(trivial)
     }
 
     /// That it fails in the case, with the premises used in this way.
-    pub(super) fn formula(&self, case: &Case, usage: Usage, simplifier: Simplifier) -> Built {
+    pub(crate) fn formula(&self, case: &Case, usage: Usage, simplifier: Simplifier) -> Built {
         if usage == Usage::Represented {
             return Ok(case.formula.clone());
         }
@@ -94,7 +89,7 @@ impl Direction {
 
     /// A direction that implies this one by fixed-point induction: to be within a weakest fixed
     /// point, it is enough for a predicate to be within the step from itself.
-    pub(super) fn by_induction(&self, data: &Arc<Theory>, simplifier: Simplifier) -> Built<Option<Self>> {
+    pub(crate) fn by_induction(&self, simplifier: Simplifier) -> Built<Option<Self>> {
         let observed = self.goal.conclusion.variables();
         for outside in self.failure.conjuncts() {
             let Some((Op::Member, [point, tuple @ ..])) = outside.as_negation().map(|atom| (atom.op(), atom.args()))
@@ -119,7 +114,7 @@ impl Direction {
                 &self.goal,
                 self.left,
                 failure,
-                data,
+                &self.data,
                 simplifier,
             )
             .map(Some);
@@ -129,9 +124,9 @@ impl Direction {
 }
 
 /// Values for Boolean variables.
-pub(super) type Assignment = Vec<(Variable, bool)>;
+pub(crate) type Assignment = Vec<(Variable, bool)>;
 
-pub(super) fn title(name: &str, assignment: &Assignment) -> String {
+pub(crate) fn title(name: &str, assignment: &Assignment) -> String {
     let values = assignment
         .iter()
         .map(|(variable, value)| format!("{}{}", if *value { "" } else { "not " }, variable.name()))
@@ -139,17 +134,13 @@ pub(super) fn title(name: &str, assignment: &Assignment) -> String {
     if values.is_empty() { name.to_owned() } else { format!("{name}/{values}") }
 }
 
-/// The finding for a goal of which the simplifier leaves nothing.
-pub(super) fn simplified(name: &str, data: &Arc<Theory>) -> Finding {
-    let outcome = Outcome::Proved(crate::kernel::Theorem::unchecked(
-        &Obligation::new(name, data, crate::logic::Term::truth(true)),
-        "simplification",
-    ));
-    Finding { obligation: Arc::new(Obligation::new(name, data, Term::truth(true))), outcome }
+/// The obligation for a goal of which the simplifier leaves nothing.
+pub(crate) fn simplified(name: &str, data: &Arc<Theory>) -> Arc<Obligation> {
+    Arc::new(Obligation::new(name, data, Term::truth(true)))
 }
 
 /// The formula at each value of its Boolean variables among `observed`, where it does not simplify to `false`.
-pub(super) fn split(formula: &Expr, observed: &[Variable], simplifier: Simplifier) -> Built<Vec<(Assignment, Expr)>> {
+pub(crate) fn split(formula: &Expr, observed: &[Variable], simplifier: Simplifier) -> Built<Vec<(Assignment, Expr)>> {
     let (mut pending, mut cases) = (vec![(Vec::new(), formula.clone())], Vec::new());
     while let Some((assignment, formula)) = pending.pop() {
         let formula = simplifier.in_context(&formula)?;

@@ -5,42 +5,19 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::algebra::Algebra;
-use super::settle::Question;
-use super::symbolic::{Bdd, Conditions};
-use super::term::{Assertion, Condition, Event, Operator, Process, Transition};
-use super::truth::{Connective, Truth};
-use crate::claim::{Judge, Meaning, Reason, Settlement};
-use crate::logic::{Term, Theory};
-use crate::transition::Budget;
+use crate::acp::algebra::Algebra;
+use crate::acp::symbolic::{Bdd, Conditions};
+use crate::acp::term::{Condition, Event, Operator, Process, Transition};
+use crate::acp::truth::{Connective, Truth};
+use crate::budget::Budget;
+use crate::claim::Reason;
+use crate::logic::Term;
 
 /// How many summands may be made on the way. A merge of n actions has n! of them.
 const MAX_SUMMANDS: usize = 50_000;
 
-/// The claim that a term equals its basic form, which is shown.
-pub(super) struct BasicForm {
-    pub algebra: Arc<Algebra>,
-    pub theory: Arc<Theory>,
-    pub process: Arc<Process>,
-}
-
-impl Meaning for BasicForm {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        match basic_form(&self.algebra, &self.process, Budget::new(judge.time_limit())) {
-            Ok(form) => {
-                let note = format!("basic form: {form}");
-                let assertion = Assertion::Bisimilar(self.process.clone(), form);
-                Question { algebra: self.algebra.clone(), theory: self.theory.clone(), assertion }
-                    .settle(judge)
-                    .with_note(note)
-            }
-            Err(reason) => Settlement::open(reason, Vec::new()),
-        }
-    }
-}
-
 /// The process must have no variables, iteration or history operator.
-pub(super) fn basic_form(algebra: &Algebra, process: &Process, budget: Budget) -> Result<Arc<Process>, Reason> {
+pub(crate) fn basic_form(algebra: &Algebra, process: &Process, budget: &Budget) -> Result<Arc<Process>, Reason> {
     let conditions = Conditions::new(algebra, process.guards().collect(), None, budget);
     Expander { algebra, conditions, room: MAX_SUMMANDS }.form(process)
 }
@@ -103,6 +80,7 @@ impl Expander<'_> {
         };
         self.afford(summands.len() + 1)?;
         let summands = self.tidied(summands);
+        self.conditions.diagrams.check_clock();
         self.conditions.diagrams.status().map(|()| summands)
     }
 
