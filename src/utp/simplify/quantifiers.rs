@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Built, Simplifier, words};
+use crate::logic::one_point::{Formula, Pin, pins};
 use crate::utp::formula::{Carrier, Expr, Op, Variable};
 
 /// With more Boolean variables than this under one quantifier, the solver splits on them.
@@ -101,10 +102,10 @@ impl<'a> Simplifier<'a> {
     }
 
     fn one_point(self, block: &Block) -> Built<Option<Expr>> {
-        let Some((variable, value)) = block.parts.iter().find_map(|part| pinned(part, &block.variables)) else {
+        let Some(Pin { var, value }) = block.parts.iter().find_map(|part| pins(part, &block.variables).next()) else {
             return Ok(None);
         };
-        self.exists(&block.variables, &self.replace(&block.body(), variable, &value)?).map(Some)
+        self.exists(&block.variables, &self.replace(&block.body(), &var, &value)?).map(Some)
     }
 
     fn split_boolean(self, block: &Block) -> Built<Option<Expr>> {
@@ -187,17 +188,28 @@ impl<'a> Simplifier<'a> {
     }
 }
 
-/// The variable to which a literal gives a value, and that value.
-fn pinned<'a>(literal: &'a Expr, variables: &[Variable]) -> Option<(&'a Variable, Expr)> {
-    let pin = |side: &'a Expr, value: Expr| {
-        side.as_variable()
-            .filter(|variable| variables.contains(variable) && !value.mentions(variable))
-            .map(|variable| (variable, value))
-    };
-    match (literal.op(), literal.args()) {
-        (Op::Equal, [a, b]) => pin(a, b.clone()).or_else(|| pin(b, a.clone())),
-        (Op::Not, [inner]) => pin(inner, Expr::truth(false)),
-        _ => pin(literal, Expr::truth(true)),
+/// Every term is defined, and no embedding counts as a variable, so a pin's value can be put in as it is.
+impl Formula for Expr {
+    type Variable = Variable;
+
+    fn truth(value: bool) -> Self {
+        Expr::truth(value)
+    }
+
+    fn as_equation(&self) -> Option<[&Self; 2]> {
+        if let (Op::Equal, [a, b]) = (self.op(), self.args()) { Some([a, b]) } else { None }
+    }
+
+    fn as_negation(&self) -> Option<&Self> {
+        Expr::as_negation(self)
+    }
+
+    fn as_variable(&self) -> Option<&Variable> {
+        Expr::as_variable(self)
+    }
+
+    fn mentions(&self, var: &Variable) -> bool {
+        Expr::mentions(self, var)
     }
 }
 
@@ -205,7 +217,7 @@ fn pinned<'a>(literal: &'a Expr, variables: &[Variable]) -> Option<(&'a Variable
 fn may_pin(formula: &Expr, variables: &[Variable]) -> bool {
     match formula.op() {
         _ if !formula.mentions_any(variables) => false,
-        Op::Equal => pinned(formula, variables).is_some(),
+        Op::Equal => pins(formula, variables).next().is_some(),
         Op::And | Op::Exists(_) => formula.args().iter().any(|part| may_pin(part, variables)),
         _ => formula.disjuncts().is_some_and(|alternatives| alternatives.iter().any(|each| may_pin(each, variables))),
     }
