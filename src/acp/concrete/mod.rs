@@ -2,7 +2,9 @@
 //!
 //! This shares nothing with the symbolic search but the terms, and keeps whole histories.
 
+mod counterexample;
 mod rules;
+mod scope;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -10,8 +12,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+pub(crate) use counterexample::{Counterexample, Test, Violation};
 pub(crate) use rules::Rules;
 
+use self::scope::Scope;
 use super::display::{history, when};
 use super::term::{Assertion, Condition, Event, Moment, Process, Valuation, Values};
 use super::truth::Truth;
@@ -21,35 +25,12 @@ use crate::claim::{Reason, Run, Step};
 /// How much of a term is shown after a step.
 const SHOWN_CHARACTERS: usize = 80;
 
-/// A property of processes that bisimilarity preserves.
-pub(crate) enum Test {
-    Meaningless(Valuation),
-    /// It can do the event and terminate.
-    Ends(Valuation, Event),
-    /// It can do the event and become a process that passes all these tests.
-    Continues(Valuation, Event, Vec<Rc<Test>>),
-    Not(Rc<Test>),
-}
-
-/// A terminating run against a Floyd-Hoare assertion.
-pub(crate) struct Violation {
-    pub past: Vec<Moment>,
-    pub steps: Vec<(Values, Event)>,
-    pub afterwards: Values,
-}
-
-pub(crate) enum Counterexample {
-    /// The left process passes it, and the right one does not.
-    Test(Rc<Test>),
-    /// The conditions differ under it.
-    Valuation(Valuation),
-    Violation(Violation),
-}
-
 impl Counterexample {
     /// Checks that it refutes the assertion, and tells how.
     pub(crate) fn confirm(&self, assertion: &Assertion, rules: Rules, budget: &Budget) -> Result<Run, Reason> {
+        let scope = Scope { algebra: rules.algebra, assertion };
         let run = match (self, assertion) {
+            _ if !scope.allows(self) => None,
             (Self::Test(test), Assertion::Bisimilar(left, right)) => {
                 Tester { rules, budget, results: HashMap::new() }.tell_apart(test, left, right)
             }

@@ -2,19 +2,15 @@
 //!
 //! The run is checked whole: its valuations are allowed, and each of its steps is one of the operational rules.
 
-use std::collections::HashSet;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::diagrams::Requirement;
-use crate::acp::algebra::Algebra;
-use crate::acp::concrete::{Counterexample, Rules, Test};
+use crate::acp::concrete::{Counterexample, Rules};
 use crate::acp::data::{Facts, questions};
-use crate::acp::term::{Assertion, Event, Moment, Values};
+use crate::acp::term::Assertion;
 use crate::budget::Budget;
-use crate::claim::Run;
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Finding, Outcome, Settlement, require};
 use crate::logic::{Obligation, Sort, Term, Var};
@@ -80,71 +76,21 @@ pub(crate) fn by_counterexample(
         require(finding.refutes(&requirement.obligation()), "the witness is not about the requirement")?;
         let mut refutation = Settlement::refuted(claim, vec![finding])
             .with_notes(bindings.iter().map(|(name, process)| format!("{name} = {process}")));
-        let scope = Scope { algebra: &claim.algebra, assertion };
+        let replay = |run: Counterexample, facts: &Facts| {
+            run.confirm(assertion, Rules { algebra: &claim.algebra, facts }, budget)
+        };
         match evidence {
             Evidence::Run(situation, counterexample) => {
                 require(Arc::ptr_eq(&situation.assertion, assertion), "the facts are about another assertion")?;
-                refutation.run = Some(scope.replay(&counterexample, &situation.facts, budget)?);
+                refutation.run = Some(replay(counterexample, &situation.facts)?);
                 Ok(refutation.with_notes(situation.notes))
             }
             Evidence::RunWhateverTheData(counterexample) => {
                 require(formula.as_truth() == Some(false), "the requirement depends on the data")?;
-                scope.replay(&counterexample, &Facts::default(), budget)?;
+                replay(counterexample, &Facts::default())?;
                 Ok(refutation.with_note("it fails whatever the data are"))
             }
             Evidence::DataAlone => require(formula.as_truth().is_none(), "a run is missing").map(|()| refutation),
         }
     })
-}
-
-/// What a run may be made of.
-struct Scope<'a> {
-    algebra: &'a Algebra,
-    assertion: &'a Assertion,
-}
-
-impl Scope<'_> {
-    fn replay(&self, counterexample: &Counterexample, facts: &Facts, budget: &Budget) -> Checked<Run> {
-        let is_allowed = match counterexample {
-            Counterexample::Test(test) => self.has_test(test, &mut HashSet::new()),
-            Counterexample::Valuation(at) => self.has_valuation(&at.values, &at.past),
-            Counterexample::Violation(run) => {
-                self.has_valuation(&run.afterwards, &run.past)
-                    && run.steps.iter().all(|(values, event)| self.has_values(values) && self.has_event(event))
-            }
-        };
-        require(is_allowed, "a run has a value or an event that the algebra lacks")?;
-        Ok(counterexample.confirm(self.assertion, Rules { algebra: self.algebra, facts }, budget)?)
-    }
-
-    fn has_test(&self, test: &Rc<Test>, seen: &mut HashSet<*const Test>) -> bool {
-        match &**test {
-            _ if !seen.insert(Rc::as_ptr(test)) => true,
-            Test::Meaningless(at) => self.has_valuation(&at.values, &at.past),
-            Test::Ends(at, event) => self.has_valuation(&at.values, &at.past) && self.has_event(event),
-            Test::Continues(at, event, tests) => {
-                self.has_valuation(&at.values, &at.past)
-                    && self.has_event(event)
-                    && tests.iter().all(|test| self.has_test(test, seen))
-            }
-            Test::Not(inner) => self.has_test(inner, seen),
-        }
-    }
-
-    fn has_valuation(&self, values: &Values, past: &[Moment]) -> bool {
-        let is_possible =
-            |moment: &Moment| self.has_values(&moment.values) && self.algebra.alphabet().contains(&moment.action);
-        self.has_values(values) && past.iter().all(is_possible)
-    }
-
-    fn has_values(&self, values: &Values) -> bool {
-        values.iter().all(|(_, value)| self.algebra.values().contains(value))
-    }
-
-    /// The facts compare only the arguments that the assertion writes.
-    fn has_event(&self, Event { action, arguments }: &Event) -> bool {
-        let parameters = self.algebra.parameters(action);
-        let is_like = |own: &Event| self.algebra.parameters(&own.action) == parameters && own.arguments == *arguments;
-        (parameters.is_empty() && arguments.is_empty()) || self.assertion.events().into_iter().any(is_like)
-    }
 }
