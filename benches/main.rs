@@ -6,6 +6,7 @@ mod acp;
 mod casl;
 mod csp;
 mod harness;
+mod kernel;
 mod library;
 mod lsp;
 mod proving;
@@ -23,6 +24,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("speed", speed::run),
     ("solvers", solvers::run),
     ("proving", proving::run),
+    ("kernel", kernel::run),
     ("casl", casl::run),
     ("library", library::run),
     ("relational", relational::run),
