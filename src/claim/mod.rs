@@ -12,7 +12,7 @@ pub(crate) use answer::{Reason, Run, Step, Verdict};
 
 // For the searches that are still in the notations.
 pub(crate) use crate::engines::{Consistency, HornProblem, Judge};
-pub(crate) use crate::kernel::{Exploration, Finding, Outcome, Settlement, Witness};
+pub(crate) use crate::kernel::{Exploration, Finding, Outcome, Settlement};
 
 use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;

@@ -11,32 +11,32 @@ use itertools::Itertools;
 use crate::logic::{Name, Signature, Sort, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Channel {
+pub(crate) struct Channel {
     pub name: Name,
     pub sort: Sort,
 }
 
 /// A value, which may be undefined, on a channel or on its own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Event {
+pub(crate) struct Event {
     pub channel: Option<Channel>,
     pub value: Term,
 }
 
 /// The events whose value is undefined or of the sort, on a channel or on their own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Port {
+pub(crate) struct Port {
     pub channel: Option<Channel>,
     pub sort: Sort,
 }
 
 /// The union of some ports.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct EventSet(Vec<Port>);
+pub(crate) struct EventSet(Vec<Port>);
 
 /// A sort above both. With local top elements, values that are equal in one such sort are equal in
 /// all, so the paper's conjunction over all of them needs only one part.
-pub(super) fn meeting_sort(signature: &Signature, a: &Sort, b: &Sort) -> Option<Sort> {
+pub(crate) fn meeting_sort(signature: &Signature, a: &Sort, b: &Sort) -> Option<Sort> {
     if a == b { Some(a.clone()) } else { signature.least_common_supersorts(a, b).into_iter().next() }
 }
 
@@ -49,7 +49,7 @@ fn meeting_sort_on(channel: Option<&Channel>, signature: &Signature, a: &Sort, b
 
 impl Event {
     /// The formula that the two are the same event.
-    pub(super) fn equals(&self, other: &Event, signature: &Signature) -> Term {
+    pub(crate) fn equals(&self, other: &Event, signature: &Signature) -> Term {
         let sort = (self.channel == other.channel)
             .then(|| meeting_sort_on(self.channel.as_ref(), signature, self.value.sort(), other.value.sort()));
         let Some(sort) = sort.flatten() else { return Term::truth(false) };
@@ -57,30 +57,30 @@ impl Event {
     }
 
     /// The least port that is sure to hold the event.
-    pub(super) fn port(&self) -> Port {
+    pub(crate) fn port(&self) -> Port {
         Port { channel: self.channel.clone(), sort: self.value.sort().clone() }
     }
 
-    pub(super) fn with_value(&self, value: Term) -> Self {
+    pub(crate) fn with_value(&self, value: Term) -> Self {
         Self { channel: self.channel.clone(), value }
     }
 }
 
 impl Port {
-    pub(super) fn of_sort(sort: Sort) -> Self {
+    pub(crate) fn of_sort(sort: Sort) -> Self {
         Self { channel: None, sort }
     }
 
-    pub(super) fn of_channel(channel: &Channel) -> Self {
+    pub(crate) fn of_channel(channel: &Channel) -> Self {
         Self { channel: Some(channel.clone()), sort: channel.sort.clone() }
     }
 
-    pub(super) fn event(&self, value: Term) -> Event {
+    pub(crate) fn event(&self, value: Term) -> Event {
         Event { channel: self.channel.clone(), value }
     }
 
     /// The formula that the event is one of these.
-    pub(super) fn holds(&self, event: &Event, signature: &Signature) -> Term {
+    pub(crate) fn holds(&self, event: &Event, signature: &Signature) -> Term {
         let sort = (self.channel == event.channel)
             .then(|| meeting_sort_on(self.channel.as_ref(), signature, event.value.sort(), &self.sort));
         match sort.flatten() {
@@ -90,37 +90,37 @@ impl Port {
         }
     }
 
-    pub(super) fn includes(&self, other: &Port, signature: &Signature) -> bool {
+    pub(crate) fn includes(&self, other: &Port, signature: &Signature) -> bool {
         let is_whole = self.channel.as_ref().is_some_and(|channel| channel.sort == self.sort);
         self.channel == other.channel && (is_whole || signature.is_subsort(&other.sort, &self.sort))
     }
 
     /// Whether they share an event, if only the undefined one.
-    pub(super) fn overlaps(&self, other: &Port, signature: &Signature) -> bool {
+    pub(crate) fn overlaps(&self, other: &Port, signature: &Signature) -> bool {
         self.channel == other.channel
             && (self.channel.is_some() || meeting_sort(signature, &self.sort, &other.sort).is_some())
     }
 }
 
 impl EventSet {
-    pub(super) fn ports(&self) -> &[Port] {
+    pub(crate) fn ports(&self) -> &[Port] {
         &self.0
     }
 
     /// The formula that the event is one of these.
-    pub(super) fn holds(&self, event: &Event, signature: &Signature) -> Term {
+    pub(crate) fn holds(&self, event: &Event, signature: &Signature) -> Term {
         Term::or(self.0.iter().map(|port| port.holds(event, signature)))
     }
 
-    pub(super) fn includes(&self, port: &Port, signature: &Signature) -> bool {
+    pub(crate) fn includes(&self, port: &Port, signature: &Signature) -> bool {
         self.0.iter().any(|own| own.includes(port, signature))
     }
 
-    pub(super) fn overlaps(&self, port: &Port, signature: &Signature) -> bool {
+    pub(crate) fn overlaps(&self, port: &Port, signature: &Signature) -> bool {
         self.0.iter().any(|own| own.overlaps(port, signature))
     }
 
-    pub(super) fn union(&self, other: &EventSet) -> Self {
+    pub(crate) fn union(&self, other: &EventSet) -> Self {
         self.0.iter().chain(&other.0).cloned().collect()
     }
 }

@@ -7,7 +7,7 @@ use crate::logic::Term;
 
 /// A denotational model of CSP.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Model {
+pub(crate) enum Model {
     #[default]
     Traces,
     Failures,
@@ -16,7 +16,7 @@ pub(super) enum Model {
 
 /// It holds if it does for all values of the processes' free variables.
 #[derive(Clone, Debug)]
-pub(super) enum Property {
+pub(crate) enum Property {
     Refines { model: Model, specification: Process, implementation: Process },
     DeadlockFree(Model, Process),
     DivergenceFree(Process),
@@ -25,14 +25,14 @@ pub(super) enum Property {
 
 /// A `via` clause: the formula holds whenever the two sides are in these states.
 #[derive(Clone, Debug)]
-pub(super) struct Hint {
+pub(crate) struct Hint {
     pub specification: Option<Process>,
     pub implementation: Process,
     pub formula: Term,
 }
 
 impl Property {
-    pub(super) fn model(&self) -> Model {
+    pub(crate) fn model(&self) -> Model {
         match self {
             Self::Refines { model, .. } | Self::DeadlockFree(model, _) | Self::Deterministic(model, _) => *model,
             Self::DivergenceFree(_) => Model::FailuresDivergences,
@@ -40,7 +40,7 @@ impl Property {
     }
 
     /// The process whose behaviour is in question.
-    pub(super) fn subject(&self) -> &Process {
+    pub(crate) fn subject(&self) -> &Process {
         match self {
             Self::Refines { implementation: process, .. }
             | Self::DeadlockFree(_, process)
@@ -49,7 +49,7 @@ impl Property {
         }
     }
 
-    pub(super) fn processes(&self) -> impl Iterator<Item = &Process> {
+    pub(crate) fn processes(&self) -> impl Iterator<Item = &Process> {
         let specification = if let Self::Refines { specification, .. } = self { Some(specification) } else { None };
         specification.into_iter().chain([self.subject()])
     }
@@ -57,7 +57,7 @@ impl Property {
 
 impl Hint {
     /// The clause for the refinement in the other direction.
-    pub(super) fn reversed(&self) -> Self {
+    pub(crate) fn reversed(&self) -> Self {
         match &self.specification {
             Some(other) => Self {
                 specification: Some(self.implementation.clone()),

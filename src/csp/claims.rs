@@ -6,16 +6,15 @@ use itertools::Itertools;
 
 use super::alphabet::EventSet;
 use super::assertion::{Hint, Model, Property};
-use super::check::Setting;
 use super::confinement::Alphabets;
 use super::order::Events;
 use super::part::Processes;
 use super::process::{Equation, Equations, Form, Interface, Process, Profile, reachable};
 use super::renamer::Renamer;
+use super::setting::{Check, Setting};
 use super::statement::statement;
+use crate::claim::Meaning;
 use crate::claim::statement::Statement;
-use crate::claim::{Judge, Meaning, Settlement, Verdict};
-use crate::logic::Obligation;
 use crate::structure::{Goals, Spec};
 
 /// One property that a claim asks for.
@@ -87,68 +86,35 @@ impl ProcessClaim {
         if self.demands.is_empty() {
             return data;
         }
-        data.clone().with_meaning(Checks {
-            data,
-            setting,
-            demands: self.demands.clone(),
-            implicit_model: self.implicit_model,
-        })
+        let setting = Arc::new(setting);
+        let check = |Demand { title, property, hints }| {
+            Arc::new(Check { setting: Arc::clone(&setting), title, property, hints })
+        };
+        let checks = self.demands.iter().cloned().map(check).collect();
+        data.clone().with_meaning(Checks { data, checks, implicit_model: self.implicit_model })
     }
 }
 
-struct Checks {
-    data: Goals,
-    setting: Setting,
-    demands: Vec<Demand>,
-    implicit_model: Option<Model>,
+/// It holds exactly if its data goals and all its checks do.
+pub(crate) struct Checks {
+    pub data: Goals,
+    /// They have one setting.
+    pub checks: Vec<Arc<Check>>,
+    /// The model, if the claim itself does not name it.
+    pub implicit_model: Option<Model>,
 }
 
 impl Meaning for Checks {
-    fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        let mut whole = self.data.settle(judge);
-        if whole.verdict == Verdict::Refuted {
-            return whole.with_note("the refining specification has a model of its data that the other does not have");
-        }
-        for (index, demand) in self.demands.iter().enumerate() {
-            let mut part = self.setting.settle(&demand.property, &demand.hints, judge);
-            if self.demands.len() > 1 {
-                for finding in &mut part.findings {
-                    let name = format!("{}/{}", index + 1, finding.obligation.name);
-                    finding.obligation = Arc::new(Obligation { name, ..(*finding.obligation).clone() });
-                }
-                let status = match part.verdict {
-                    Verdict::Proved => "it holds",
-                    Verdict::Refuted => "it is false",
-                    Verdict::Open => "it is open",
-                };
-                part.notes.insert(0, format!("{status} that {}", demand.title));
-            }
-            if part.verdict == Verdict::Refuted {
-                whole = part;
-                break;
-            }
-            whole.findings.extend(part.findings);
-            whole.notes.extend(part.notes);
-            if part.verdict == Verdict::Open {
-                (whole.verdict, whole.reason) = (Verdict::Open, whole.reason.or(part.reason));
-            }
-        }
-        whole.notes.extend(
-            self.implicit_model.map(|model| format!("read in the {model} model, which the name of the logic selects")),
-        );
-        whole
-    }
-
     fn statement(&self) -> Option<Statement> {
         let data = self.data.meaning.is_none().then_some(&self.data.obligations)?;
-        statement(&self.setting, data, &self.demands.iter().map(|demand| &demand.property).collect_vec())
+        statement(&self.checks.first()?.setting, data, &self.checks.iter().map(|check| &check.property).collect_vec())
     }
 }
 
 /// The target's process that stands for one of the source: a map keeps names and parameters, but not alphabets.
 pub(super) fn counterpart<'a>(profile: &Profile, target: &'a Processes) -> Option<&'a Profile> {
-    let is_alike = |own: &&Profile| own.name == profile.name && own.parameters == profile.parameters;
-    target.profiles.get(profile).or_else(|| target.profiles.iter().filter(is_alike).exactly_one().ok())
+    let is_alike = |own: &&Profile| own.parameters == profile.parameters;
+    target.profiles.get(profile).or_else(|| target.profiles.named(&profile.name).filter(is_alike).exactly_one().ok())
 }
 
 /// Brings the source's processes into the target. Those that `is_own` selects keep their own
@@ -201,7 +167,7 @@ pub(super) fn satisfaction(source: &Processes, spec: &Spec) -> Goals {
     };
     let model = target.model.max(source.model).unwrap_or_default();
     let mut demands = Vec::new();
-    for profile in &source.profiles {
+    for profile in source.profiles.iter() {
         let image = renamer.profile(profile);
         demands.extend(profile.alphabet.iter().filter_map(|alphabet| confinement(&image, alphabet, spec)));
         let Some(equation) = source.equations.get(profile).map(|equation| renamer.equation(equation)) else { continue };

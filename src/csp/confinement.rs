@@ -2,6 +2,9 @@
 
 use std::collections::HashMap;
 
+use indexmap::IndexSet;
+use itertools::Itertools;
+
 use super::alphabet::{EventSet, Port};
 use super::process::{Equations, Form, Interface, Process, Profile, renaming_sorts};
 use crate::logic::{Signature, Sort};
@@ -21,11 +24,13 @@ impl<'a> Alphabets<'a> {
             everything,
             inferred: undeclared().map(|(profile, _)| (profile, EventSet::default())).collect(),
         };
-        let mut has_grown = true;
-        while std::mem::take(&mut has_grown) {
-            for (profile, equation) in undeclared() {
-                let events = alphabets.events(&equation.body).union(&alphabets.inferred[profile]);
-                has_grown |= alphabets.inferred.insert(profile, events.clone()) != Some(events);
+        let calls = undeclared().flat_map(|(profile, equation)| equation.body.calls().map(move |call| (call, profile)));
+        let callers = calls.into_group_map();
+        let mut pending: IndexSet<&Profile> = undeclared().map(|(profile, _)| profile).rev().collect();
+        while let Some(profile) = pending.pop() {
+            let events = alphabets.events(&equations[profile].body).union(&alphabets.inferred[profile]);
+            if alphabets.inferred.insert(profile, events.clone()) != Some(events) {
+                pending.extend(callers.get(profile).into_iter().flatten());
             }
         }
         alphabets

@@ -3,26 +3,28 @@
 use std::collections::{HashMap, HashSet};
 
 use super::alphabet::{EventSet, Port};
-use super::process::{Equations, Form, Process, Profile, reachable};
+use super::process::{Equations, Form, Process, Profile};
 use crate::logic::Signature;
+use crate::transition::cycles;
 
 /// The names on a cycle of calls that no event guards.
 pub(super) fn unguarded<'a>(equations: &'a Equations, signature: &Signature) -> Vec<&'a Profile> {
-    let reach: HashMap<&Profile, HashSet<&Profile>> = equations
-        .iter()
-        .map(|(profile, each)| (profile, reachable([&each.body], equations).into_iter().collect()))
-        .collect();
     let mut analysis = Analysis { equations, signature, may_skip: HashMap::new() };
-    let (mut done, mut found) = (HashSet::new(), HashSet::new());
-    for profile in equations.keys().filter(|profile| reach[profile].contains(profile)) {
-        if !done.contains(profile) {
-            let is_mutual = |other: &&Profile| reach.get(other).is_some_and(|onward| onward.contains(profile));
-            let group: HashSet<&Profile> = reach[profile].iter().copied().filter(is_mutual).collect();
-            found.extend(analysis.unguarded_in(&group));
-            done.extend(group);
-        }
-    }
+    let calls = equations.iter().flat_map(|(profile, each)| each.body.calls().map(move |call| (profile, call)));
+    let found: HashSet<&Profile> =
+        recursions(equations, calls).iter().flat_map(|group| analysis.unguarded_in(group)).collect();
     equations.keys().filter(|profile| found.contains(profile)).collect()
+}
+
+/// The groups of names that lie on a cycle of these calls together.
+fn recursions<'a>(
+    equations: &'a Equations,
+    calls: impl IntoIterator<Item = (&'a Profile, &'a Profile)>,
+) -> Vec<HashSet<&'a Profile>> {
+    let ends = calls.into_iter().filter_map(|(from, to)| equations.get_index_of(from).zip(equations.get_index_of(to)));
+    let callers =
+        |group: Vec<(usize, usize)>| group.iter().filter_map(|(from, _)| Some(equations.get_index(*from)?.0)).collect();
+    cycles(ends.collect(), |ends| *ends).into_iter().map(callers).collect()
 }
 
 /// The events that a hiding around a recursive call may conceal, and that so guard nothing.
@@ -60,16 +62,10 @@ impl<'a> Analysis<'a, '_> {
         around.sort_by_key(|part| matches!(part.form(), Form::Rename(..)));
         let concealed =
             around.iter().fold(Concealed::Some(EventSet::default()), |concealed, part| concealed.within(part.form()));
-        let mut calls: HashMap<&Profile, Vec<&Profile>> =
-            group.iter().map(|profile| (*profile, self.first_calls(&equations[*profile].body, &concealed))).collect();
-        loop {
-            let called: HashSet<&Profile> = calls.values().flatten().copied().collect();
-            let callers: HashSet<&Profile> = calls.keys().copied().collect();
-            calls.retain(|profile, own| called.contains(profile) && own.iter().any(|call| callers.contains(call)));
-            if calls.len() == callers.len() {
-                return calls.into_keys().collect();
-            }
-        }
+        let calls = group.iter().flat_map(|profile| {
+            self.first_calls(&equations[*profile].body, &concealed).into_iter().map(|call| (*profile, call))
+        });
+        recursions(equations, calls).into_iter().flatten().collect()
     }
 
     fn guards(&self, form: &Form, concealed: &Concealed) -> bool {

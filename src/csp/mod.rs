@@ -2,12 +2,11 @@
 //! specification*: CSP processes whose events are the values of a loose CASL specification.
 //!
 //! Text is parsed (`syntax`) and checked (`elaborate`) into processes (`process`), which form a part of
-//! a specification (`part`). Their claims (`claims`) are settled by `check`, which runs them by the
-//! rules of `semantics`.
+//! a specification (`part`). Their claims (`claims`) are about a transition system (`product`), in which
+//! the processes run by the rules of `semantics`.
 
 mod alphabet;
 mod assertion;
-mod check;
 mod claims;
 mod confinement;
 #[cfg(test)]
@@ -18,8 +17,17 @@ mod guardedness;
 mod order;
 mod part;
 mod process;
+mod product;
 mod renamer;
 mod semantics;
+mod setting;
 mod statement;
 mod subsorts;
 mod syntax;
+
+pub(crate) use alphabet::Event;
+pub(crate) use assertion::Property;
+pub(crate) use claims::Checks;
+pub(crate) use product::{Answer, Family, Position, Product, StepKind, Symptom, Tactics};
+pub(crate) use semantics::{Label, Move, State};
+pub(crate) use setting::{Check, Interpretation, Reading};

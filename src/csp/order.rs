@@ -19,7 +19,7 @@ use crate::syntax::Span;
 
 /// The sorts and subsorts that were visible where something was written.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Order {
+pub(crate) struct Order {
     sorts: BTreeSet<Sort>,
     pairs: BTreeSet<(Sort, Sort)>,
 }

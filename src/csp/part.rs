@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::alphabet::{Channel, EventSet, Port};
 use super::assertion::Model;
 use super::order::{Events, Order};
-use super::process::{Equation, Equations, Process, Profile};
+use super::process::{Equation, Equations, Process, Profile, Profiles};
 use super::renamer::{CHANNEL, PROCESS, Renamer};
 use super::subsorts::{Sorts, check_morphism};
 use super::{claims, entry};
@@ -19,7 +19,7 @@ use crate::syntax::{Diagnostic, Span};
 #[derive(Clone, Default)]
 pub(super) struct Processes {
     pub channels: IndexSet<Channel>,
-    pub profiles: IndexSet<Profile>,
+    pub profiles: Profiles,
     /// The names of the main process's `let`. They are fresh, and no symbol map reaches them.
     pub locals: IndexSet<Profile>,
     pub equations: Equations,

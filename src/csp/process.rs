@@ -1,7 +1,9 @@
 //! Checked processes: names are resolved, data are core terms, and derived operators are gone.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Deref;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -14,15 +16,22 @@ use crate::syntax::Span;
 
 /// What tells overloaded process names apart.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Profile {
+pub(crate) struct Profile {
     pub name: Name,
     pub parameters: Vec<Sort>,
     /// The events to which its declaration confines it.
     pub alphabet: Option<EventSet>,
 }
 
+/// A set of profiles, which finds those of a name at once.
+#[derive(Clone, Default)]
+pub(super) struct Profiles {
+    all: IndexSet<Profile>,
+    positions: HashMap<Name, Vec<usize>>,
+}
+
 #[derive(Clone, Debug)]
-pub(super) struct Equation {
+pub(crate) struct Equation {
     pub parameters: Vec<PartialVar>,
     pub body: Process,
     pub span: Span,
@@ -31,11 +40,11 @@ pub(super) struct Equation {
 }
 
 /// The processes that have an equation. Any other stands for any process over its alphabet.
-pub(super) type Equations = IndexMap<Profile, Equation>;
+pub(crate) type Equations = IndexMap<Profile, Equation>;
 
 /// Cloning and hashing are cheap, and equality is syntactic.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Process(Arc<Node>);
+pub(crate) struct Process(Arc<Node>);
 
 #[derive(Debug, PartialEq, Eq)]
 struct Node {
@@ -45,7 +54,7 @@ struct Node {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Form {
+pub(crate) enum Form {
     Stop,
     Skip,
     Div,
@@ -69,21 +78,21 @@ pub(super) enum Form {
 
 /// A variable that takes each value, the undefined one too, that meets the condition.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Binder {
+pub(crate) struct Binder {
     pub var: PartialVar,
     pub condition: Term,
 }
 
 /// How the two sides of a parallel composition share events.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Interface {
+pub(crate) enum Interface {
     Everything,
     Shared(EventSet),
     Alphabets(EventSet, EventSet),
 }
 
 impl Profile {
-    pub(super) fn fresh_parameters(&self) -> Vec<PartialVar> {
+    pub(crate) fn fresh_parameters(&self) -> Vec<PartialVar> {
         self.parameters
             .iter()
             .zip(1..)
@@ -92,25 +101,50 @@ impl Profile {
     }
 }
 
+impl Profiles {
+    pub(super) fn named(&self, name: &Name) -> impl Iterator<Item = &Profile> + use<'_> {
+        self.positions.get(name).into_iter().flatten().map(|position| &self.all[*position])
+    }
+}
+
+impl Extend<Profile> for Profiles {
+    fn extend<T: IntoIterator<Item = Profile>>(&mut self, profiles: T) {
+        for profile in profiles {
+            let name = profile.name.clone();
+            if let (position, true) = self.all.insert_full(profile) {
+                self.positions.entry(name).or_default().push(position);
+            }
+        }
+    }
+}
+
+impl Deref for Profiles {
+    type Target = IndexSet<Profile>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.all
+    }
+}
+
 impl Equation {
-    pub(super) fn says_the_same_as(&self, other: &Equation) -> bool {
+    pub(crate) fn says_the_same_as(&self, other: &Equation) -> bool {
         self.parameters == other.parameters && self.body == other.body
     }
 }
 
 impl Binder {
-    pub(super) fn any(var: PartialVar) -> Self {
+    pub(crate) fn any(var: PartialVar) -> Self {
         Self { var, condition: Term::truth(true) }
     }
 }
 
 /// The sorts that a renaming's symbol relates.
-pub(super) fn renaming_sorts(symbol: &Symbol) -> (&Sort, &Sort) {
+pub(crate) fn renaming_sorts(symbol: &Symbol) -> (&Sort, &Sort) {
     (&symbol.args()[0], symbol.args().get(1).unwrap_or(symbol.result()))
 }
 
 /// The formula that a renaming's symbol relates the two values. It is false of undefined ones.
-pub(super) fn renames(symbol: &Symbol, from: Term, to: Term) -> Term {
+pub(crate) fn renames(symbol: &Symbol, from: Term, to: Term) -> Term {
     match symbol.is_predicate() {
         true => Term::apply(symbol, vec![from, to]),
         false => to.equals_defined(Term::apply(symbol, vec![from])),
@@ -129,7 +163,7 @@ impl Form {
         }
     }
 
-    pub(super) fn operands(&self) -> impl DoubleEndedIterator<Item = &Process> {
+    pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = &Process> {
         let operands = match self {
             Self::Stop | Self::Skip | Self::Div | Self::Run(_) | Self::Chaos(_) | Self::Call(..) => [None, None],
             Self::Prefix(_, p) | Self::Input(.., p) | Self::Choose(_, p) | Self::Hide(_, p) | Self::Rename(_, p) => {
@@ -169,12 +203,12 @@ impl Hash for Process {
 
 impl Process {
     /// The named process at these variables.
-    pub(super) fn call(profile: &Profile, parameters: &[PartialVar]) -> Self {
+    pub(crate) fn call(profile: &Profile, parameters: &[PartialVar]) -> Self {
         Form::Call(profile.clone(), parameters.iter().map(PartialVar::term).collect()).into()
     }
 
     /// The external choice of all, as a balanced tree.
-    pub(super) fn any_of(processes: &[Process]) -> Self {
+    pub(crate) fn any_of(processes: &[Process]) -> Self {
         match processes {
             [] => Form::Stop.into(),
             [only] => only.clone(),
@@ -185,28 +219,28 @@ impl Process {
         }
     }
 
-    pub(super) fn form(&self) -> &Form {
+    pub(crate) fn form(&self) -> &Form {
         &self.0.form
     }
 
     /// The free variables, in order of appearance.
-    pub(super) fn free(&self) -> &[PartialVar] {
+    pub(crate) fn free(&self) -> &[PartialVar] {
         &self.0.free
     }
 
     /// The process and all its parts.
-    pub(super) fn parts(&self) -> impl Iterator<Item = &Process> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Process> {
         let mut pending = vec![self];
         std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.form().operands().rev())))
     }
 
-    pub(super) fn calls(&self) -> impl Iterator<Item = &Profile> {
+    pub(crate) fn calls(&self) -> impl Iterator<Item = &Profile> {
         self.parts().filter_map(|part| if let Form::Call(profile, _) = part.form() { Some(profile) } else { None })
     }
 }
 
 /// The named processes that the roots call, directly or not, in the order in which they are met.
-pub(super) fn reachable<'a>(
+pub(crate) fn reachable<'a>(
     roots: impl IntoIterator<Item = &'a Process>,
     equations: &'a Equations,
 ) -> IndexSet<&'a Profile> {

@@ -11,8 +11,8 @@ use itertools::Itertools;
 
 use super::alphabet::{Event, EventSet, Port};
 use super::assertion::{Model, Property};
-use super::check::Setting;
 use super::process::{Binder as Bound, Form, Interface, Process, Profile, renames, renaming_sorts};
+use super::setting::Setting;
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
 use crate::logic::{Name, Obligation, PartialVar, Signature, Sort, Symbol, Term, TermKind, Var};
 

@@ -12,12 +12,19 @@ mod first_order;
 mod judge;
 
 mod relational;
+mod systems;
 
 mod utp;
 
 use std::sync::Arc;
 
 pub(crate) use consistency::build_model;
+#[cfg(test)]
+pub(crate) use {
+    csp::plain_closed_set,
+    systems::{Inquiry, find_ranking},
+};
+
 pub(crate) use first_order::Prover;
 pub(crate) use judge::{Consistency, HornProblem, Judge};
 

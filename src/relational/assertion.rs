@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::data_type::{DataType, Operation};
-use super::method::Refinement;
 use super::pair::{Direction, Pair, Semantics};
+use super::refinement::Refinement;
 use super::side::Side;
 use crate::casl::ast::Formula;
 use crate::casl::{Elaborator, parse_formula};

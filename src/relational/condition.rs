@@ -1,26 +1,23 @@
-//! The conditions of a rule set, and how one is settled.
+//! The conditions of a rule set.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::demand::Offers;
 use super::pair::{Pair, Semantics};
 use super::side::{Bound, Call};
 use super::states::States;
-use crate::claim::{Finding, Judge, Outcome, Reason};
 use crate::logic::{Name, Obligation, Symbol, Term, Theory, Totality, Var};
-use crate::transition::Budget;
 
 /// A condition, as first-order obligations. One that is both sufficient and necessary is exact.
-pub(super) struct Condition {
+pub(crate) struct Condition {
     /// Never empty. A proof of any of them proves the condition.
-    sufficient: Vec<Arc<Obligation>>,
+    pub sufficient: Vec<Arc<Obligation>>,
     /// A counterexample to any of them refutes it.
-    necessary: Vec<Arc<Obligation>>,
+    pub necessary: Vec<Arc<Obligation>>,
 }
 
 /// Builds the conditions for one relation.
-pub(super) struct Rules<'a> {
+pub(crate) struct Rules<'a> {
     pub pair: &'a Pair,
     /// Over both states.
     relation: &'a Term,
@@ -29,107 +26,63 @@ pub(super) struct Rules<'a> {
 }
 
 impl Condition {
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.sufficient[0].name
     }
 
     /// The obligation by which it is listed.
-    pub(super) fn obligation(&self) -> &Arc<Obligation> {
+    pub(crate) fn obligation(&self) -> &Arc<Obligation> {
         &self.sufficient[0]
     }
 
     /// The form that is exact if internal steps are.
-    pub(super) fn weakest_sufficient(&self) -> &Obligation {
+    pub(crate) fn weakest_sufficient(&self) -> &Obligation {
         &self.sufficient[self.sufficient.len() - 1]
     }
-
-    /// Looks only for a proof. It may still come across a counterexample.
-    pub(super) fn prove(&self, judge: &mut dyn Judge, limit: Duration) -> Finding {
-        let budget = Budget::new(limit);
-        let mut first = None;
-        for (tried, obligation) in self.sufficient.iter().enumerate() {
-            let share = budget.share((self.sufficient.len() - tried) as u32);
-            let outcome = match judge.prove(obligation, share.remaining()) {
-                Outcome::Refuted(_) if !self.necessary.iter().any(|other| Arc::ptr_eq(other, obligation)) => {
-                    Outcome::Open(Reason::Incomplete(INEXACT.into()))
-                }
-                outcome => outcome,
-            };
-            let finding = Finding { obligation: Arc::clone(obligation), outcome };
-            if finding.outcome.reason().is_none() {
-                return finding;
-            }
-            first.get_or_insert(finding);
-        }
-        first.expect("a condition has a sufficient form")
-    }
-
-    pub(super) fn settle(&self, judge: &mut dyn Judge, limit: Duration) -> Finding {
-        if let ([sufficient], [necessary]) = (&self.sufficient[..], &self.necessary[..])
-            && Arc::ptr_eq(sufficient, necessary)
-        {
-            return Finding { obligation: Arc::clone(sufficient), outcome: judge.settle(sufficient, limit) };
-        }
-        let budget = Budget::new(limit);
-        let attempt = self.prove(judge, limit / 2);
-        if attempt.outcome.reason().is_none() {
-            return attempt;
-        }
-        for (tried, obligation) in self.necessary.iter().enumerate() {
-            let share = budget.share((self.necessary.len() - tried) as u32);
-            if let outcome @ Outcome::Refuted(_) = judge.refute(obligation, share.remaining()) {
-                return Finding { obligation: Arc::clone(obligation), outcome };
-            }
-        }
-        attempt
-    }
 }
-
-const INEXACT: &str = "only a stronger form of the condition is first-order, and that fails; \
-                       a `variant` and a `closure` make internal steps exact";
 
 /// The numbers of calls of each operation with which a choice of outputs is probed.
 const PROBES: [usize; 2] = [1, 3];
 
 impl<'a> Rules<'a> {
-    pub(super) fn new(pair: &'a Pair, relation: &'a Term, waiver: &'a Term) -> Self {
+    pub(crate) fn new(pair: &'a Pair, relation: &'a Term, waiver: &'a Term) -> Self {
         Self { pair, relation, waiver }
     }
 
-    pub(super) fn related(&self, abstract_state: &[Term], concrete_state: &[Term]) -> Term {
+    pub(crate) fn related(&self, abstract_state: &[Term], concrete_state: &[Term]) -> Term {
         let vars = [&self.pair.abstract_side.data_type.state[..], &self.pair.concrete.data_type.state].concat();
         self.relation.instantiate(&vars, &[abstract_state, concrete_state].concat())
     }
 
     /// The abstract states that are related to a concrete one.
-    pub(super) fn linked(&self, concrete_state: &[Term]) -> States<'a> {
+    pub(crate) fn linked(&self, concrete_state: &[Term]) -> States<'a> {
         let side = &self.pair.abstract_side;
         States::such_that(side, |state| Term::and([side.valid(state), self.related(state, concrete_state)]))
     }
 
     /// The name of a condition on one operation.
-    pub(super) fn on(&self, call: &Call, rule: &str) -> String {
+    pub(crate) fn on(&self, call: &Call, rule: &str) -> String {
         format!("{}/{rule}", self.pair.name_of(call))
     }
 
     /// The name of a rule, marked if it is the form for internal steps.
-    pub(super) fn marked(&self, rule: &str) -> String {
+    pub(crate) fn marked(&self, rule: &str) -> String {
         if self.pair.has_internal() { format!("{rule}.t") } else { rule.to_owned() }
     }
 
     /// That the abstract side does not diverge initially.
-    pub(super) fn is_binding(&self) -> Term {
+    pub(crate) fn is_binding(&self) -> Term {
         self.waiver.clone().negated()
     }
 
-    pub(super) fn condition(&self, name: impl Into<String>, formula: impl Fn(Bound) -> Term) -> Condition {
+    pub(crate) fn condition(&self, name: impl Into<String>, formula: impl Fn(Bound) -> Term) -> Condition {
         let mut condition = Condition { sufficient: Vec::new(), necessary: Vec::new() };
         self.add_forms(&mut condition, &name.into(), self.pair.theory(), formula);
         condition
     }
 
     /// A condition on all that a concrete state offers together.
-    pub(super) fn condition_on_offers(&self, name: &str, formula: impl Fn(Bound, Offers) -> Term) -> Condition {
+    pub(crate) fn condition_on_offers(&self, name: &str, formula: impl Fn(Bound, Offers) -> Term) -> Condition {
         let chooses = |call: Call| !call.inputs.is_empty() && !call.outputs.is_empty();
         let mut condition = self.condition(name, |bound| formula(bound, Offers::Uniform));
         if self.pair.semantics != Semantics::AngelicFailures && self.pair.calls().any(chooses) {

@@ -4,7 +4,7 @@ use crate::logic::{Morphism, Term, Var};
 use crate::syntax::Span;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct DataType {
+pub(crate) struct DataType {
     pub name: String,
     pub span: Span,
     pub state: Vec<Var>,
@@ -26,7 +26,7 @@ pub(super) struct DataType {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Operation {
+pub(crate) struct Operation {
     pub name: String,
     pub span: Span,
     pub inputs: Vec<Var>,
@@ -40,7 +40,7 @@ pub(super) struct Operation {
 
 impl DataType {
     /// One state and no operations. It gets its name when a claim is made about it.
-    pub(super) fn empty(span: Span) -> Self {
+    pub(crate) fn empty(span: Span) -> Self {
         Self {
             name: String::new(),
             span,
@@ -58,7 +58,7 @@ impl DataType {
     }
 
     /// The same data type, with variables that differ from all others.
-    pub(super) fn apart(&self) -> Self {
+    pub(crate) fn apart(&self) -> Self {
         let old = [&self.state[..], &self.after].concat();
         let new: Vec<Var> = old.iter().map(Var::refreshed).collect();
         let substitution = old.into_iter().zip(terms(&new)).collect();
@@ -67,7 +67,7 @@ impl DataType {
         Self { state: state.to_vec(), after: after.to_vec(), ..renamed }
     }
 
-    pub(super) fn translated(&self, morphism: &Morphism) -> Self {
+    pub(crate) fn translated(&self, morphism: &Morphism) -> Self {
         self.mapped(|var| morphism.var(var), |term| morphism.term(term))
     }
 
@@ -95,22 +95,22 @@ impl DataType {
     }
 
     /// The formulas in which the user describes it.
-    pub(super) fn formulas(&self) -> Vec<Term> {
+    pub(crate) fn formulas(&self) -> Vec<Term> {
         let steps = self.operations.iter().chain(&self.internal);
         let steps = steps.flat_map(|operation| [&operation.guard, &operation.effect]);
         [&self.invariant, &self.init].into_iter().chain(steps).cloned().collect()
     }
 }
 
-pub(super) fn terms(vars: &[Var]) -> Vec<Term> {
+pub(crate) fn terms(vars: &[Var]) -> Vec<Term> {
     vars.iter().map(Var::term).collect()
 }
 
-pub(super) fn refreshed(vars: &[Var]) -> Vec<Var> {
+pub(crate) fn refreshed(vars: &[Var]) -> Vec<Var> {
     vars.iter().map(Var::refreshed).collect()
 }
 
 /// That the two lists are equal, term by term.
-pub(super) fn same(left: &[Term], right: &[Term]) -> Term {
+pub(crate) fn same(left: &[Term], right: &[Term]) -> Term {
     Term::and(left.iter().zip(right).filter(|(a, b)| a != b).map(|(a, b)| a.clone().equals(b.clone())))
 }

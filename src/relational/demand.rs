@@ -11,14 +11,14 @@ use super::states::States;
 use crate::logic::{Sort, Symbol, Term, Var};
 
 /// For all values of the free variables, if `shown` holds then `matched` must.
-pub(super) struct Demand {
+pub(crate) struct Demand {
     pub observation: Observation,
     pub shown: Term,
     pub matched: Term,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Observation {
+pub(crate) enum Observation {
     /// The state is reached at all.
     Reached,
     /// Internal steps have led back to the state.
@@ -37,7 +37,7 @@ pub(super) enum Observation {
 
 /// How to say "whichever outputs the concrete state offers" in first-order logic.
 #[derive(Clone, Copy)]
-pub(super) enum Offers<'a> {
+pub(crate) enum Offers<'a> {
     /// One abstract state matches all of them. Sufficient, and exact unless demonic outputs have inputs.
     Uniform,
     /// A function from inputs to each output of each operation makes the choice. Exact.
@@ -47,7 +47,7 @@ pub(super) enum Offers<'a> {
 }
 
 /// A concrete state, which is observed only if it is stable, and the abstract states that may answer for it.
-pub(super) struct Observer<'a> {
+pub(crate) struct Observer<'a> {
     pub pair: &'a Pair,
     pub state: &'a [Term],
     pub answers: &'a States<'a>,
@@ -55,7 +55,7 @@ pub(super) struct Observer<'a> {
 
 /// What the abstract side may have come to after some calls.
 #[derive(Clone)]
-pub(super) struct Knowledge<'a> {
+pub(crate) struct Knowledge<'a> {
     /// After the same inputs and outputs, and any internal steps.
     pub exact: States<'a>,
     /// Under `guarded`, after the same inputs. A program that blocks or diverges shows no outputs.
@@ -65,7 +65,7 @@ pub(super) struct Knowledge<'a> {
 }
 
 impl Demand {
-    pub(super) fn formula(&self) -> Term {
+    pub(crate) fn formula(&self) -> Term {
         self.shown.clone().implies(self.matched.clone())
     }
 }
@@ -81,16 +81,16 @@ impl Observer<'_> {
         self.demand(observation, shows(&self.pair.concrete, self.state), matched)
     }
 
-    pub(super) fn disables(&self, call: &Call) -> Demand {
+    pub(crate) fn disables(&self, call: &Call) -> Demand {
         self.alike(Observation::Blocks(call.clone()), |side, state| side.enabled(call, state).negated())
     }
 
-    pub(super) fn lacks(&self, call: &Call) -> Demand {
+    pub(crate) fn lacks(&self, call: &Call) -> Demand {
         self.alike(Observation::Refuses(call.clone()), |side, state| side.can(call, state).negated())
     }
 
     /// The call is disabled, or other outputs may be chosen.
-    pub(super) fn withholds(&self, call: &Call) -> Demand {
+    pub(crate) fn withholds(&self, call: &Call) -> Demand {
         self.alike(Observation::Refuses(call.clone()), |side, state| {
             let other = call.with_other_outputs();
             let differs = same(&terms(&other.outputs), &terms(&call.outputs)).negated();
@@ -99,12 +99,12 @@ impl Observer<'_> {
         })
     }
 
-    pub(super) fn blocks(&self, call: &Call) -> Demand {
+    pub(crate) fn blocks(&self, call: &Call) -> Demand {
         self.alike(Observation::Blocks(call.clone()), |side, state| side.guard(call, state).negated())
     }
 
     /// The call is outside its precondition, and so diverges.
-    pub(super) fn aborts(&self, call: &Call, bound: Bound) -> Demand {
+    pub(crate) fn aborts(&self, call: &Call, bound: Bound) -> Demand {
         let concrete = &self.pair.concrete;
         let shown = match self.pair.semantics {
             Semantics::Guarded => concrete.aborts(call, self.state),
@@ -114,7 +114,7 @@ impl Observer<'_> {
     }
 
     /// The results of the finalisation, and that it has none.
-    pub(super) fn finalises(&self) -> Option<[Demand; 2]> {
+    pub(crate) fn finalises(&self) -> Option<[Demand; 2]> {
         let results = refreshed(&self.pair.concrete.data_type.finalisation.as_ref()?.outputs);
         let gives = |side: &Side, state: &[Term]| side.finalises(state, &results);
         let fails = |side: &Side, state: &[Term]| side.exists(results.clone(), gives(side, state)).negated();
@@ -125,7 +125,7 @@ impl Observer<'_> {
     }
 
     /// One abstract state refuses all that the concrete state does.
-    pub(super) fn offers(&self, form: Offers) -> Demand {
+    pub(crate) fn offers(&self, form: Offers) -> Demand {
         let mut menu = Menu::default();
         for call in self.pair.calls().map(|call| self.pair.labelled_call(call.operation)) {
             let is_angelic = self.pair.semantics == Semantics::AngelicFailures;
@@ -209,7 +209,7 @@ struct Menu {
 impl Knowledge<'_> {
     /// All that the semantics lets one observe of the concrete state, but for internal divergence.
     /// With as many probes as there are abstract states, and exact divergence, nothing is missed.
-    pub(super) fn demands(&self, pair: &Pair, state: &[Term], probes: usize) -> Vec<Demand> {
+    pub(crate) fn demands(&self, pair: &Pair, state: &[Term], probes: usize) -> Vec<Demand> {
         let exact = Observer { pair, state, answers: &self.exact };
         let loose = Observer { pair, state, answers: &self.loose };
         let matched = self.exact.is_inhabited();
@@ -236,19 +236,19 @@ impl Knowledge<'_> {
     }
 
     /// That the call may diverge, so that anything may follow it.
-    pub(super) fn excuses(&self, pair: &Pair, call: &Call) -> Term {
+    pub(crate) fn excuses(&self, pair: &Pair, call: &Call) -> Term {
         pair.excuses(if pair.semantics == Semantics::Guarded { &self.loose } else { &self.exact }, call, Bound::Over)
     }
 
     /// That this call or an earlier one may have blocked.
-    pub(super) fn blocks(&self, pair: &Pair, call: &Call) -> Term {
+    pub(crate) fn blocks(&self, pair: &Pair, call: &Call) -> Term {
         Term::or([self.has_blocked.clone(), self.loose.some(|state| pair.abstract_side.guard(call, state).negated())])
     }
 }
 
 impl Observation {
     /// The variables whose values say what was observed.
-    pub(super) fn vars(&self) -> Vec<Var> {
+    pub(crate) fn vars(&self) -> Vec<Var> {
         match self {
             Self::Reached | Self::Cycles | Self::Escapes | Self::CannotFinalise => Vec::new(),
             Self::Blocks(call) | Self::Aborts(call) => call.inputs.clone(),

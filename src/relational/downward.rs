@@ -12,9 +12,9 @@ use super::side::{Bound, Call};
 use super::states::States;
 use crate::logic::Term;
 
-pub(super) const DIVERGENCE: &str = "DS.DivStates";
+pub(crate) const DIVERGENCE: &str = "DS.DivStates";
 
-pub(super) struct Downward<'a>(pub &'a Rules<'a>);
+pub(crate) struct Downward<'a>(pub &'a Rules<'a>);
 
 impl<'a> Downward<'a> {
     fn pair(&self) -> &'a Pair {
@@ -22,7 +22,7 @@ impl<'a> Downward<'a> {
     }
 
     /// All but the conditions that carry the relation over concrete internal steps.
-    pub(super) fn conditions(&self) -> Vec<Condition> {
+    pub(crate) fn conditions(&self) -> Vec<Condition> {
         let (rules, concrete) = (self.0, &self.pair().concrete);
         let init = |bound| concrete.initial(&concrete.now()).implies(self.starts(&concrete.now(), bound));
         let mut conditions = vec![rules.condition(rules.marked("DS.Init"), init)];
@@ -41,7 +41,7 @@ impl<'a> Downward<'a> {
         conditions
     }
 
-    pub(super) fn conditions_on(&self, call: &Call) -> Vec<Condition> {
+    pub(crate) fn conditions_on(&self, call: &Call) -> Vec<Condition> {
         let name = self.0.on(call, &self.0.marked(self.correctness_name()));
         let mut conditions = self.applicability(call);
         conditions.push(self.0.condition(name, |bound| self.correctness(call, bound, None)));
@@ -49,7 +49,7 @@ impl<'a> Downward<'a> {
     }
 
     /// Each concrete internal step is matched by some abstract ones.
-    pub(super) fn single_steps(&self) -> Vec<Condition> {
+    pub(crate) fn single_steps(&self) -> Vec<Condition> {
         let concrete = &self.pair().concrete;
         let matched = |index: usize, bound: Bound| {
             let (_, step) = concrete.internal_step(index, &concrete.now(), &concrete.next());
@@ -63,7 +63,7 @@ impl<'a> Downward<'a> {
     }
 
     /// What the single steps are needed for.
-    pub(super) fn whole_runs(&self) -> Vec<Condition> {
+    pub(crate) fn whole_runs(&self) -> Vec<Condition> {
         let (rules, concrete) = (self.0, &self.pair().concrete);
         let later = terms(&concrete.fresh_state("''"));
         let init = |bound: Bound| {
@@ -78,7 +78,7 @@ impl<'a> Downward<'a> {
     }
 
     /// The states are related, and the abstract one does not diverge. `bound` is that of the whole condition.
-    pub(super) fn premise(&self, bound: Bound) -> Term {
+    pub(crate) fn premise(&self, bound: Bound) -> Term {
         let Pair { abstract_side, concrete, .. } = self.pair();
         let (a, c) = (abstract_side.now(), concrete.now());
         let converges = abstract_side.diverges(bound, &a).negated();
@@ -86,7 +86,7 @@ impl<'a> Downward<'a> {
     }
 
     /// The abstract state and those that internal steps lead to.
-    pub(super) fn answers(&self, bound: Bound) -> States<'a> {
+    pub(crate) fn answers(&self, bound: Bound) -> States<'a> {
         let side = &self.pair().abstract_side;
         States::one(side, &side.now()).closed(bound)
     }

@@ -1,282 +1,151 @@
-//! Bounds on the closure and the divergence of internal steps: from the user's hints once they are
-//! proved, by unrolling, by listing finitely many states, or by a guess that is then proved.
+//! One side as a transition system, and what a variant or a closure of its internal steps obliges.
 
-use std::sync::Arc;
+use std::fmt;
 
 use itertools::Itertools;
 
-use super::data_type::{same, terms};
-use super::graph::Graph;
-use super::inquiry::{Inquiry, Unanswered};
-use super::side::{Bound, Bounds, Side};
+use super::data_type::{Operation, same, terms};
+use super::pair::Pair;
+use super::side::{Bounds, Side};
 use super::states::States;
-use crate::claim::{Finding, Judge, Outcome};
-use crate::logic::{Obligation, Term};
-use crate::transition::{Budget, Clause, Measure, Unknown, find_ranking, weaken};
+use crate::logic::{Obligation, Term, Var, cases};
+use crate::transition::{Location, Measure, Start, System, Transition};
 
-/// Internal steps are unrolled to this depth, or until one depth has more cases than this.
-const MOST_UNROLLED: usize = 4;
-/// The closure is listed for at most so many unstable states.
-const MOST_LISTED: usize = 64;
+/// Ends the names of the obligations that a step keeps a closure.
+pub(crate) const CLOSURE_STEP: &str = "Closure.Step";
 
-/// One side, and the evidence for what is known of its internal steps.
-pub(super) struct Study {
-    pub side: Side,
-    /// `abstract` or `concrete`, which begins the names of its obligations.
-    role: &'static str,
-    /// The proofs that the bounds rest on.
-    pub evidence: Vec<Finding>,
-    /// The obligations of the user's hints that were not proved.
-    pub failed_hints: Vec<Finding>,
-    pub notes: Vec<String>,
-    has_sought_closure: bool,
+/// It begins the names of a side's own obligations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Abstract,
+    Concrete,
 }
 
-impl Study {
-    fn blank(side: &Side, role: &'static str) -> Self {
-        let (evidence, failed_hints, notes) = Default::default();
-        Self { side: side.clone(), role, evidence, failed_hints, notes, has_sought_closure: false }
+impl Pair {
+    pub(crate) fn side(&self, role: Role) -> &Side {
+        if role == Role::Abstract { &self.abstract_side } else { &self.concrete }
     }
 
-    /// Checks the hints and bounds divergence. The closure is sought only if that needs it.
-    pub(super) fn new(judge: &mut dyn Judge, side: &Side, role: &'static str) -> Self {
-        let mut study = Self::blank(side, role);
-        if !side.has_internal() {
-            return study;
-        }
-        let has_variant = !side.data_type.variant.is_empty() && study.accept_hint(judge, study.variant_obligations());
-        if has_variant || study.terminates_where(judge, Term::truth(true)) {
-            study.side.evolution.diverges = Bounds::exactly(Term::truth(false));
-        }
-        if let Some(closure) = &side.data_type.closure
-            && study.accept_hint(judge, study.covering_obligations(closure))
-            && !study.adopt_closure(judge, closure.clone())
-        {
-            let name = side.name();
-            study
-                .notes
-                .push(format!("The `closure` of {name} is not shown to be exact, so it is used only as a bound."));
-        }
-        if !study.terminates() {
-            study.seek_closure(judge);
-            study.seek_divergence(judge);
-        }
-        study
+    /// The concrete side by itself.
+    pub(crate) fn concrete_system(&self) -> System {
+        let side = &self.concrete;
+        let (now, next) = (side.now(), side.next());
+        let transition = |name: &str, passed: Vec<Var>, step: Term, is_internal: bool| {
+            let (choices, guard) = ([&passed[..], &side.data_type.after].concat(), Term::and([side.valid(&now), step]));
+            Transition { name: name.to_owned(), choices, guard, is_internal, target: 0, values: next.clone() }
+        };
+        let visible =
+            self.calls().map(|call| transition(self.name_of(&call), call.vars(), side.step(&call, &now, &next), false));
+        let internal = side.data_type.internal.iter().enumerate().map(|(index, operation)| {
+            let (inputs, step) = side.internal_step(index, &now, &next);
+            transition(&operation.name, inputs, step, true)
+        });
+        let start = side.start("Reachable.Init".into(), side.initial(&now), now.clone());
+        side.system(side.data_type.state.clone(), visible.chain(internal).collect(), vec![start])
+    }
+}
+
+impl Side {
+    fn system(&self, vars: Vec<Var>, transitions: Vec<Transition>, starts: Vec<Start>) -> System {
+        let location = Location { name: self.name().to_owned(), vars, transitions, fault: Term::truth(false) };
+        System { locations: vec![location], starts }
+    }
+
+    fn start(&self, name: String, condition: Term, values: Vec<Term>) -> Start {
+        Start { name, choices: self.data_type.state.clone(), condition, location: 0, values }
+    }
+
+    /// The internal operations, as a system of one location.
+    pub(crate) fn internal_system(&self, role: Role) -> System {
+        let transition = |(index, operation): (usize, &Operation)| {
+            let (inputs, guard) = self.internal_step(index, &self.now(), &self.next());
+            let choices = [&inputs[..], &self.data_type.after].concat();
+            let case = cases::Case { choices, condition: guard, values: self.next() };
+            let name = format!("{role}/{}", operation.name);
+            case.solved(&self.theory.signature, cases::MOST_CASES).into_iter().map(move |case| Transition {
+                name: name.clone(),
+                choices: case.choices,
+                guard: case.condition,
+                is_internal: true,
+                target: 0,
+                values: case.values,
+            })
+        };
+        let transitions = self.data_type.internal.iter().enumerate().flat_map(transition).collect();
+        self.system(self.data_type.state.clone(), transitions, Vec::new())
+    }
+
+    /// The system that reaches each state paired with each that internal steps lead to from it, as the primed one.
+    /// Its invariants are the formulas that hold of every run.
+    pub(crate) fn closure_system(&self, role: Role) -> System {
+        let (now, next, later) = (self.now(), self.next(), self.fresh_state("''"));
+        let extends = |(index, operation): (usize, &Operation)| {
+            let (inputs, step) = self.internal_step(index, &next, &terms(&later));
+            Transition {
+                name: format!("{role}/{}", operation.name),
+                choices: [&inputs[..], &later].concat(),
+                guard: Term::and([self.valid(&now), self.valid(&next), step]),
+                is_internal: true,
+                target: 0,
+                values: [now.clone(), terms(&later)].concat(),
+            }
+        };
+        let start = self.start(format!("{role}/Closure.Start"), self.valid(&now), [&now[..], &now].concat());
+        let vars = [&self.data_type.state[..], &self.data_type.after].concat();
+        self.system(vars, self.data_type.internal.iter().enumerate().map(extends).collect(), vec![start])
     }
 
     /// The side as its hints describe it, and what they oblige, with nothing proved.
-    pub(super) fn trusting(side: &Side, role: &'static str) -> (Side, Vec<Obligation>) {
-        let mut study = Self::blank(side, role);
-        let mut obligations = Vec::new();
-        if !side.data_type.variant.is_empty() {
-            obligations.extend(study.variant_obligations());
-            study.side.evolution.diverges = Bounds::exactly(Term::truth(false));
+    pub(super) fn as_hinted(&self, role: Role) -> (Side, Vec<Obligation>) {
+        let (mut side, mut goals) = (self.clone(), self.variant_goals(role));
+        if !self.data_type.variant.is_empty() {
+            side.evolution.diverges = Bounds::exactly(Term::truth(false));
         }
-        if let Some(closure) = &side.data_type.closure {
-            obligations.extend(study.covering_obligations(closure));
-            obligations.push(study.retracing_obligation(closure));
-            study.side.evolution.reaches = Bounds::exactly(Term::and([closure.clone(), side.valid(&side.next())]));
+        if let Some(closure) = &self.data_type.closure {
+            goals.extend(self.covering_goals(role, closure));
+            goals.push(self.retracing_goal(role, closure));
+            side.evolution.reaches = Bounds::exactly(Term::and([closure.clone(), self.valid(&self.next())]));
         }
-        (study.side, obligations)
+        (side, goals.into_iter().map(|(name, goal)| Obligation::new(name, &self.theory, goal)).collect())
     }
 
-    fn terminates(&self) -> bool {
-        self.side.evolution.diverges.over.as_truth() == Some(false)
-    }
-
-    fn obligation(&self, name: &str, formula: Term) -> Obligation {
-        let goal = self.side.valid(&self.side.now()).implies(formula).closed();
-        Obligation::new(format!("{}/{name}", self.role), &self.side.theory, goal)
-    }
-
-    fn variant_obligations(&self) -> Vec<Obligation> {
-        let side = &self.side;
-        let measures = side.data_type.variant.iter().cloned().map(Measure).collect_vec();
-        let next = side.data_type.variant.iter().map(|term| side.at(term, &side.next())).collect_vec();
-        let falls = Measure::fall_in_turn(&measures, &next, &side.theory);
-        let each = side.data_type.internal.iter().enumerate().map(|(index, operation)| {
-            let (_, step) = side.internal_step(index, &side.now(), &side.next());
-            self.obligation(&format!("{}/Variant", operation.name), step.implies(falls.clone()))
+    /// That the user's variant, if there is one, falls in every internal step.
+    pub(crate) fn variant_goals(&self, role: Role) -> Vec<(String, Term)> {
+        let measures = self.data_type.variant.iter().cloned().map(Measure).collect_vec();
+        let next = self.data_type.variant.iter().map(|term| self.at(term, &self.next())).collect_vec();
+        let falls = Measure::fall_in_turn(&measures, &next, &self.theory);
+        let each = self.data_type.internal.iter().enumerate().map(|(index, operation)| {
+            let (_, step) = self.internal_step(index, &self.now(), &self.next());
+            (format!("{role}/{}/Variant", operation.name), self.wherever_valid(step.implies(falls.clone())))
         });
-        each.collect()
+        each.filter(|_| !measures.is_empty()).collect()
     }
 
-    /// The formula holds of every run: of the empty one, and of each that is one step longer.
-    fn covering_obligations(&self, closure: &Term) -> Vec<Obligation> {
-        let (side, later) = (&self.side, terms(&self.side.fresh_state("''")));
-        let reflexive = self.obligation("Closure.Start", side.across(closure, &side.now(), &side.now()));
-        let each = side.data_type.internal.iter().enumerate().map(|(index, operation)| {
-            let (_, step) = side.internal_step(index, &side.next(), &later);
-            let premise = Term::and([side.valid(&side.next()), closure.clone(), step]);
-            let name = format!("{}/Closure.Step", operation.name);
-            self.obligation(&name, premise.implies(side.across(closure, &side.now(), &later)))
-        });
-        [reflexive].into_iter().chain(each).collect()
+    /// That the formula holds of every run: of the empty one, and of each that is one step longer.
+    pub(crate) fn covering_goals(&self, role: Role, closure: &Term) -> Vec<(String, Term)> {
+        self.closure_system(role).invariance(std::slice::from_ref(closure), CLOSURE_STEP)
     }
 
-    /// Some step comes closer to each state that the formula allows. If steps end, they reach it.
-    fn retracing_obligation(&self, closure: &Term) -> Obligation {
-        let (side, goal) = (&self.side, self.side.next());
-        let premise = Term::and([side.valid(&goal), closure.clone(), same(&side.now(), &goal).negated()]);
-        let successors = States::one(side, &side.now()).then(|state, next| side.tau(state, next));
-        self.obligation("Closure.Exact", premise.implies(successors.some(|next| side.across(closure, next, &goal))))
+    /// That some step comes closer to each state that the formula allows. If steps end, they reach it.
+    pub(crate) fn retracing_goal(&self, role: Role, closure: &Term) -> (String, Term) {
+        let goal = self.next();
+        let premise = Term::and([self.valid(&goal), closure.clone(), same(&self.now(), &goal).negated()]);
+        let comes_closer = self.successors().some(|next| self.across(closure, next, &goal));
+        (format!("{role}/Closure.Exact"), self.wherever_valid(premise.implies(comes_closer)))
     }
 
-    fn accept_hint(&mut self, judge: &mut dyn Judge, obligations: Vec<Obligation>) -> bool {
-        let findings = obligations.into_iter().map(|obligation| judge.examine(Arc::new(obligation)));
-        let (proved, failed): (Vec<_>, Vec<_>) = findings.partition(|finding| finding.outcome.is_proved());
-        let is_accepted = failed.is_empty();
-        self.evidence.extend(proved);
-        self.failed_hints.extend(failed);
-        is_accepted
+    /// The states that one internal step leads to.
+    pub(crate) fn successors(&self) -> States<'_> {
+        States::one(self, &self.now()).then(|state, next| self.tau(state, next))
     }
 
-    /// Keeps the proofs, if all the obligations have one.
-    fn accept_guess(&mut self, judge: &mut dyn Judge, obligations: Vec<Obligation>) -> bool {
-        let proved = |obligation: Obligation| match judge.prove(&obligation, judge.time_limit() / 4) {
-            outcome @ Outcome::Proved(_) => Some(Finding { obligation: Arc::new(obligation), outcome }),
-            _ => None,
-        };
-        let findings: Option<Vec<Finding>> = obligations.into_iter().map(proved).collect();
-        findings.map(|findings| self.evidence.extend(findings)).is_some()
+    fn wherever_valid(&self, formula: Term) -> Term {
+        self.valid(&self.now()).implies(formula).closed()
     }
+}
 
-    /// Whether no endless run of internal steps stays where the formula holds.
-    pub(super) fn terminates_where(&mut self, judge: &mut dyn Judge, region: Term) -> bool {
-        let side = &self.side;
-        let invariant = Term::and([side.valid(&side.now()), region]);
-        let budget = Budget::new(judge.time_limit() / 2);
-        let Some(ranking) = find_ranking(judge, &side.theory, &side.internal_system(), &[invariant], budget) else {
-            return false;
-        };
-        let named = |each: Obligation| Obligation { name: format!("{}/{}", self.role, each.name), ..each };
-        let obligations = ranking.obligations.into_iter().map(named).collect();
-        let is_proved = self.accept_guess(judge, obligations);
-        if is_proved && !ranking.measures.is_empty() {
-            let measures = ranking.measures.iter().map(|measure| &measure.0).join(", ");
-            self.notes.push(format!("Found a variant for {}: {measures}", self.side.name()));
-        }
-        is_proved
-    }
-
-    /// Takes a formula that covers every run as a bound. Says whether it is proved to be exact too.
-    fn adopt_closure(&mut self, judge: &mut dyn Judge, closure: Term) -> bool {
-        let is_exact = self.terminates() && self.accept_guess(judge, vec![self.retracing_obligation(&closure)]);
-        let closure = Term::and([closure, self.side.valid(&self.side.next())]);
-        let reaches = &mut self.side.evolution.reaches;
-        if is_exact {
-            *reaches = Bounds::exactly(closure);
-        } else {
-            reaches.over = Term::and([closure, reaches.over.clone()]);
-        }
-        is_exact
-    }
-
-    pub(super) fn seek_closure(&mut self, judge: &mut dyn Judge) {
-        if std::mem::replace(&mut self.has_sought_closure, true) || self.side.evolution.reaches.is_exact() {
-            return;
-        }
-        let budget = Budget::new(judge.time_limit());
-        self.unroll(&mut Inquiry::new(judge, &self.side.theory, budget.share(3)));
-        if self.side.evolution.reaches.is_exact()
-            || self.list(&mut Inquiry::new(judge, &self.side.theory, budget.share(2))).is_ok()
-            || self.side.data_type.closure.is_some()
-        {
-            return;
-        }
-        if let Some(closure) = self.guess_closure(judge, budget)
-            && self.accept_guess(judge, self.covering_obligations(&closure))
-            && self.adopt_closure(judge, closure.clone())
-        {
-            self.notes.push(format!("Found the closure of {}: {closure}", self.side.name()));
-        }
-    }
-
-    /// Short runs are a lower bound, and all there is from a state that has no longer run.
-    fn unroll(&mut self, inquiry: &mut Inquiry) {
-        let side = self.side.clone();
-        let (valid, next) = (side.valid(&side.now()), side.next());
-        let (mut depth, mut frontier) = (0, States::one(&side, &side.now()));
-        let mut short = frontier.contains(&next);
-        loop {
-            frontier = frontier.then(|state, next| side.tau(state, next));
-            frontier
-                .cases
-                .retain(|case| inquiry.establish(valid.clone().implies(case.condition.clone().negated())).is_err());
-            depth += 1;
-            if frontier.cases.is_empty() || depth > MOST_UNROLLED || (depth > 2 && frontier.cases.len() > MOST_UNROLLED)
-            {
-                break;
-            }
-            short = Term::or([short, frontier.contains(&next)]);
-        }
-        let goes_on = frontier.is_inhabited();
-        let evolution = &mut self.side.evolution;
-        let longer = Term::and([goes_on.clone(), evolution.reaches.over.clone()]);
-        evolution.reaches = Bounds { over: Term::or([short.clone(), longer]), under: short };
-        if evolution.diverges.over.as_truth() != Some(false) {
-            evolution.diverges.over = goes_on;
-        }
-        self.evidence.push(inquiry.evidence(&format!("{}/Closure.Unrolled", self.role)));
-    }
-
-    fn list(&mut self, inquiry: &mut Inquiry) -> Result<(), Unanswered> {
-        let (side, mut graph) = (&self.side, Graph::new(&self.side));
-        let unstable = Term::and([side.valid(&side.now()), side.stable(&side.now()).negated()]);
-        inquiry.expect_small(&unstable, &side.data_type.state)?;
-        for state in inquiry.solutions(&unstable, &side.data_type.state, MOST_LISTED)? {
-            graph.add(inquiry, state)?;
-        }
-        self.side.evolution = graph.evolution(true);
-        self.evidence.push(inquiry.evidence(&format!("{}/Closure.Listed", self.role)));
-        Ok(())
-    }
-
-    fn guess_closure(&self, judge: &mut dyn Judge, budget: Budget) -> Option<Term> {
-        let (side, theory) = (&self.side, &self.side.theory);
-        let (now, next, later) = (side.now(), side.next(), terms(&side.fresh_state("''")));
-        let parameters = [&side.data_type.state[..], &side.data_type.after].concat();
-        let guards = side.internal_system().locations.remove(0).transitions.into_iter().map(|step| step.guard);
-        let unknown = Unknown::new("closure", parameters, &theory.signature).with_applications(theory);
-        let mut unknown = unknown.with_comparisons(theory, &guards.collect_vec());
-        let stays = same(&next, &now);
-        let once_moved = unknown.facts.iter().map(|fact| Term::or([stays.clone(), fact.clone()])).collect_vec();
-        unknown.facts.extend(once_moved);
-        let closure = |from: &[Term], to: &[Term]| Term::apply(&unknown.symbol, [from, to].concat());
-        let valid = Term::and([side.valid(&now), side.valid(&next)]);
-        let extends = Term::and([closure(&now, &next), valid.clone(), side.tau(&next, &later)]);
-        let clauses =
-            [Clause::horn(side.valid(&now), closure(&now, &now)), Clause::horn(extends, closure(&now, &later))];
-        let found = weaken(judge, theory, std::slice::from_ref(&unknown), &clauses, budget.share(2))?.pop()?;
-        Some(Inquiry::new(judge, theory, budget).concise(&found.body, &valid))
-    }
-
-    /// A state diverges if it leads to a short cycle, or into a guard that steps need never leave.
-    /// If nothing else leads there and steps end everywhere else, that is exact.
-    fn seek_divergence(&mut self, judge: &mut dyn Judge) {
-        if self.side.evolution.diverges.is_exact() {
-            return;
-        }
-        let side = self.side.clone();
-        let (now, valid) = (side.now(), side.valid(&side.now()));
-        let mut inquiry = Inquiry::timed(judge, &side.theory, 2);
-        let successors = States::one(&side, &now).then(|state, next| side.tau(state, next));
-        let guards = successors.cases.iter().map(|case| Term::exists(case.choices.clone(), case.condition.clone()));
-        let mut traps = [successors.is_inhabited()].into_iter().chain(guards).unique().collect_vec();
-        traps.retain(|trap| {
-            let stays = successors.some(|next| side.at(trap, next));
-            inquiry.establish(Term::and([valid.clone(), trap.clone()]).implies(stays)).is_ok()
-        });
-        let escapes = Term::or(traps);
-        let endless = Term::or([escapes.clone(), successors.closed(Bound::Under).contains(&now)]);
-        let under = States::one(&side, &now).closed(Bound::Under).some(|state| side.at(&endless, state));
-        let leads_there = Term::and([valid, successors.some(|next| side.at(&under, next))]);
-        let is_closed = inquiry.establish(leads_there.implies(under.clone())).is_ok();
-        self.evidence.push(inquiry.evidence(&format!("{}/Divergence", self.role)));
-        if is_closed && self.terminates_where(judge, under.clone().negated()) {
-            self.side.evolution.diverges.over = under.clone();
-        }
-        self.side.evolution.diverges.under = under;
-        self.side.evolution.escapes = escapes;
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Abstract { "abstract" } else { "concrete" })
     }
 }

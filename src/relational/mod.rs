@@ -1,32 +1,36 @@
 //! Data types in the style of Z, and their refinement by simulation, after Boiten, Derrick and
 //! Schellhorn, *Relational Concurrent Refinement Part II: Internal Operations and Outputs*.
 //!
-//! - Text becomes a `data_type` and a `pair` through `parse`, `check` and `assertion`.
+//! - Text becomes a `data_type`, a `pair` and a `refinement` through `parse`, `check` and `assertion`.
 //! - `side`, `states` and `demand` say in first-order logic what the two sides can do and show.
-//! - `downward` and `upward` are the rule sets, which `simulation` settles for a given relation.
-//! - Without one, `finite` decides the refinement, `guess` looks for a relation and `runs` for a counterexample.
-//! - `internal` bounds the closure and the divergence of internal steps, which are not first-order.
+//! - `downward` and `upward` are the rule sets for a relation.
+//! - `runs` is the transition system whose faults refute a refinement.
+//! - `internal` says what a variant or a closure of internal steps obliges.
 
 mod assertion;
 mod check;
 mod condition;
 mod data_type;
 mod demand;
-mod downward;
+pub(crate) mod downward;
 pub(crate) mod entry;
-mod finite;
 mod frame;
-mod graph;
-mod guess;
-mod inquiry;
 mod internal;
-mod method;
-mod narrate;
 mod pair;
 mod parse;
+mod refinement;
 mod runs;
 mod side;
-mod simulation;
 mod statement;
 mod states;
-mod upward;
+pub(crate) mod upward;
+
+pub(crate) use condition::{Condition, Rules};
+pub(crate) use data_type::{same, terms};
+pub(crate) use demand::{Knowledge, Observation};
+pub(crate) use internal::{CLOSURE_STEP, Role};
+pub(crate) use pair::{Direction, Pair, Semantics};
+pub(crate) use refinement::Refinement;
+pub(crate) use runs::{Move, Point, Runs, Schedule, Stage};
+pub(crate) use side::{Bound, Bounds, Call, Evolution, Side};
+pub(crate) use states::States;

@@ -8,7 +8,7 @@ use super::states::States;
 use crate::logic::{Substitution, Term, Theory, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Semantics {
+pub(crate) enum Semantics {
     /// `nonblocking`: traces and divergences. A stable state diverges on a call that it does not enable.
     Contract,
     /// `nonblocking refusals`: also which outputs are withheld.
@@ -24,45 +24,45 @@ pub(super) enum Semantics {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Downward,
     Upward,
 }
 
 /// The sides have no variable in common, and list matching operations in the same order.
 #[derive(Clone, Debug)]
-pub(super) struct Pair {
+pub(crate) struct Pair {
     pub abstract_side: Side,
     pub concrete: Side,
     pub semantics: Semantics,
 }
 
 impl Semantics {
-    pub(super) fn is_nonblocking(self) -> bool {
+    pub(crate) fn is_nonblocking(self) -> bool {
         matches!(self, Self::Contract | Self::ContractFailures)
     }
 }
 
 impl Pair {
-    pub(super) fn theory(&self) -> &Arc<Theory> {
+    pub(crate) fn theory(&self) -> &Arc<Theory> {
         &self.abstract_side.theory
     }
 
-    pub(super) fn has_internal(&self) -> bool {
+    pub(crate) fn has_internal(&self) -> bool {
         self.abstract_side.has_internal() || self.concrete.has_internal()
     }
 
-    pub(super) fn has_outputs(&self) -> bool {
+    pub(crate) fn has_outputs(&self) -> bool {
         self.concrete.data_type.operations.iter().any(|operation| !operation.outputs.is_empty())
     }
 
-    pub(super) fn call(&self, operation: usize) -> Call {
+    pub(crate) fn call(&self, operation: usize) -> Call {
         let declared = &self.concrete.data_type.operations[operation];
         Call { operation, inputs: refreshed(&declared.inputs), outputs: refreshed(&declared.outputs) }
     }
 
     /// A call whose variables are named with the operation, to stand beside calls of others.
-    pub(super) fn labelled_call(&self, operation: usize) -> Call {
+    pub(crate) fn labelled_call(&self, operation: usize) -> Call {
         let declared = &self.concrete.data_type.operations[operation];
         let labelled = |var: &Var| Var::fresh(&format!("{}_{}", declared.name, var.name()), var.sort().clone());
         let [inputs, outputs] = [&declared.inputs, &declared.outputs].map(|vars| vars.iter().map(labelled).collect());
@@ -70,16 +70,16 @@ impl Pair {
     }
 
     /// A call of each operation, with new variables.
-    pub(super) fn calls(&self) -> impl Iterator<Item = Call> {
+    pub(crate) fn calls(&self) -> impl Iterator<Item = Call> {
         (0..self.concrete.data_type.operations.len()).map(|operation| self.call(operation))
     }
 
-    pub(super) fn name_of(&self, call: &Call) -> &str {
+    pub(crate) fn name_of(&self, call: &Call) -> &str {
         &self.concrete.data_type.operations[call.operation].name
     }
 
     /// A relation in the user's notation. A variable that both sides have is named with its side.
-    pub(super) fn show(&self, relation: &Term) -> String {
+    pub(crate) fn show(&self, relation: &Term) -> String {
         let sides = [("abstract", &self.abstract_side.data_type.state), ("concrete", &self.concrete.data_type.state)];
         let is_shared =
             |var: &Var| sides.iter().all(|(_, state)| state.iter().any(|own| own.name().text() == var.name().text()));
@@ -94,7 +94,7 @@ impl Pair {
 
     /// That the call may diverge from one of the abstract states, so that anything may follow it.
     /// The states must be closed under internal steps.
-    pub(super) fn excuses(&self, states: &States, call: &Call, bound: Bound) -> Term {
+    pub(crate) fn excuses(&self, states: &States, call: &Call, bound: Bound) -> Term {
         let side = &self.abstract_side;
         let undefined = match self.semantics {
             Semantics::Guarded => states.some(|state| side.aborts(call, state)),
@@ -107,7 +107,7 @@ impl Pair {
     }
 
     /// That the call may lead from one of the abstract states to one that diverges.
-    pub(super) fn livelocks(&self, states: &States, call: &Call, bound: Bound) -> Term {
+    pub(crate) fn livelocks(&self, states: &States, call: &Call, bound: Bound) -> Term {
         if self.abstract_side.has_internal() { states.after(call).some_diverge(bound) } else { Term::truth(false) }
     }
 }

@@ -1,177 +1,195 @@
-//! The search for a shortest run of the concrete side that the abstract side cannot match.
+//! The transition system of a refinement: runs of the concrete side, with all that the abstract side may have
+//! come to. A fault is something that the concrete side shows and the abstract side cannot match.
 //!
 //! The abstract side's internal steps are bounded from above, so it is never denied a way to match.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::data_type::{same, terms};
 use super::demand::{Demand, Knowledge, Observation};
-use super::inquiry::Inquiry;
-use super::narrate;
 use super::pair::{Pair, Semantics};
 use super::side::{Bound, Call, Side};
 use super::states::States;
-use crate::claim::{Finding, Outcome, Run};
 use crate::logic::cases::Case;
-use crate::logic::{Obligation, Sort, Term, Var};
+use crate::logic::{Sort, Term, Theory, Var};
+use crate::transition::{Cutoff, Expansion, ExpansionOf, Fault, Pruner, Space, Step};
 
-/// How many calls of each operation are probed for a refusal.
-const PROBES: usize = 2;
-/// So many runs of one length may fail their check before longer ones are tried.
-const MOST_FALSE_ALARMS: usize = 16;
-/// The search stops at a formula that is larger than this when written out.
+/// Runs of any moves are unfolded until their formula is larger than this when written out.
 const LARGEST_FORMULA: usize = 200_000;
 
 /// A step of the concrete side, by the position of its operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Move {
+pub(crate) enum Move {
     Visible(usize),
     Internal(usize),
 }
 
-/// A run with the refuted obligation that says it cannot happen.
-pub(super) struct Counterexample {
-    pub finding: Finding,
-    pub run: Run,
+/// Which runs are unfolded.
+#[derive(Clone)]
+pub(crate) enum Schedule {
+    /// All of them. A state has one step, in which a variable selects the move, and one fault that joins all.
+    Any,
+    /// Those with just these moves. Only their last state has faults.
+    Only(Vec<Move>),
 }
 
-/// One step of an unrolling.
 #[derive(Clone)]
-pub(super) struct Stage {
+pub(crate) struct Runs<'a> {
+    pub pair: &'a Pair,
+    /// With a formula, the runs are of internal steps from the concrete states that meet it, and only a livelock is a fault.
+    pub start: Option<Term>,
+    pub schedule: Schedule,
+    /// How many calls of each operation are probed for a refusal.
+    pub probes: usize,
+}
+
+/// The label of a step. That of the opening is empty.
+#[derive(Clone, Default)]
+pub(crate) struct Stage {
     /// Each move that it may be, with the formula that says it is.
     pub options: Vec<(Move, Term)>,
     /// The variables that each visible option passes.
     pub calls: Vec<Call>,
 }
 
-/// All runs of one length whose moves are among given ones.
+/// The end of a run. Its variables are its own, so it is equal only to itself.
 #[derive(Clone)]
-pub(super) struct Unrolling<'a> {
-    pub pair: &'a Pair,
-    name: &'a str,
-    pub stages: Vec<Stage>,
-    /// The concrete state before each stage, and after the last.
-    pub states: Vec<Vec<Var>>,
-    /// That the run happens, and that the abstract side cannot have diverged on the way.
-    premises: Vec<Term>,
+pub(crate) struct Point<'a>(Rc<History<'a>>);
+
+struct History<'a> {
+    concrete: Vec<Var>,
     /// `None` if the run is about concrete internal steps alone.
     knowledge: Option<Knowledge<'a>>,
+    /// Each earlier concrete state, with the formula that says that an internal step left it.
+    earlier: Vec<(Vec<Var>, Term)>,
+    /// The written size of all guards so far.
+    size: usize,
 }
 
-impl<'a> Unrolling<'a> {
-    /// The empty runs from the initial states.
-    pub(super) fn initial(pair: &'a Pair) -> Self {
-        let state = pair.concrete.fresh_state("_0");
-        let exact = States::initial(&pair.abstract_side).closed(Bound::Over);
-        let premises = vec![pair.concrete.initial(&terms(&state)), exact.some_diverge(Bound::Over).negated()];
-        let knowledge = Knowledge { loose: exact.clone(), exact, has_blocked: Term::truth(false) };
-        Self { pair, name: "Run", stages: Vec::new(), states: vec![state], premises, knowledge: Some(knowledge) }
+/// A step under construction.
+struct Extension<'a> {
+    pair: &'a Pair,
+    /// The number of steps, with this one.
+    depth: usize,
+    /// That the step happens, and that the abstract side cannot have diverged on the way.
+    guard: Vec<Term>,
+}
+
+impl Point<'_> {
+    pub(crate) fn concrete(&self) -> &[Var] {
+        &self.0.concrete
     }
 
-    /// The empty runs from the concrete states that meet a formula, in which only a livelock is sought.
-    pub(super) fn internal(pair: &'a Pair, name: &'a str, start: Term) -> Self {
-        let states = vec![pair.concrete.data_type.state.clone()];
-        Self { pair, name, stages: Vec::new(), states, premises: vec![start], knowledge: None }
+    pub(crate) fn depth(&self) -> usize {
+        self.0.earlier.len()
+    }
+}
+
+impl PartialEq for Point<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<'a> Space for Runs<'a> {
+    type State = Point<'a>;
+    type Label = Stage;
+    /// `None` for a fault that joins all.
+    type Symptom = Option<Observation>;
+
+    fn theory(&self) -> &Arc<Theory> {
+        self.pair.theory()
     }
 
-    /// A shortest counterexample with fewer steps than `bound`.
-    pub(super) fn search(&self, inquiry: &mut Inquiry, bound: usize) -> Option<Counterexample> {
-        let data_type = &self.pair.concrete.data_type;
-        let visible = (0..data_type.operations.len()).map(Move::Visible).filter(|_| self.knowledge.is_some());
-        let moves = visible.chain((0..data_type.internal.len()).map(Move::Internal)).collect_vec();
-        let mut runs = self.clone();
-        for _ in 0..bound {
-            let faults = runs.endings(PROBES).into_iter().map(|demand| demand.formula().negated());
-            let faulty = Term::and(runs.premises.iter().cloned().chain([Term::or(faults)]));
-            if written_size(&faulty, &mut HashMap::new()) > LARGEST_FORMULA {
-                break;
+    fn opening(&mut self, _: &mut dyn Pruner) -> Result<ExpansionOf<Self>, Cutoff> {
+        let Pair { abstract_side, concrete, .. } = self.pair;
+        let (state, guard, knowledge) = match &self.start {
+            Some(start) => (concrete.data_type.state.clone(), start.clone(), None),
+            None => {
+                let (state, exact) = (concrete.fresh_state("_0"), States::initial(abstract_side).closed(Bound::Over));
+                let guard = Term::and([concrete.initial(&terms(&state)), exact.some_diverge(Bound::Over).negated()]);
+                (state, guard, Some(Knowledge { loose: exact.clone(), exact, has_blocked: Term::truth(false) }))
             }
-            if let Some(found) = self.check_candidates(inquiry, &runs, faulty) {
-                return Some(found);
+        };
+        let history = History { concrete: state, knowledge, earlier: Vec::new(), size: 0 };
+        Ok(Expansion { steps: vec![step(guard, Stage::default(), history)], faults: Vec::new() })
+    }
+
+    fn expand(
+        &mut self,
+        point: &Point<'a>,
+        _: &Term,
+        _: Option<&Stage>,
+        pruner: &mut dyn Pruner,
+    ) -> Result<ExpansionOf<Self>, Cutoff> {
+        pruner.budget().check()?;
+        let (history, data_type) = (&*point.0, &self.pair.concrete.data_type);
+        let (moves, faults) = match &self.schedule {
+            Schedule::Only(moves) => match moves.get(point.depth()) {
+                Some(next) => (vec![*next], Vec::new()),
+                None => (Vec::new(), self.faults(history)),
+            },
+            Schedule::Any => {
+                let condition = Term::or(self.faults(history).into_iter().map(|fault| fault.condition));
+                if history.size.saturating_add(written_size(&condition, &mut HashMap::new())) > LARGEST_FORMULA {
+                    return Err(Cutoff::FormulaSize(LARGEST_FORMULA));
+                }
+                let visible = (0..data_type.operations.len()).map(Move::Visible);
+                let moves = visible.chain((0..data_type.internal.len()).map(Move::Internal));
+                (moves.collect(), vec![Fault { condition, symptom: None }])
             }
-            if moves.is_empty() || inquiry.budget.is_spent() {
-                break;
-            }
-            runs.extend(&moves);
-        }
-        None
+        };
+        pruner.budget().check()?;
+        let moves =
+            moves.into_iter().filter(|each| self.start.is_none() || matches!(each, Move::Internal(_))).collect_vec();
+        Ok(Expansion { steps: (!moves.is_empty()).then(|| self.extend(history, &moves)).into_iter().collect(), faults })
     }
+}
 
-    fn check_candidates(&self, inquiry: &mut Inquiry, runs: &Unrolling, mut faulty: Term) -> Option<Counterexample> {
-        let options = runs.stages.iter().flat_map(|stage| &stage.options).collect_vec();
-        let wanted = options.iter().map(|(_, is_taken)| is_taken.clone()).collect_vec();
-        for _ in 0..MOST_FALSE_ALARMS {
-            let truths = inquiry.example(&faulty, &wanted).ok()??;
-            let taken = options.iter().zip(truths).filter(|(_, truth)| truth.as_truth() == Some(true));
-            let (moves, conditions): (Vec<Move>, Vec<Term>) = taken.map(|(option, _)| (*option).clone()).unzip();
-            if let Some(found) = self.check(inquiry, &moves, PROBES) {
-                return Some(found);
-            }
-            faulty = Term::and([faulty, Term::and(conditions).negated()]);
-        }
-        None
-    }
+/// Its choices are what a counterexample shows. The guard may bring in more variables.
+fn step<'a>(guard: Term, label: Stage, mut history: History<'a>) -> Step<Point<'a>, Stage> {
+    history.size = history.size.saturating_add(written_size(&guard, &mut HashMap::new()));
+    let choices = label.calls.iter().flat_map(Call::vars).chain(history.concrete.iter().cloned()).collect();
+    Step { choices, guard, label, target: Point(Rc::new(history)) }
+}
 
-    /// A checked counterexample with just these moves.
-    pub(super) fn check(&self, inquiry: &mut Inquiry, moves: &[Move], probes: usize) -> Option<Counterexample> {
-        let mut runs = self.clone();
-        moves.iter().for_each(|step| runs.extend(&[*step]));
-        runs.endings(probes).into_iter().find_map(|demand| {
-            let premise = Term::and(runs.premises.iter().cloned().chain([demand.shown]));
-            let claim = premise.implies(demand.matched);
-            if inquiry.budget.is_spent() || inquiry.is_impossible(&claim.clone().negated()) {
-                return None;
-            }
-            let passed = runs.stages.iter().flat_map(|stage| &stage.calls).flat_map(Call::vars);
-            let vars = passed.chain(runs.states.concat()).chain(demand.observation.vars()).chain(claim.free_vars());
-            let obligation = Arc::new(Obligation::new(self.name, &inquiry.theory, Term::forall(vars.collect(), claim)));
-            let Outcome::Refuted(witness) = inquiry.judge.refute(&obligation, inquiry.budget.share(2).remaining())
-            else {
-                return None;
-            };
-            let run = narrate::run(&runs, &demand.observation, &witness);
-            Some(Counterexample { finding: Finding { obligation, outcome: Outcome::Refuted(witness) }, run })
-        })
-    }
-
-    pub(super) fn starts_initially(&self) -> bool {
-        self.knowledge.is_some()
-    }
-
-    fn last(&self) -> Vec<Term> {
-        terms(&self.states[self.stages.len()])
-    }
-
-    fn endings(&self, probes: usize) -> Vec<Demand> {
-        let (concrete, last) = (&self.pair.concrete, self.last());
-        let mut endings = self.knowledge.as_ref().map_or(Vec::new(), |known| known.demands(self.pair, &last, probes));
-        let cycles = self.stages.iter().zip(&self.states).fold(Term::truth(false), |earlier, (stage, before)| {
-            let internal = stage.options.iter().filter(|(step, _)| matches!(step, Move::Internal(_)));
-            let is_internal = Term::or(internal.map(|(_, is_taken)| is_taken.clone()));
-            Term::and([is_internal, Term::or([earlier, same(&terms(before), &last)])])
+impl<'a> Runs<'a> {
+    fn faults(&self, history: &History) -> Vec<Fault<Option<Observation>>> {
+        let (concrete, last) = (&self.pair.concrete, terms(&history.concrete));
+        let mut endings =
+            history.knowledge.as_ref().map_or(Vec::new(), |known| known.demands(self.pair, &last, self.probes));
+        let cycles = history.earlier.iter().fold(Term::truth(false), |earlier, (before, is_internal)| {
+            Term::and([is_internal.clone(), Term::or([earlier, same(&terms(before), &last)])])
         });
         let escapes = concrete.at(&concrete.evolution.escapes, &last);
         let escapes = Term::and([escapes, concrete.tau(&last, &last).negated()]);
         for (observation, shown) in [(Observation::Cycles, cycles), (Observation::Escapes, escapes)] {
             endings.push(Demand { observation, shown, matched: Term::truth(false) });
         }
-        endings
+        let fault = |Demand { observation, shown, matched }| Fault {
+            condition: Term::and([shown, matched.negated()]),
+            symptom: Some(observation),
+        };
+        endings.into_iter().map(fault).collect()
     }
 
-    /// Adds a stage that is one of the moves.
-    fn extend(&mut self, moves: &[Move]) {
-        let concrete = &self.pair.concrete;
-        let (before, state) = (self.last(), concrete.fresh_state(&format!("_{}", self.states.len())));
+    /// The step that is one of the moves.
+    fn extend(&self, history: &History<'a>, moves: &[Move]) -> Step<Point<'a>, Stage> {
+        let (concrete, depth) = (&self.pair.concrete, history.earlier.len() + 1);
+        let (before, state) = (terms(&history.concrete), concrete.fresh_state(&format!("_{depth}")));
         let selector = Var::fresh("move", Sort::int()).term();
-        let mut stage = Stage { options: Vec::new(), calls: Vec::new() };
-        let (mut steps, mut visible) = (Vec::new(), Vec::new());
+        let (mut stage, mut steps, mut visible, mut internal) = (Stage::default(), Vec::new(), Vec::new(), Vec::new());
         for (index, step) in moves.iter().enumerate() {
             let is_taken = if moves.len() == 1 { Term::truth(true) } else { selector.clone().equals(Term::int(index)) };
             let happens = match *step {
-                Move::Internal(operation) => concrete.internal_step(operation, &before, &terms(&state)).1,
+                Move::Internal(operation) => {
+                    internal.push(is_taken.clone());
+                    concrete.internal_step(operation, &before, &terms(&state)).1
+                }
                 Move::Visible(operation) => {
                     let call = self.pair.call(operation);
                     visible.push((call.clone(), is_taken.clone()));
@@ -182,23 +200,25 @@ impl<'a> Unrolling<'a> {
             steps.push(Term::and([is_taken.clone(), happens]));
             stage.options.push((*step, is_taken));
         }
-        self.premises.push(Term::or(steps));
-        self.stages.push(stage);
-        self.states.push(state);
-        if let Some(known) = self.knowledge.take() {
-            let is_silent =
-                Term::or(self.stages[self.stages.len() - 1].options[visible.len()..].iter().map(|(_, is)| is.clone()));
-            self.knowledge = Some(if visible.is_empty() { known } else { self.follow(&known, &visible, &is_silent) });
-        }
+        let (mut extension, is_internal) =
+            (Extension { pair: self.pair, depth, guard: vec![Term::or(steps)] }, Term::or(internal));
+        let knowledge = history.knowledge.as_ref().map(|known| match visible.is_empty() {
+            true => known.clone(),
+            false => extension.follow(known, &visible, &is_internal),
+        });
+        let earlier = history.earlier.iter().cloned().chain([(history.concrete.clone(), is_internal)]).collect();
+        step(Term::and(extension.guard), stage, History { concrete: state, knowledge, earlier, size: history.size })
     }
+}
 
+impl<'a> Extension<'a> {
     /// What the abstract side may have come to after whichever call is taken, or after none.
     fn follow(&mut self, known: &Knowledge<'a>, calls: &[(Call, Term)], is_silent: &Term) -> Knowledge<'a> {
         let pair = self.pair;
         let when_taken = |formula: &dyn Fn(&Call) -> Term| {
             Term::or(calls.iter().map(|(call, is_taken)| Term::and([is_taken.clone(), formula(call)])))
         };
-        self.premises.push(when_taken(&|call| known.excuses(pair, call)).negated());
+        self.guard.push(when_taken(&|call| known.excuses(pair, call)).negated());
         let exact = self.advance(&known.exact, calls, is_silent, |states, call| states.after(call).closed(Bound::Over));
         if pair.semantics != Semantics::Guarded {
             return Knowledge { loose: exact.clone(), exact, has_blocked: Term::truth(false) };
@@ -232,10 +252,10 @@ impl<'a> Unrolling<'a> {
         if !case.choices.is_empty() {
             return case;
         }
-        let values = terms(&side.fresh_state(&format!("_{}", self.stages.len())));
+        let values = terms(&side.fresh_state(&format!("_{}", self.depth)));
         let is_possible = Var::fresh("matched", Sort::bool()).term();
-        self.premises.push(is_possible.clone().equals(case.condition));
-        self.premises.push(is_possible.clone().implies(same(&values, &case.values)));
+        self.guard.push(is_possible.clone().equals(case.condition));
+        self.guard.push(is_possible.clone().implies(same(&values, &case.values)));
         Case { choices: Vec::new(), condition: is_possible, values }
     }
 }

@@ -6,11 +6,10 @@ use itertools::Itertools;
 
 use super::data_type::{DataType, Operation, refreshed, same, terms};
 use crate::logic::{Term, Theory, Var, cases};
-use crate::transition::{Location, System, Transition};
 
 /// Which way a formula may err where internal steps are not known exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Bound {
+pub(crate) enum Bound {
     /// It implies what it stands for.
     Under,
     /// It follows from what it stands for.
@@ -19,14 +18,14 @@ pub(super) enum Bound {
 
 /// Two formulas between which the truth lies.
 #[derive(Clone, Debug)]
-pub(super) struct Bounds {
+pub(crate) struct Bounds {
     pub under: Term,
     pub over: Term,
 }
 
 /// What is known of runs of internal steps.
 #[derive(Clone, Debug)]
-pub(super) struct Evolution {
+pub(crate) struct Evolution {
     /// Over the state and the primed state: finitely many steps lead from one to the other.
     pub reaches: Bounds,
     /// Over the state: an endless run starts there.
@@ -36,7 +35,7 @@ pub(super) struct Evolution {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Side {
+pub(crate) struct Side {
     pub data_type: Arc<DataType>,
     /// The data of both sides.
     pub theory: Arc<Theory>,
@@ -45,7 +44,7 @@ pub(super) struct Side {
 
 /// An operation, by its position, with variables for what is passed.
 #[derive(Clone, Debug)]
-pub(super) struct Call {
+pub(crate) struct Call {
     pub operation: usize,
     pub inputs: Vec<Var>,
     pub outputs: Vec<Var>,
@@ -53,17 +52,17 @@ pub(super) struct Call {
 
 impl Bound {
     /// The bound for what stands in a premise or under a negation.
-    pub(super) fn flipped(self) -> Self {
+    pub(crate) fn flipped(self) -> Self {
         if self == Self::Under { Self::Over } else { Self::Under }
     }
 }
 
 impl Bounds {
-    pub(super) fn exactly(formula: Term) -> Self {
+    pub(crate) fn exactly(formula: Term) -> Self {
         Self { under: formula.clone(), over: formula }
     }
 
-    pub(super) fn is_exact(&self) -> bool {
+    pub(crate) fn is_exact(&self) -> bool {
         self.under == self.over
     }
 
@@ -74,18 +73,18 @@ impl Bounds {
 
 impl Call {
     /// The same operation and inputs, with other variables for the outputs.
-    pub(super) fn with_other_outputs(&self) -> Self {
+    pub(crate) fn with_other_outputs(&self) -> Self {
         Self { outputs: refreshed(&self.outputs), ..self.clone() }
     }
 
-    pub(super) fn vars(&self) -> Vec<Var> {
+    pub(crate) fn vars(&self) -> Vec<Var> {
         [&self.inputs[..], &self.outputs].concat()
     }
 }
 
 impl Side {
     /// The data type with nothing known of its internal steps but that a stable state has none.
-    pub(super) fn new(data_type: DataType, theory: &Arc<Theory>) -> Self {
+    pub(crate) fn new(data_type: DataType, theory: &Arc<Theory>) -> Self {
         let stays = same(&terms(&data_type.after), &terms(&data_type.state));
         let never = Term::truth(false);
         let evolution = Evolution {
@@ -100,49 +99,49 @@ impl Side {
         side
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.data_type.name
     }
 
-    pub(super) fn has_internal(&self) -> bool {
+    pub(crate) fn has_internal(&self) -> bool {
         !self.data_type.internal.is_empty()
     }
 
     /// The state variables.
-    pub(super) fn now(&self) -> Vec<Term> {
+    pub(crate) fn now(&self) -> Vec<Term> {
         terms(&self.data_type.state)
     }
 
     /// The primed state variables.
-    pub(super) fn next(&self) -> Vec<Term> {
+    pub(crate) fn next(&self) -> Vec<Term> {
         terms(&self.data_type.after)
     }
 
     /// New variables for a state, named with the suffix.
-    pub(super) fn fresh_state(&self, suffix: &str) -> Vec<Var> {
+    pub(crate) fn fresh_state(&self, suffix: &str) -> Vec<Var> {
         let fresh = |var: &Var| Var::fresh(&format!("{}{suffix}", var.name()), var.sort().clone());
         self.data_type.state.iter().map(fresh).collect()
     }
 
-    pub(super) fn exists(&self, vars: Vec<Var>, formula: Term) -> Term {
+    pub(crate) fn exists(&self, vars: Vec<Var>, formula: Term) -> Term {
         cases::exists(&self.theory.signature, vars, formula)
     }
 
     /// A formula over the state, at a given one.
-    pub(super) fn at(&self, formula: &Term, state: &[Term]) -> Term {
+    pub(crate) fn at(&self, formula: &Term, state: &[Term]) -> Term {
         formula.instantiate(&self.data_type.state, state)
     }
 
     /// A formula over the state and the primed state, at given ones.
-    pub(super) fn across(&self, formula: &Term, state: &[Term], next: &[Term]) -> Term {
+    pub(crate) fn across(&self, formula: &Term, state: &[Term], next: &[Term]) -> Term {
         formula.instantiate(&[&self.data_type.state[..], &self.data_type.after].concat(), &[state, next].concat())
     }
 
-    pub(super) fn valid(&self, state: &[Term]) -> Term {
+    pub(crate) fn valid(&self, state: &[Term]) -> Term {
         self.at(&self.data_type.invariant, state)
     }
 
-    pub(super) fn initial(&self, state: &[Term]) -> Term {
+    pub(crate) fn initial(&self, state: &[Term]) -> Term {
         Term::and([self.valid(state), self.at(&self.data_type.init, state)])
     }
 
@@ -152,35 +151,35 @@ impl Side {
         Term::and([formula.instantiate(&vars, &[state, next, &terms(passed)].concat()), self.valid(next)])
     }
 
-    pub(super) fn step(&self, call: &Call, state: &[Term], next: &[Term]) -> Term {
+    pub(crate) fn step(&self, call: &Call, state: &[Term], next: &[Term]) -> Term {
         self.performs(&self.data_type.operations[call.operation], &call.vars(), state, next)
     }
 
     /// The call is possible, with its outputs.
-    pub(super) fn can(&self, call: &Call, state: &[Term]) -> Term {
+    pub(crate) fn can(&self, call: &Call, state: &[Term]) -> Term {
         let next = self.fresh_state("'");
         self.exists(next.clone(), self.step(call, state, &terms(&next)))
     }
 
     /// The call is possible, with some outputs.
-    pub(super) fn enabled(&self, call: &Call, state: &[Term]) -> Term {
+    pub(crate) fn enabled(&self, call: &Call, state: &[Term]) -> Term {
         let (call, next) = (call.with_other_outputs(), self.fresh_state("'"));
         self.exists([&call.outputs[..], &next].concat(), self.step(&call, state, &terms(&next)))
     }
 
-    pub(super) fn guard(&self, call: &Call, state: &[Term]) -> Term {
+    pub(crate) fn guard(&self, call: &Call, state: &[Term]) -> Term {
         let operation = &self.data_type.operations[call.operation];
         let vars = [&self.data_type.state[..], &operation.inputs].concat();
         operation.guard.instantiate(&vars, &[state, &terms(&call.inputs)].concat())
     }
 
     /// The call is inside the guard and has no result.
-    pub(super) fn aborts(&self, call: &Call, state: &[Term]) -> Term {
+    pub(crate) fn aborts(&self, call: &Call, state: &[Term]) -> Term {
         Term::and([self.guard(call, state), self.enabled(call, state).negated()])
     }
 
     /// A step of the internal operation at this position, and the new variables for its inputs.
-    pub(super) fn internal_step(&self, index: usize, state: &[Term], next: &[Term]) -> (Vec<Var>, Term) {
+    pub(crate) fn internal_step(&self, index: usize, state: &[Term], next: &[Term]) -> (Vec<Var>, Term) {
         let operation = &self.data_type.internal[index];
         let inputs = refreshed(&operation.inputs);
         let step = self.performs(operation, &inputs, state, next);
@@ -188,55 +187,34 @@ impl Side {
     }
 
     /// A step of any internal operation.
-    pub(super) fn tau(&self, state: &[Term], next: &[Term]) -> Term {
+    pub(crate) fn tau(&self, state: &[Term], next: &[Term]) -> Term {
         let steps = (0..self.data_type.internal.len()).map(|index| self.internal_step(index, state, next));
         Term::or(steps.map(|(inputs, step)| self.exists(inputs, step)))
     }
 
-    pub(super) fn stable(&self, state: &[Term]) -> Term {
+    pub(crate) fn stable(&self, state: &[Term]) -> Term {
         let next = self.fresh_state("'");
         self.exists(next.clone(), self.tau(state, &terms(&next))).negated()
     }
 
-    pub(super) fn reaches(&self, bound: Bound, state: &[Term], next: &[Term]) -> Term {
+    pub(crate) fn reaches(&self, bound: Bound, state: &[Term], next: &[Term]) -> Term {
         self.across(self.evolution.reaches.get(bound), state, next)
     }
 
-    pub(super) fn diverges(&self, bound: Bound, state: &[Term]) -> Term {
+    pub(crate) fn diverges(&self, bound: Bound, state: &[Term]) -> Term {
         self.at(self.evolution.diverges.get(bound), state)
     }
 
     /// The finalisation gives these results.
-    pub(super) fn finalises(&self, state: &[Term], results: &[Var]) -> Term {
+    pub(crate) fn finalises(&self, state: &[Term], results: &[Var]) -> Term {
         self.data_type.finalisation.as_ref().map_or(Term::truth(true), |last| {
             let vars = [&self.data_type.state[..], &last.outputs].concat();
             last.effect.instantiate(&vars, &[state, &terms(results)].concat())
         })
     }
 
-    /// The internal operations, as a system of one location.
-    pub(super) fn internal_system(&self) -> System {
-        let transition = |(index, operation): (usize, &Operation)| {
-            let (inputs, guard) = self.internal_step(index, &self.now(), &self.next());
-            let choices = [&inputs[..], &self.data_type.after].concat();
-            let case = cases::Case { choices, condition: guard, values: self.next() };
-            let name = operation.name.clone();
-            case.solved(&self.theory.signature, cases::MOST_CASES).into_iter().map(move |case| Transition {
-                name: name.clone(),
-                choices: case.choices,
-                guard: case.condition,
-                event: None,
-                target: 0,
-                values: case.values,
-            })
-        };
-        let transitions = self.data_type.internal.iter().enumerate().flat_map(transition).collect();
-        let location = Location { name: self.name().to_owned(), vars: self.data_type.state.clone(), transitions };
-        System { locations: vec![location], starts: Vec::new() }
-    }
-
     /// A state in the user's notation, as in `n = 0, seen = nil`.
-    pub(super) fn show(&self, values: &[String]) -> String {
+    pub(crate) fn show(&self, values: &[String]) -> String {
         self.data_type.state.iter().zip(values).map(|(var, value)| format!("{} = {value}", var.name())).join(", ")
     }
 }

@@ -11,9 +11,9 @@ use super::side::{Bound, Call, Side};
 use super::states::States;
 use crate::logic::Term;
 
-pub(super) const DIVERGENCE: &str = "US.DivStates";
+pub(crate) const DIVERGENCE: &str = "US.DivStates";
 
-pub(super) struct Upward<'a>(pub &'a Rules<'a>);
+pub(crate) struct Upward<'a>(pub &'a Rules<'a>);
 
 impl<'a> Upward<'a> {
     fn pair(&self) -> &'a Pair {
@@ -25,7 +25,7 @@ impl<'a> Upward<'a> {
         self.pair().semantics.is_nonblocking() && self.pair().has_internal()
     }
 
-    pub(super) fn conditions(&self) -> Vec<Condition> {
+    pub(crate) fn conditions(&self) -> Vec<Condition> {
         let (rules, pair) = (self.0, self.pair());
         let init = if self.is_weak() { "US.Init.tt".to_owned() } else { rules.marked("US.Init") };
         let mut conditions = vec![
@@ -57,7 +57,7 @@ impl<'a> Upward<'a> {
     }
 
     /// No abstract state that is linked to the concrete one diverges. `bound` is that of the whole condition.
-    pub(super) fn must_converge(&self, bound: Bound) -> Term {
+    pub(crate) fn must_converge(&self, bound: Bound) -> Term {
         let concrete = &self.pair().concrete;
         Term::and([concrete.valid(&concrete.now()), self.linked().some_diverge(bound).negated()])
     }

@@ -1,23 +1,14 @@
-//! Symbolic transition systems, and the searches that simulation proofs over them need.
+//! Symbolic transition systems: states, initial states, steps, and what must not happen.
 //!
-//! What inference finds counts only once ordinary obligations prove it. The patterns are
-//! trusted: CSP's proofs rest on them.
+//! CSP and Relational give their claims this form. A [`Space`] is unfolded state by state, and may have endlessly
+//! many control states. A [`System`] is written out whole.
 
-mod affine;
-mod budget;
-mod guess;
-mod infer;
-mod pattern;
-#[cfg(test)]
-mod pattern_tests;
+mod measure;
+mod pool;
+mod space;
 mod system;
-mod unroll;
-mod variant;
 
-pub(crate) use budget::Budget;
-pub(crate) use guess::Unknown;
-pub(crate) use infer::{Clause, Response, solve_horn, weaken};
-pub(crate) use pattern::{Instance, Pattern, VariablePool};
-pub(crate) use system::{Event, Location, LocationId, Start, System, Transition};
-
-pub(crate) use variant::{Measure, find_ranking};
+pub(crate) use measure::Measure;
+pub(crate) use pool::VariablePool;
+pub(crate) use space::{Cutoff, Expansion, ExpansionOf, Fault, Pruner, Space, Step, relevant};
+pub(crate) use system::{Edge, Location, LocationId, Start, System, Transition, cycles};

@@ -234,6 +234,22 @@ fn unbounded_control_names_its_limit() {
 }
 
 #[test]
+fn states_that_double_with_each_equation_name_their_limit() {
+    for (operator, limit) in [("[]", "10000 steps"), ("|||", "10000 parts")] {
+        let chain: String = (0..60).map(|i| format!("P{} = P{i} {operator} P{i}\n", i + 1)).collect();
+        prove(&with_events(&format!("process P0 = a -> STOP\n{chain} assert wide : P60 :[divergence free]")))
+            .assert_open(&["wide"])
+            .assert_prints(&[limit]);
+    }
+}
+
+#[test]
+fn a_long_cycle_of_equations_is_checked_and_proved() {
+    let cycle: String = (0..1000).map(|i| format!("P{i} = a -> P{}\n", (i + 1) % 1000)).collect();
+    prove(&with_events(&format!("process {cycle} Q = a -> Q assert t_cycle : Q [FD= P0"))).assert_as_named();
+}
+
+#[test]
 fn a_hint_cannot_choose_among_the_runs_that_determinism_compares() {
     let items =
         "process Dead = STOP  Either = b -> STOP |~| Dead  assert hinted : Either :[deterministic] via Dead ~ Either";

@@ -140,11 +140,11 @@ impl Builder<'_, '_> {
         let sort =
             |each: &ast::Variable| scope.data().sort(each.sort.as_ref().ok_or_else(|| needs_a_sort(&each.name))?);
         let parameters = equation.parameters.iter().map(sort).try_collect()?;
-        let (name, profiles) = match equation.is_local {
-            true => (Name::fresh(word.value.as_str()), &mut self.processes.locals),
-            false => (Name::new(word.value.as_str()), &mut self.processes.profiles),
-        };
-        profiles.insert(Profile { name, parameters, alphabet: None });
+        let profile = |name| [Profile { name, parameters, alphabet: None }];
+        match equation.is_local {
+            true => self.processes.locals.extend(profile(Name::fresh(word.value.as_str()))),
+            false => self.processes.profiles.extend(profile(Name::new(word.value.as_str()))),
+        }
         Ok(())
     }
 

@@ -200,8 +200,7 @@ impl<'a> Scope<'a> {
     pub(super) fn named(&self, text: &str) -> Vec<&'a Profile> {
         let locals = self.locals.iter().copied().rev().filter(|each| each.name.text() == text);
         let locals = locals.unique_by(|each| &each.parameters).collect_vec();
-        let is_named = |each: &&Profile| each.name.is_written() && each.name.text() == text;
-        if locals.is_empty() { self.processes.profiles.iter().filter(is_named).collect() } else { locals }
+        if locals.is_empty() { self.processes.profiles.named(&Name::new(text)).collect() } else { locals }
     }
 
     /// The processes that a name with this many arguments may stand for. There is at least one.

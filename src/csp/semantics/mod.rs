@@ -7,6 +7,6 @@ mod moves;
 mod state;
 mod unknown;
 
-pub(super) use moves::{Label, Move, Semantics};
-pub(super) use state::{Shape, State};
-pub(super) use unknown::{Generic, specimens, starts_at_most_once};
+pub(crate) use moves::{Label, Move, Semantics};
+pub(crate) use state::{Shape, State};
+pub(super) use unknown::{Generic, simple_processes, starts_at_most_once};

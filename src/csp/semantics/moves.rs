@@ -1,17 +1,24 @@
 //! The moves of a state.
 
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::{Shape, State};
+use crate::budget::Budget;
 use crate::csp::alphabet::{Event, EventSet, Port};
 use crate::csp::process::{Binder, Equations, Form, Interface, Process, Profile, renames, renaming_sorts};
 use crate::logic::{PartialVar, Rewriter, Signature, Substitution, Symbol, Term, Var};
+use crate::transition::Cutoff;
+
+/// A state has at most this many moves, and starts with at most this many parts.
+const MOST_MOVES: usize = 10_000;
+const MOST_PARTS: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in crate::csp) enum Label {
+pub(crate) enum Label {
     Silent,
     Termination,
     Event(Event),
@@ -19,7 +26,7 @@ pub(in crate::csp) enum Label {
 
 /// For all values of the choices that meet the guard, a step to the target. The choices are fresh.
 #[derive(Clone, Debug)]
-pub(in crate::csp) struct Move {
+pub(crate) struct Move {
     pub choices: Vec<Var>,
     pub guard: Term,
     pub label: Label,
@@ -31,7 +38,7 @@ impl Move {
         Self { choices: Vec::new(), guard: Term::truth(true), label, target }
     }
 
-    pub(in crate::csp) fn event(&self) -> Option<&Event> {
+    pub(crate) fn event(&self) -> Option<&Event> {
         if let Label::Event(event) = &self.label { Some(event) } else { None }
     }
 
@@ -42,26 +49,57 @@ impl Move {
 }
 
 /// Equations for all the names in use, with guarded recursion, over the data of a rewriter.
-pub(in crate::csp) struct Semantics<'a> {
+pub(crate) struct Semantics<'a> {
     pub rewriter: &'a Rewriter,
     /// The order of sorts by which events are compared.
     pub order: &'a Signature,
     equations: Equations,
     /// Each name at its own parameters.
     heads: HashMap<Profile, Process>,
+    budget: RefCell<Option<Budget>>,
+    /// Once it is set, moves are left out.
+    cutoff: Cell<Option<Cutoff>>,
 }
 
 impl<'a> Semantics<'a> {
-    pub(in crate::csp) fn new(rewriter: &'a Rewriter, order: &'a Signature, equations: Equations) -> Self {
+    pub(crate) fn new(rewriter: &'a Rewriter, order: &'a Signature, equations: Equations) -> Self {
         let heads =
             equations.iter().map(|(name, each)| (name.clone(), Process::call(name, &each.parameters))).collect();
-        Self { rewriter, order, equations, heads }
+        Self { rewriter, order, equations, heads, budget: RefCell::default(), cutoff: Cell::default() }
+    }
+
+    /// The result of some work with states and moves, unless it meets a limit. They are whole only within this.
+    pub(crate) fn within<T>(&self, budget: Budget, work: impl FnOnce() -> T) -> Result<T, Cutoff> {
+        self.cutoff.set(None);
+        self.budget.replace(Some(budget));
+        let result = work();
+        self.cutoff.get().map_or(Ok(result), Err)
+    }
+
+    pub(crate) fn cut_off(&self, cutoff: Cutoff) {
+        self.cutoff.set(self.cutoff.get().or(Some(cutoff)));
+    }
+
+    /// Whether the work at hand has met a limit, so that its result will not be used.
+    pub(crate) fn is_cut_off(&self) -> bool {
+        if let Some(Err(limit)) = self.budget.borrow().as_ref().map(Budget::check) {
+            self.cut_off(limit.into());
+        }
+        self.cutoff.get().is_some()
+    }
+
+    fn has_room(&self, moves: &[Move]) -> bool {
+        if moves.len() > MOST_MOVES {
+            self.cut_off(Cutoff::Steps(MOST_MOVES));
+        }
+        !self.is_cut_off()
     }
 
     /// The first state of a process. Free variables without a value stand for themselves.
-    pub(in crate::csp) fn start(&self, process: &Process, values: &Substitution) -> State {
+    pub(crate) fn start(&self, process: &Process, values: &Substitution) -> State {
         let start = |operand| self.start(operand, values);
-        match process.form() {
+        let state: State = match process.form() {
+            _ if self.cutoff.get().is_some() => Shape::Terminated.into(),
             Form::Call(profile, args) => {
                 let args = args.iter().map(|arg| self.rewriter.substitute(arg, values)).collect_vec();
                 let equation = &self.equations[profile];
@@ -77,7 +115,11 @@ impl<'a> Semantics<'a> {
             Form::Hide(events, p) => Shape::Hide(events.clone(), start(p)).into(),
             Form::Rename(symbols, p) => Shape::Rename(symbols.clone(), start(p)).into(),
             _ => self.at(process, values),
+        };
+        if state.size() > MOST_PARTS {
+            self.cut_off(Cutoff::Parts(MOST_PARTS));
         }
+        state
     }
 
     fn at(&self, process: &Process, values: &Substitution) -> State {
@@ -85,8 +127,9 @@ impl<'a> Semantics<'a> {
         Shape::At(process.clone(), process.free().iter().map(value).collect()).into()
     }
 
-    pub(in crate::csp) fn moves(&self, state: &State) -> Vec<Move> {
-        match state.shape() {
+    pub(crate) fn moves(&self, state: &State) -> Vec<Move> {
+        let moves = match state.shape() {
+            _ if self.is_cut_off() => Vec::new(),
             Shape::At(process, values) => match process.form() {
                 Form::Call(profile, _) => {
                     let equation = &self.equations[profile];
@@ -102,7 +145,8 @@ impl<'a> Semantics<'a> {
             Shape::Rename(symbols, p) => {
                 self.moves(p).into_iter().flat_map(|each| self.renamed(each, symbols)).collect()
             }
-        }
+        };
+        if self.has_room(&moves) { moves } else { Vec::new() }
     }
 
     fn first_moves(&self, process: &Process, values: &Substitution) -> Vec<Move> {
@@ -229,6 +273,9 @@ impl<'a> Semantics<'a> {
         for (is_left, step) in
             sides.iter().zip([true, false]).flat_map(|(side, left)| side.iter().map(move |step| (left, step)))
         {
+            if !self.has_room(&moves) {
+                break;
+            }
             let (alone, together) = match step.event() {
                 Some(event) => self.roles(interface, event, is_left),
                 None => (Term::truth(true), Term::truth(false)),
@@ -266,7 +313,7 @@ impl<'a> Semantics<'a> {
         compose: impl Fn(&State, &State) -> State,
     ) -> Option<Move> {
         let same = self.rewriter.simplify(&left.event()?.equals(right.event()?, self.order));
-        if same.as_truth() == Some(false) {
+        if same.as_truth() == Some(false) || self.is_cut_off() {
             return None;
         }
         self.solved(Move {
@@ -286,7 +333,7 @@ impl<'a> Semantics<'a> {
 
     fn renamed(&self, step: Move, symbols: &Arc<[Symbol]>) -> Vec<Move> {
         let step = step.inside(|state| Shape::Rename(symbols.clone(), state));
-        let Some(event) = step.event() else { return vec![step] };
+        let Some(event) = step.event().filter(|_| !self.is_cut_off()) else { return vec![step] };
         let image = |symbol: &Symbol| {
             let (domain, range) = renaming_sorts(symbol);
             let (from, to) = (Var::fresh("x", domain.clone()), Var::fresh("y", range.clone()));

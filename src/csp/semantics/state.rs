@@ -13,7 +13,7 @@ use crate::logic::{PartialVar, Symbol, Term};
 /// The operators that stay in place while a process runs, over sequential parts with their data.
 /// Cloning and hashing are cheap.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in crate::csp) struct State(Arc<Node>);
+pub(crate) struct State(Arc<Node>);
 
 #[derive(Debug, PartialEq, Eq)]
 struct Node {
@@ -23,7 +23,7 @@ struct Node {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::csp) enum Shape {
+pub(crate) enum Shape {
     /// A process with a value, which may be undefined, for each of its free variables.
     At(Process, Vec<Term>),
     Terminated,
@@ -35,7 +35,7 @@ pub(in crate::csp) enum Shape {
 }
 
 impl Shape {
-    pub(in crate::csp) fn operands(&self) -> impl DoubleEndedIterator<Item = &State> {
+    pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = &State> {
         let operands = match self {
             Self::At(..) | Self::Terminated => [None, None],
             Self::Hide(_, p) | Self::Rename(_, p) => [Some(p), None],
@@ -76,32 +76,32 @@ impl Hash for State {
 }
 
 impl State {
-    pub(in crate::csp) fn shape(&self) -> &Shape {
+    pub(crate) fn shape(&self) -> &Shape {
         &self.0.shape
     }
 
     /// The number of operators and sequential parts.
-    pub(in crate::csp) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.0.size
     }
 
-    pub(super) fn is_terminated(&self) -> bool {
+    pub(crate) fn is_terminated(&self) -> bool {
         matches!(self.shape(), Shape::Terminated)
     }
 
     /// The state and all its parts, parents first and from left to right.
-    pub(in crate::csp) fn parts(&self) -> impl Iterator<Item = &State> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &State> {
         let mut pending = vec![self];
         std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.shape().operands().rev())))
     }
 
     /// The data, from left to right.
-    pub(in crate::csp) fn values(&self) -> impl Iterator<Item = &Term> {
+    pub(crate) fn values(&self) -> impl Iterator<Item = &Term> {
         self.parts().flat_map(|part| if let Shape::At(_, values) = part.shape() { &values[..] } else { &[] })
     }
 
     /// The same control with other data. `f` sees each value, from left to right, with its variable.
-    pub(in crate::csp) fn map_values(&self, f: &mut impl FnMut(&PartialVar, &Term) -> Term) -> State {
+    pub(crate) fn map_values(&self, f: &mut impl FnMut(&PartialVar, &Term) -> Term) -> State {
         let shape = match self.shape() {
             Shape::At(process, values) => Shape::At(
                 process.clone(),
@@ -118,7 +118,7 @@ impl State {
     }
 
     /// The state without its data.
-    pub(in crate::csp) fn control(&self) -> State {
+    pub(crate) fn control(&self) -> State {
         self.map_values(&mut |var, _| Term::undefined(var.sort().clone()))
     }
 }

@@ -11,14 +11,14 @@ use crate::syntax::Span;
 /// state after a trace is fixed, and says what they offer, whether they may terminate, and whether
 /// they diverge. The generic process is such a choice over a loose sort of states, so what holds in
 /// all models of its symbols holds of all processes.
-pub(in crate::csp) struct Generic<'a> {
+pub(crate) struct Generic<'a> {
     signature: &'a mut Signature,
     profile: &'a Profile,
     states: Sort,
 }
 
 impl<'a> Generic<'a> {
-    pub(in crate::csp) fn new(profile: &'a Profile, signature: &'a mut Signature) -> Self {
+    pub(crate) fn new(profile: &'a Profile, signature: &'a mut Signature) -> Self {
         Self { signature, profile, states: Sort::new(Name::fresh(format!("{}_State", profile.name))) }
     }
 
@@ -27,7 +27,7 @@ impl<'a> Generic<'a> {
     /// With `is_resolved` it makes no choice, which is enough where the implementation starts it at
     /// most once: each run is then a run with one resolved process, and the specification allows no
     /// more with that than with the whole choice.
-    pub(in crate::csp) fn equations(mut self, alphabet: &EventSet, is_resolved: bool) -> [(Profile, Equation); 2] {
+    pub(crate) fn equations(mut self, alphabet: &EventSet, is_resolved: bool) -> [(Profile, Equation); 2] {
         let states = self.states.clone();
         let running = Profile { name: self.profile.name.refreshed(), parameters: vec![states.clone()], alphabet: None };
         let (state, choice) = (PartialVar::fresh("state", states.clone()), PartialVar::fresh("choice", states.clone()));
@@ -79,7 +79,7 @@ impl<'a> Generic<'a> {
 }
 
 /// Whether no run of the process starts the unknown one twice.
-pub(in crate::csp) fn starts_at_most_once(unknown: &Profile, process: &Process, equations: &Equations) -> bool {
+pub(crate) fn starts_at_most_once(unknown: &Profile, process: &Process, equations: &Equations) -> bool {
     const MANY: usize = 2;
     fn starts(process: &Process, counts: &HashMap<&Profile, usize>) -> usize {
         let of_operands = process.form().operands().map(|operand| starts(operand, counts));
@@ -100,7 +100,7 @@ pub(in crate::csp) fn starts_at_most_once(unknown: &Profile, process: &Process, 
 }
 
 /// Simple processes that may stand for an unknown one in a counterexample, each with its spelling.
-pub(in crate::csp) fn specimens(profile: &Profile, alphabet: &EventSet) -> Vec<(String, Equation)> {
+pub(crate) fn simple_processes(profile: &Profile, alphabet: &EventSet) -> Vec<(String, Equation)> {
     let once = |next: Form| {
         let offer = |port: &Port| {
             Form::Input(port.clone(), Binder::any(PartialVar::new("x", port.sort.clone())), next.clone().into()).into()

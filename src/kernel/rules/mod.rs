@@ -28,6 +28,8 @@ pub(crate) mod isabelle;
 
 pub(crate) mod relational;
 
+pub(crate) mod systems;
+
 pub(crate) mod utp;
 
 pub(crate) use proof::parts;

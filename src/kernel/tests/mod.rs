@@ -1,10 +1,13 @@
 //! What the kernel must not accept.
 
 mod acp;
+mod csp;
 mod damage;
 mod expansion;
 mod first_order;
 mod isabelle;
+mod relational;
+mod systems;
 mod utp;
 
 use std::sync::Arc;

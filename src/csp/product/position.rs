@@ -1,0 +1,131 @@
+//! The states, steps and faults of the product.
+
+use itertools::Itertools;
+
+use super::normal::Family;
+use crate::csp::alphabet::Event;
+use crate::csp::semantics::{Label, Move, State};
+use crate::logic::{Rewriter, Term, Var};
+use crate::transition::{self};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Position {
+    pub implementation: State,
+    /// For a refinement, states of the specification after the same trace, from which silent steps
+    /// reach the others. For determinism, the state of a second run on that trace.
+    pub specification: Vec<Family>,
+    /// The last hint that was met on the way here.
+    pub relation: Option<Relation>,
+}
+
+/// A hint's formula holds of these values of its variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Relation {
+    pub hint: usize,
+    pub values: Vec<Term>,
+}
+
+pub(super) type Step = transition::Step<Position, StepKind>;
+pub(super) type Expansion = transition::Expansion<Position, StepKind, Symptom>;
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum StepKind {
+    /// The implementation moves unseen.
+    Silent,
+    Event(Event),
+    /// The implementation stays where it is.
+    Idle,
+}
+
+#[derive(Clone)]
+pub(crate) enum Symptom {
+    /// The specification cannot follow this event or termination.
+    Trace(Label),
+    /// The implementation is stable with only these moves, and the specification never offers so little.
+    Refusal(Vec<Move>),
+    Deadlock,
+    Divergence,
+    /// This event or termination can be both done and refused.
+    Ambiguity(Label),
+    /// No hint holds where one applies, which is a fault of the proof and not of the claim.
+    Hint,
+}
+
+impl Step {
+    /// The step with its target rewritten in the light of its guard.
+    pub(super) fn settled(self, rewriter: &Rewriter) -> Self {
+        let mut assumption = rewriter.assume(&self.guard);
+        let mut target = match self.guard.as_truth() {
+            Some(_) => self.target,
+            None => self.target.map_terms(&mut |_, _, term| assumption.simplify(term)),
+        };
+        target.specification = target.specification.into_iter().unique().collect();
+        Self { target, ..self }
+    }
+}
+
+impl Family {
+    /// `f` sees each term with a name for it and with the variables that are bound in it.
+    pub(crate) fn map_terms(&self, f: &mut impl FnMut(&str, &[Var], &Term) -> Term) -> Self {
+        let state = self.state.map_values(&mut |var, value| f(var.text(), &self.bound, value));
+        let constraint = Term::and(self.constraint.conjuncts().iter().map(|part| f("chosen", &self.bound, part)));
+        Self { bound: self.bound.clone(), constraint, state }
+    }
+}
+
+impl Position {
+    /// As [`Family::map_terms`], with the specification first.
+    pub(crate) fn map_terms(&self, f: &mut impl FnMut(&str, &[Var], &Term) -> Term) -> Self {
+        let specification = self.specification.iter().map(|family| family.map_terms(f)).collect();
+        let implementation = self.implementation.map_values(&mut |var, value| f(var.text(), &[], value));
+        let relation = self.relation.as_ref().map(|relation| Relation {
+            hint: relation.hint,
+            values: relation.values.iter().map(|value| f("earlier", &[], value)).collect(),
+        });
+        Self { implementation, specification, relation }
+    }
+
+    /// The condition that the two are the same, if they have the same control.
+    pub(crate) fn coincides_with(&self, other: &Self) -> Option<Term> {
+        if self == other {
+            return Some(Term::truth(true));
+        }
+        let states = |a: &State, b: &State| (a.control() == b.control()).then(|| same(a.values(), b.values()));
+        let mut parts = vec![states(&self.implementation, &other.implementation)?];
+        (self.specification.len() == other.specification.len()).then_some(())?;
+        for (a, b) in self.specification.iter().zip(&other.specification) {
+            let alike = Term::and([states(&a.state, &b.state)?, same([&a.constraint], [&b.constraint])]);
+            parts.push((a.bound == b.bound).then(|| Term::forall(a.bound.clone(), alike))?);
+        }
+        match (&self.relation, &other.relation) {
+            (Some(a), Some(b)) if a.hint == b.hint => parts.push(same(&a.values, &b.values)),
+            (None, None) => {}
+            _ => return None,
+        }
+        Some(Term::and(parts))
+    }
+
+    pub(crate) fn terms(&self) -> Vec<Term> {
+        let families = self.specification.iter().flat_map(|family| family.state.values().chain([&family.constraint]));
+        let related = self.relation.iter().flat_map(|relation| &relation.values);
+        self.implementation.values().chain(families).chain(related).cloned().collect()
+    }
+
+    pub(crate) fn free_vars(&self) -> Vec<Var> {
+        let is_free = |var: &Var| !self.specification.iter().any(|family| family.bound.contains(var));
+        self.terms().iter().flat_map(Term::free_vars).filter(is_free).unique().collect()
+    }
+}
+
+fn same<'t>(left: impl IntoIterator<Item = &'t Term>, right: impl IntoIterator<Item = &'t Term>) -> Term {
+    Term::and(left.into_iter().zip(right).filter(|(a, b)| a != b).map(|(a, b)| a.clone().equals(b.clone())))
+}
+
+impl std::fmt::Display for Position {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if !self.specification.is_empty() {
+            write!(f, "{} ~ ", self.specification.iter().map(|family| &family.state).format(" or "))?;
+        }
+        self.implementation.fmt(f)
+    }
+}

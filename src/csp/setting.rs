@@ -1,0 +1,139 @@
+//! What gives a meaning to the processes of a claim.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::alphabet::EventSet;
+use super::assertion::{Hint, Property};
+use super::guardedness;
+use super::process::{Equation, Equations, Process, Profile, reachable};
+use super::semantics::{Generic, Semantics, simple_processes, starts_at_most_once};
+use crate::claim::Meaning;
+use crate::logic::{Rewriter, Signature, Theory};
+
+/// All that gives a meaning to processes.
+pub(super) struct Setting {
+    pub theory: Arc<Theory>,
+    /// The order of sorts by which events are compared. It has local top elements.
+    pub order: Signature,
+    pub equations: Equations,
+    /// The alphabet of an unknown process that is declared without one.
+    pub everything: EventSet,
+}
+
+/// That a property holds in every model of the data, whatever the unknown processes are.
+pub(crate) struct Check {
+    pub(super) setting: Arc<Setting>,
+    /// What it says, where a claim has several.
+    pub title: String,
+    pub property: Property,
+    pub hints: Vec<Hint>,
+}
+
+impl Meaning for Check {}
+
+/// The equations and the unknown processes on which a check depends.
+pub(crate) struct Reading<'a> {
+    check: &'a Arc<Check>,
+    equations: Equations,
+    /// Each with the simple processes that may stand for it.
+    unknowns: Vec<(&'a Profile, Vec<(String, Equation)>)>,
+    /// The data and the equations with a generic process for each unknown one.
+    generic: (Rewriter, Equations),
+    plain: OnceCell<Rewriter>,
+}
+
+/// The semantics of a check's processes, for all of its unknown processes or for one choice of them.
+pub(crate) struct Interpretation<'a> {
+    pub(super) check: &'a Arc<Check>,
+    pub(super) semantics: Semantics<'a>,
+    pub(super) is_general: bool,
+}
+
+impl<'a> Reading<'a> {
+    /// Fails with why the processes have no meaning.
+    pub(crate) fn of(check: &'a Arc<Check>) -> Result<Self, String> {
+        let Check { setting, property, hints, .. } = &**check;
+        let hinted = hints.iter().flat_map(|hint| hint.specification.iter().chain([&hint.implementation]));
+        let (equations, unknowns) = setting.used_by(property.processes().chain(hinted))?;
+        let has_one_run = !matches!(property, Property::Deterministic(..));
+        let is_started_once =
+            |profile: &Profile| has_one_run && starts_at_most_once(profile, property.subject(), &equations);
+        let (theory, generic) = setting.with_generic(&unknowns, &equations, is_started_once);
+        let unknowns = unknowns.into_iter().map(|own| (own, simple_processes(own, setting.alphabet(own)))).collect();
+        Ok(Self { check, equations, unknowns, generic: (Rewriter::new(&theory), generic), plain: OnceCell::new() })
+    }
+
+    /// For each unknown process, how many simple ones may stand for it.
+    pub(crate) fn alternatives(&self) -> Vec<usize> {
+        self.unknowns.iter().map(|(_, simple)| simple.len()).collect()
+    }
+
+    pub(crate) fn general(&self) -> Interpretation<'_> {
+        let semantics = Semantics::new(&self.generic.0, &self.check.setting.order, self.generic.1.clone());
+        Interpretation { check: self.check, semantics, is_general: true }
+    }
+
+    /// The interpretation with the simple processes at these positions for the unknown ones, and notes that name them.
+    pub(crate) fn instance(&self, picks: &[usize]) -> (Interpretation<'_>, Vec<String>) {
+        let (setting, mut equations, mut notes) = (&self.check.setting, self.equations.clone(), Vec::new());
+        for ((profile, simple), pick) in self.unknowns.iter().zip_eq(picks) {
+            let (text, equation) = &simple[*pick];
+            equations.insert((*profile).clone(), equation.clone());
+            notes.push(format!("where {} is {text}", profile.name));
+        }
+        let rewriter = self.plain.get_or_init(|| Rewriter::new(&setting.theory));
+        let semantics = Semantics::new(rewriter, &setting.order, equations);
+        (Interpretation { check: self.check, semantics, is_general: false }, notes)
+    }
+}
+
+impl<'a> Interpretation<'a> {
+    pub(crate) fn check(&self) -> &'a Arc<Check> {
+        self.check
+    }
+
+    pub(crate) fn rewriter(&self) -> &'a Rewriter {
+        self.semantics.rewriter
+    }
+}
+
+impl Setting {
+    /// The theory and the equations with a generic process for each unknown one.
+    pub(super) fn with_generic(
+        &self,
+        unknowns: &[&Profile],
+        equations: &Equations,
+        is_resolved: impl Fn(&Profile) -> bool,
+    ) -> (Arc<Theory>, Equations) {
+        let (mut theory, mut equations) = (Arc::clone(&self.theory), equations.clone());
+        for profile in unknowns {
+            let generic = Generic::new(profile, &mut Arc::make_mut(&mut theory).signature);
+            equations.extend(generic.equations(self.alphabet(profile), is_resolved(profile)));
+        }
+        (theory, equations)
+    }
+
+    /// The equations and the unknown processes on which the roots depend, or why they have no meaning.
+    pub(super) fn used_by<'a>(
+        &'a self,
+        roots: impl IntoIterator<Item = &'a Process>,
+    ) -> Result<(Equations, Vec<&'a Profile>), String> {
+        let sorted = |profile: &'a Profile| {
+            self.equations.get(profile).map(|equation| (profile.clone(), equation.clone())).ok_or(profile)
+        };
+        let (equations, unknowns) = reachable(roots, &self.equations).into_iter().map(sorted).partition_result();
+        match guardedness::unguarded(&equations, &self.order).first() {
+            Some(profile) => {
+                Err(format!("the recursion of `{}` is not guarded, so it may have many solutions", profile.name))
+            }
+            None => Ok((equations, unknowns)),
+        }
+    }
+
+    fn alphabet<'a>(&'a self, profile: &'a Profile) -> &'a EventSet {
+        profile.alphabet.as_ref().unwrap_or(&self.everything)
+    }
+}

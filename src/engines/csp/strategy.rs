@@ -1,0 +1,225 @@
+//! The order in which proofs and counterexamples are looked for: the cheap ways of each come first.
+
+use std::collections::HashSet;
+use std::ops::ControlFlow;
+
+use super::graph::{MOST_CONTROL_STATES, closed_set};
+use super::imitation::imitations;
+use super::outline::{Outliner, Precision};
+use super::proof::Attempt;
+use super::witness::Traces;
+use crate::budget::Limit;
+use crate::claim::Reason;
+use crate::csp::{Interpretation, Product, Tactics};
+use crate::engines::Judge;
+use crate::engines::systems::{Inference, Inquiry, Search, seem_safe};
+use crate::kernel::rules::systems::Unfolding;
+use crate::kernel::{Rejection, Settlement};
+use crate::logic::Sort;
+use crate::transition::Cutoff;
+
+/// The first search for a counterexample sees this many positions, and each later one four times more.
+const FIRST_POSITIONS: usize = 100;
+/// A proof keeps this many states of the specification that have the same control.
+const WIDTH: usize = 6;
+
+/// The shares of the remaining time that a stage may have.
+const GLANCE: f64 = 0.1;
+const MINOR: f64 = 0.3;
+const HALF: f64 = 0.5;
+const MAJOR: f64 = 0.75;
+const REST: f64 = 1.0;
+
+/// What has stood in the way of a verdict.
+#[derive(Default)]
+struct Obstacles {
+    /// What stopped the graph that uses no tactic.
+    cutoff: Option<Cutoff>,
+    /// What stopped a stage that is not tried again.
+    limit: Option<Limit>,
+    has_failed_hint: bool,
+    lacks_ranking: bool,
+}
+
+pub(super) struct Strategy<'a, 'j> {
+    interpretation: &'a Interpretation<'a>,
+    inquiry: Inquiry<'j>,
+    search: Search<Traces<'a>>,
+    /// How many positions the next search may see.
+    positions: usize,
+    attempts: Vec<Attempt>,
+    obstacles: Obstacles,
+}
+
+/// `Break` with the verdict, or `Continue` to try something else.
+type Progress<T = ()> = ControlFlow<Settlement, T>;
+
+const IMITATION: Tactics = Tactics { follows_hints: false, picks: Some(imitations), splits: false };
+
+impl<'a, 'j> Strategy<'a, 'j> {
+    pub(super) fn new(interpretation: &'a Interpretation<'a>, judge: &'j mut dyn Judge) -> Self {
+        let inquiry = Inquiry::new(judge, interpretation.rewriter().theory(), REST);
+        let search = Search::new(Traces::default(), Product::for_counterexample(interpretation));
+        let (positions, attempts, obstacles) = (FIRST_POSITIONS, Vec::new(), Obstacles::default());
+        Self { interpretation, inquiry, search, positions, attempts, obstacles }
+    }
+
+    pub(super) fn judge(&mut self) -> &mut dyn Judge {
+        self.inquiry.judge
+    }
+
+    /// The quick proof for sides that differ only in control, as those of a law do.
+    pub(super) fn prove_by_imitation(&mut self) -> Option<Settlement> {
+        let attempt = match self.attempt(IMITATION, Precision::Tags, Some(1)) {
+            ControlFlow::Break(fault) => return Some(fault),
+            ControlFlow::Continue(attempt) => attempt.ok().filter(Attempt::is_faultless)?,
+        };
+        let ranking = attempt.ranking(self.inquiry.with_share(MINOR))?;
+        attempt.certify(&ranking, &mut self.inquiry).ok()
+    }
+
+    pub(super) fn settle(mut self) -> Settlement {
+        self.run().break_value().unwrap_or_else(|| self.give_up())
+    }
+
+    fn run(&mut self) -> Progress {
+        let (plain, rewriter) = (Tactics::default(), self.interpretation.rewriter());
+        if !self.interpretation.check().hints.is_empty() {
+            self.follow(Tactics { follows_hints: true, ..plain }, Precision::Tags, Some(WIDTH))?;
+        }
+        self.follow(plain, Precision::Tags, None)?;
+        if self.obstacles.cutoff.take_if(|cutoff| *cutoff == Cutoff::Subsets).is_some() {
+            self.follow(IMITATION, Precision::Tags, Some(1))?;
+            self.follow(plain, Precision::Tags, Some(WIDTH))?;
+        }
+        let variables = self.attempts.last().into_iter().flat_map(Attempt::variables);
+        let sorts: HashSet<Sort> = variables.map(|var| var.sort().clone()).collect();
+        if sorts.iter().any(|sort| rewriter.values(sort).is_some()) {
+            self.follow(Tactics { splits: true, ..plain }, Precision::Tags, Some(WIDTH))?;
+        }
+        if sorts.iter().any(|sort| sort.is_numeric() || rewriter.datatypes().contains(sort)) {
+            self.follow(Tactics { splits: true, ..plain }, Precision::Values, Some(WIDTH))?;
+        }
+        for inference in [Inference::Rich, Inference::Horn] {
+            (0..self.attempts.len()).try_for_each(|index| self.infer(index, inference))?;
+        }
+        (0..self.attempts.len()).try_for_each(|index| self.certify(index, MINOR))?;
+        self.positions = MOST_CONTROL_STATES;
+        let is_too_large = self.obstacles.cutoff.is_some_and(|cutoff| !matches!(cutoff, Cutoff::Budget(_)));
+        self.look_for_counterexample(if is_too_large { GLANCE } else { HALF })?;
+        let reconsidered = self.search.reconsider(self.inquiry.with_share(REST));
+        reconsidered.map_or(ControlFlow::Continue(()), ControlFlow::Break)?;
+        if !is_too_large {
+            self.look_for_counterexample(REST)?;
+            self.note_limit();
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn attempt(
+        &mut self,
+        tactics: Tactics,
+        precision: Precision,
+        width: Option<usize>,
+    ) -> Progress<Result<Attempt, Cutoff>> {
+        let mut product = Unfolding::new(Product::for_proof(self.interpretation, tactics));
+        let outliner = Outliner::new(self.interpretation.rewriter(), precision, width);
+        let inquiry = self.inquiry.with_share(if tactics.splits || tactics.picks.is_some() { MINOR } else { MAJOR });
+        let set = match closed_set(&mut product, outliner, inquiry) {
+            Ok(set) => set,
+            Err(cutoff) => return ControlFlow::Continue(Err(cutoff)),
+        };
+        match Attempt::new(&product, &set, &inquiry.judge.budget()) {
+            Ok(attempt) => ControlFlow::Continue(Ok(attempt)),
+            Err(rejection) => ControlFlow::Break(Settlement::or_open(Err(rejection))),
+        }
+    }
+
+    /// Builds a graph, and tries the cheap ways to a verdict.
+    fn follow(&mut self, tactics: Tactics, precision: Precision, width: Option<usize>) -> Progress {
+        let is_plain = !tactics.follows_hints && tactics.picks.is_none() && !tactics.splits;
+        let attempt = match self.attempt(tactics, precision, width)? {
+            Ok(attempt) => attempt,
+            Err(cutoff) => {
+                self.note_limit();
+                self.obstacles.cutoff = self.obstacles.cutoff.or(is_plain.then_some(cutoff));
+                return self.look_for_counterexample(GLANCE);
+            }
+        };
+        let (index, is_faultless) = (self.attempts.len(), attempt.is_faultless());
+        self.obstacles.has_failed_hint |= tactics.follows_hints && !is_faultless;
+        let has_data = attempt.variables().next().is_some();
+        self.attempts.push(attempt);
+        if is_faultless {
+            self.certify(index, HALF)?;
+        }
+        if is_plain && !has_data {
+            self.positions = MOST_CONTROL_STATES;
+            self.look_for_counterexample(MAJOR)?;
+        } else {
+            self.look_for_counterexample(GLANCE)?;
+        }
+        self.infer(index, Inference::Simple)?;
+        // What the quick questions could not show of the user's relation may yield to induction.
+        if tactics.follows_hints && !is_faultless {
+            self.certify(index, HALF)?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn infer(&mut self, index: usize, inference: Inference) -> Progress {
+        let attempt = &mut self.attempts[index];
+        if attempt.infer(inference, self.interpretation.rewriter(), self.inquiry.with_share(MINOR))
+            && seem_safe(self.inquiry.with_share(MINOR), attempt.system(), &attempt.invariants)
+        {
+            return self.certify(index, HALF);
+        }
+        self.note_limit();
+        ControlFlow::Continue(())
+    }
+
+    fn certify(&mut self, index: usize, share: f64) -> Progress {
+        let (attempt, inquiry) = (&self.attempts[index], self.inquiry.with_share(share));
+        match attempt.ranking(inquiry).map(|ranking| attempt.certify(&ranking, inquiry)) {
+            Some(ruling @ (Ok(_) | Err(Rejection::Invalid(_) | Rejection::Stopped(Reason::Fault(_))))) => {
+                return ControlFlow::Break(Settlement::or_open(ruling));
+            }
+            Some(Err(_)) => {}
+            None => self.obstacles.lacks_ranking = true,
+        }
+        self.note_limit();
+        ControlFlow::Continue(())
+    }
+
+    fn look_for_counterexample(&mut self, share: f64) -> Progress {
+        let positions = self.positions;
+        self.positions = (positions * 4).min(MOST_CONTROL_STATES);
+        self.search.run(positions, self.inquiry.with_share(share)).map_or(ControlFlow::Continue(()), ControlFlow::Break)
+    }
+
+    fn note_limit(&mut self) {
+        self.obstacles.limit = self.inquiry.budget.check().err().or(self.obstacles.limit);
+    }
+
+    fn give_up(&self) -> Settlement {
+        let open = |reason: Reason| Settlement::open(reason, Vec::new());
+        let why = match self.obstacles {
+            Obstacles { has_failed_hint: true, .. } => {
+                let why = "the relation of `via` is not shown to be kept, and to match every step";
+                return open(Reason::FailedHint(why.to_owned()));
+            }
+            Obstacles { cutoff: Some(cutoff), .. } => return open(cutoff.into()),
+            _ if self.search.has_suspect() => {
+                "a trace may break it, but no model of the data was found that allows the trace"
+            }
+            Obstacles { lacks_ranking: true, .. } => {
+                "no measure was found that silent steps decrease, and no divergence either"
+            }
+            _ => "no relation between the parameters was found, and no counterexample; give one with `via`",
+        };
+        match self.obstacles.limit {
+            Some(limit) => open(limit.into()).with_note(why),
+            None => open(Reason::Incomplete(why.to_owned())),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The order in which a refinement is attacked when no simulation is claimed: the cheap ways come first.
+
+use std::collections::HashSet;
+use std::ops::ControlFlow;
+
+use itertools::Itertools;
+
+use super::guess::{self, Vocabulary};
+use super::internal::Sides;
+use super::simulation::{self, LONG_RUNS};
+use super::witness::Aim;
+use crate::claim::Reason;
+use crate::engines::Judge;
+use crate::engines::systems::{Inquiry, Search, is_finite, within_share};
+use crate::kernel::rules::relational::{Comparison, Listing, Visit};
+use crate::kernel::{Checked, Rejection, Settlement};
+use crate::logic::{Term, Var};
+use crate::relational::Direction;
+
+/// Where a sort is infinite, only so many states are listed before a relation is guessed.
+const FEW_STATES: usize = 12;
+/// Runs with fewer steps than this are tried before any relation is guessed.
+const SHORT_RUNS: usize = 7;
+
+/// The shares of the remaining time that a stage may have.
+const GLANCE: f64 = 0.15;
+const MINOR: f64 = 0.3;
+const HALF: f64 = 0.5;
+const MAJOR: f64 = 0.75;
+const REST: f64 = 1.0;
+
+struct Strategy<'a, 'j> {
+    sides: &'a mut Sides,
+    comparison: &'a Comparison,
+    inquiry: Inquiry<'j>,
+    /// The listing and the search go on from where they have stopped.
+    listing: Option<Listing<'a>>,
+    search: Search<Aim<'a>>,
+    tried: HashSet<(Direction, Term)>,
+    /// The limit that a stage has met.
+    limit: Option<Reason>,
+}
+
+/// `Break` with the verdict, or `Continue` to try something else.
+type Progress = ControlFlow<Settlement>;
+
+pub(super) fn settle(sides: &mut Sides, judge: &mut dyn Judge) -> Checked<Settlement> {
+    let comparison = &sides.compare()?;
+    let (inquiry, search) =
+        (Inquiry::new(judge, comparison.pair().theory(), REST), Aim::Refinement(comparison).search());
+    let mut strategy =
+        Strategy { sides, comparison, inquiry, listing: None, search, tried: HashSet::new(), limit: None };
+    let why = "no simulation and no distinguishing run was found; give a direction and a relation with `via`";
+    Ok(strategy.run().break_value().unwrap_or_else(|| match strategy.limit {
+        Some(limit) => Settlement::open(limit, Vec::new()).with_note(why),
+        None => Settlement::open(Reason::Incomplete(why.into()), Vec::new()),
+    }))
+}
+
+impl Strategy<'_, '_> {
+    fn run(&mut self) -> Progress {
+        let (claim, pair) = (self.sides.claim.clone(), self.comparison.pair());
+        let directions = match claim.direction {
+            Some(Direction::Upward) => [Direction::Upward, Direction::Downward],
+            _ => [Direction::Downward, Direction::Upward],
+        };
+        if let Some(hint) = &claim.relation {
+            directions.iter().try_for_each(|direction| self.simulate(*direction, hint))?;
+        }
+        let vars = pair.abstract_side.data_type.state.iter().chain(&pair.concrete.data_type.state);
+        let unbounded = vars.map(Var::sort).filter(|sort| !is_finite(pair.theory(), sort)).collect_vec();
+        if unbounded.is_empty() { self.list(usize::MAX, MAJOR) } else { self.list(FEW_STATES, GLANCE) }?;
+        self.distinguish(SHORT_RUNS, GLANCE)?;
+        if unbounded.iter().any(|sort| !sort.is_numeric()) {
+            self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
+        }
+        self.guess(Vocabulary::Equations, &directions)?;
+        self.guess(Vocabulary::Comparisons, &directions)?;
+        self.list(usize::MAX, HALF)?;
+        self.guess(Vocabulary::Cases, &directions)?;
+        self.guess(Vocabulary::Horn, &[Direction::Downward])?;
+        self.distinguish(LONG_RUNS, MAJOR)?;
+        self.list(usize::MAX, REST)?;
+        self.distinguish(LONG_RUNS, REST)
+    }
+
+    /// Ends the search at a verdict or a fault.
+    fn conclude(&mut self, ruling: Checked<Settlement>) -> Progress {
+        match ruling {
+            Ok(_) | Err(Rejection::Invalid(_)) => return ControlFlow::Break(Settlement::or_open(ruling)),
+            Err(Rejection::Stopped(limit @ (Reason::Time | Reason::Memory))) => self.limit = Some(limit),
+            Err(_) => {}
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Why the stage at hand has found nothing.
+    fn failure(&self) -> Rejection {
+        self.inquiry.budget.check().map_or_else(Rejection::from, |()| Rejection::Unconfirmed)
+    }
+
+    fn distinguish(&mut self, bound: usize, share: f64) -> Progress {
+        let found = self.search.run(bound, self.inquiry.with_share(share));
+        self.conclude(found.ok_or_else(|| self.failure()))
+    }
+
+    fn list(&mut self, most_states: usize, share: f64) -> Progress {
+        self.inquiry.with_share(share);
+        let ruling = self.decide(most_states);
+        self.conclude(ruling)
+    }
+
+    fn decide(&mut self, most_states: usize) -> Checked<Settlement> {
+        let listing = match self.listing.take() {
+            Some(listing) => listing,
+            None => Listing::new(self.comparison, &mut self.inquiry)?,
+        };
+        let listing = self.listing.insert(listing);
+        while !listing.is_closed() {
+            if listing.size() > most_states {
+                return Err(Rejection::Unconfirmed);
+            }
+            self.inquiry.budget.check()?;
+            if let Visit::Suspect { moves, abstract_states } = listing.advance(&mut self.inquiry)? {
+                let refutation =
+                    Aim::Refinement(&listing.comparison()).refute(moves, abstract_states, &mut self.inquiry);
+                return refutation.ok_or_else(|| self.failure());
+            }
+        }
+        let note =
+            format!("Decided by listing states; pairs of a state and a set of states visited: {}.", listing.size());
+        Ok(listing.prove()?.with_note(note))
+    }
+
+    fn guess(&mut self, vocabulary: Vocabulary, directions: &[Direction]) -> Progress {
+        for &direction in directions {
+            let sides = self
+                .sides
+                .compare()
+                .map_or_else(|it| ControlFlow::Break(Settlement::or_open(Err(it))), ControlFlow::Continue)?;
+            let relations = guess::relations(self.inquiry.with_share(MINOR), sides.pair(), direction, vocabulary);
+            self.conclude(Err(self.failure()))?;
+            relations.iter().try_for_each(|relation| self.simulate(direction, relation))?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn simulate(&mut self, direction: Direction, relation: &Term) -> Progress {
+        if !self.tried.insert((direction, relation.clone())) {
+            return ControlFlow::Continue(());
+        }
+        let ruling =
+            within_share(self.inquiry.judge, MAJOR, |judge| simulation::prove(self.sides, direction, relation, judge));
+        self.conclude(ruling)
+    }
+}
