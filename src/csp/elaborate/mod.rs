@@ -5,6 +5,7 @@ mod pattern;
 mod process;
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -126,14 +127,13 @@ impl Builder<'_, '_> {
             return Err(Diagnostic::error(format!("there are two parameters `{}`", twice.value), twice.span));
         }
         let is_sorted = equation.parameters.iter().all(|each| each.sort.is_some());
-        let is_new = match scope.head(&equation.name, &equation.parameters) {
-            _ if equation.is_local || scope.named(&word.value).is_empty() => true,
-            Ok(_) => false,
-            Err(_) => {
-                is_sorted
-                    && !scope.named(&word.value).iter().any(|each| each.parameters.len() == equation.parameters.len())
-            }
+        let namesakes = scope.named(&word.value);
+        let is_overload = || {
+            is_sorted
+                && !namesakes.iter().any(|each| each.parameters.len() == equation.parameters.len())
+                && scope.head(&equation.name, &equation.parameters).is_err()
         };
+        let is_new = equation.is_local || namesakes.is_empty() || is_overload();
         if !is_new || matches!(equation.name, ProcessName::Qualified(_)) {
             return Ok(());
         }
@@ -205,7 +205,8 @@ impl Builder<'_, '_> {
                 self.context.diagnostics.push(error.with_help(format!("add `{port}` to the declaration")));
             }
         }
-        for profile in unguarded(equations, signature).into_iter().filter(|profile| new.contains(profile)) {
+        let is_new: HashSet<&Profile> = new.iter().collect();
+        for profile in unguarded(equations, signature).into_iter().filter(|profile| is_new.contains(profile)) {
             let warning = Diagnostic::warning(
                 format!("the recursion of `{}` is not guarded", profile.name),
                 equations[profile].span,

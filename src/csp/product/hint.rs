@@ -111,7 +111,6 @@ impl Clause {
 
 /// The pattern's data paired with those of the first part of the state that has its control.
 fn aligned(pattern: &State, state: &State) -> Option<Vec<(Term, Term)>> {
-    let control = pattern.control();
-    let part = state.parts().find(|part| part.size() == pattern.size() && part.control() == control)?;
+    let part = state.parts().find(|part| part.size() == pattern.size() && part.has_control_of(pattern))?;
     Some(pattern.values().cloned().zip(part.values().cloned()).collect())
 }

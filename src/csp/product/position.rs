@@ -85,20 +85,20 @@ impl Position {
         Self { implementation, specification, relation }
     }
 
-    /// The condition that the two are the same, if they have the same control.
-    pub(crate) fn coincides_with(&self, other: &Self) -> Option<Term> {
-        if self == other {
-            return Some(Term::truth(true));
-        }
-        let states = |a: &State, b: &State| (a.control() == b.control()).then(|| same(a.values(), b.values()));
+    /// The condition that this one, with `at` applied to its data, is the other, if they have the same control.
+    pub(crate) fn coincides_with(&self, other: &Self, at: &impl Fn(&Term) -> Term) -> Option<Term> {
+        let states = |a: &State, b: &State| a.has_control_of(b).then(|| same(a.values().map(at), b.values()));
         let mut parts = vec![states(&self.implementation, &other.implementation)?];
         (self.specification.len() == other.specification.len()).then_some(())?;
         for (a, b) in self.specification.iter().zip(&other.specification) {
-            let alike = Term::and([states(&a.state, &b.state)?, same([&a.constraint], [&b.constraint])]);
+            let alike = Term::and([
+                states(&a.state, &b.state)?,
+                same([Term::and(a.constraint.conjuncts().iter().map(at))], [&b.constraint]),
+            ]);
             parts.push((a.bound == b.bound).then(|| Term::forall(a.bound.clone(), alike))?);
         }
         match (&self.relation, &other.relation) {
-            (Some(a), Some(b)) if a.hint == b.hint => parts.push(same(&a.values, &b.values)),
+            (Some(a), Some(b)) if a.hint == b.hint => parts.push(same(a.values.iter().map(at), &b.values)),
             (None, None) => {}
             _ => return None,
         }
@@ -117,8 +117,8 @@ impl Position {
     }
 }
 
-fn same<'t>(left: impl IntoIterator<Item = &'t Term>, right: impl IntoIterator<Item = &'t Term>) -> Term {
-    Term::and(left.into_iter().zip(right).filter(|(a, b)| a != b).map(|(a, b)| a.clone().equals(b.clone())))
+fn same<'t>(left: impl IntoIterator<Item = Term>, right: impl IntoIterator<Item = &'t Term>) -> Term {
+    Term::and(left.into_iter().zip(right).filter(|(a, b)| a != *b).map(|(a, b)| a.equals(b.clone())))
 }
 
 impl std::fmt::Display for Position {

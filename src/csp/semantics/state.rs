@@ -117,9 +117,19 @@ impl State {
         if shape == *self.shape() { self.clone() } else { shape.into() }
     }
 
-    /// The state without its data.
-    pub(crate) fn control(&self) -> State {
-        self.map_values(&mut |var, _| Term::undefined(var.sort().clone()))
+    /// Whether the two differ at most in their data.
+    pub(crate) fn has_control_of(&self, other: &State) -> bool {
+        let is_alike = match (self.shape(), other.shape()) {
+            (Shape::At(a, _), Shape::At(b, _)) => a == b,
+            (Shape::Parallel(a, ..), Shape::Parallel(b, ..)) => a == b,
+            (Shape::Hide(a, _), Shape::Hide(b, _)) => a == b,
+            (Shape::Rename(a, _), Shape::Rename(b, _)) => a == b,
+            (Shape::Terminated, Shape::Terminated)
+            | (Shape::External(..), Shape::External(..))
+            | (Shape::Sequence(..), Shape::Sequence(..)) => true,
+            _ => false,
+        };
+        is_alike && self.shape().operands().zip(other.shape().operands()).all(|(a, b)| a.has_control_of(b))
     }
 }
 

@@ -51,10 +51,16 @@ pub(super) fn settle(sides: &mut Sides, judge: &mut dyn Judge) -> Checked<Settle
     let mut strategy =
         Strategy { sides, comparison, inquiry, listing: None, search, tried: HashSet::new(), limit: None };
     let why = "no simulation and no distinguishing run was found; give a direction and a relation with `via`";
-    Ok(strategy.run().break_value().unwrap_or_else(|| match strategy.limit {
+    if let ControlFlow::Break(settlement) = strategy.run() {
+        return Ok(settlement);
+    }
+    let open = match strategy.limit {
         Some(limit) => Settlement::open(limit, Vec::new()).with_note(why),
         None => Settlement::open(Reason::Incomplete(why.into()), Vec::new()),
-    }))
+    };
+    Ok(open.with_notes(
+        strategy.search.cutoff.map(|cutoff| format!("Longer runs were not tried: {}.", Reason::from(cutoff))),
+    ))
 }
 
 impl Strategy<'_, '_> {

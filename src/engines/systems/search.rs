@@ -79,12 +79,14 @@ pub(crate) struct Search<T: Target> {
     is_opened: bool,
     /// The first fault that was neither confirmed nor ruled out.
     suspect: Option<usize>,
+    /// Why some state was too large to follow.
+    pub cutoff: Option<Cutoff>,
 }
 
 impl<T: Target> Search<T> {
     pub(crate) fn new(target: T, space: T::Space) -> Self {
         let (unfolding, visits, (tasks, queue, seen)) = (Unfolding::new(space), Vec::new(), Default::default());
-        Self { target, unfolding, visits, tasks, queue, seen, is_opened: false, suspect: None }
+        Self { target, unfolding, visits, tasks, queue, seen, is_opened: false, suspect: None, cutoff: None }
     }
 
     /// Goes on until it has a counterexample, has seen `most_states` in all, or has spent the budget.
@@ -139,7 +141,10 @@ impl<T: Target> Search<T> {
             return self.schedule(id, Task::Expand(known));
         }
         self.seen.insert(key);
-        expanded.iter().for_each(|expanded| self.enqueue(Some(id), &known, expanded));
+        match expanded {
+            Ok(expanded) => self.enqueue(Some(id), &known, &expanded),
+            Err(cutoff) => self.cutoff = Some(cutoff),
+        }
     }
 
     fn enqueue(&mut self, parent: Option<usize>, known: &Term, source: &Rc<Expanded<T::Space>>) {

@@ -12,7 +12,7 @@ use crate::kernel::clock::timed;
 use crate::kernel::rules::systems::{Expanded, Prove, Ranking, Unfolding, discharge, invariant, ranking};
 use crate::kernel::rules::truth;
 use crate::kernel::{Checked, Rejection, Settlement, Theorem, require};
-use crate::logic::{Substitution, Term, TermKind, Theory, Var};
+use crate::logic::{PartialVar, Substitution, Term, TermKind, Theory, Var};
 use crate::transition::{Location, Space, Start, Step, System, Transition};
 
 /// This many of the cases that were ruled out make one obligation in the report.
@@ -140,15 +140,28 @@ fn is_instance(product: &Product, step: &Step<Position, StepKind>, link: &Link, 
     let may_keep = kept == families || (is_refinement && kept.iter().all(|family| families.contains(family)));
     require(may_keep, "the specification gains a state")?;
     require(link.values.iter().map(Term::sort).eq(node.vars.iter().map(Var::sort)), "a value has another sort")?;
-    require(!link.values.iter().flat_map(Term::free_vars).any(|var| product.binds(&var)), "a value is captured")?;
+    let is_bound = |var: Var| kept.iter().any(|family| family.bound.contains(&var));
+    let may_capture = kept.iter().any(|family| !family.bound.is_empty());
+    require(!(may_capture && link.values.iter().flat_map(Term::free_vars).any(is_bound)), "a value is captured")?;
 
     let values: Substitution = node.vars.iter().cloned().zip(link.values.iter().cloned()).collect();
-    let at_values = |term: &Term| product.rewriter().simplify(&term.substitute(&values).rewrite(&mut without_retest));
+    let value_of = |var: &Var| values.get(var).cloned().unwrap_or_else(|| var.term());
+    let at_values = |term: &Term| match (term.as_var(), PartialVar::spelt_by(term)) {
+        (Some(var), _) => value_of(var),
+        (_, Some(PartialVar { flag, value })) => {
+            without_retest(Term::if_then_else(value_of(&flag), value_of(&value), Term::undefined(term.sort().clone())))
+        }
+        _ if values.is_empty() => term.clone(),
+        _ => term.substitute(&values).rewrite(&mut without_retest),
+    };
     let reached = Position { specification: kept.clone(), ..step.target.clone() };
-    let instance =
-        if values.is_empty() { general.clone() } else { general.map_terms(&mut |_, _, term| at_values(term)) };
-    let agrees = instance.coincides_with(&reached).ok_or(Rejection::Invalid("a step leads to another control"))?;
-    let are_defined = link.values.iter().filter(|value| !value.sort().is_bool()).map(|value| value.clone().defined());
+    let agrees =
+        general.coincides_with(&reached, &at_values).ok_or(Rejection::Invalid("a step leads to another control"))?;
+    let are_defined = link
+        .values
+        .iter()
+        .filter(|value| !value.sort().is_bool() && value.as_var().is_none())
+        .map(|value| value.clone().defined());
     Ok(Term::and([agrees, at_values(node.expanded.known())].into_iter().chain(are_defined)))
 }
 
