@@ -252,17 +252,17 @@ impl Term {
 
     #[track_caller]
     pub(crate) fn and(parts: impl IntoIterator<Item = Term>) -> Self {
-        Self::junction(true, parts)
+        Self::junction(true, &mut parts.into_iter())
     }
 
     #[track_caller]
     pub(crate) fn or(parts: impl IntoIterator<Item = Term>) -> Self {
-        Self::junction(false, parts)
+        Self::junction(false, &mut parts.into_iter())
     }
 
-    /// The conjunction if `unit` is true, else the disjunction.
+    /// The conjunction if `unit` is true, else the disjunction. It is not generic, since it has hundreds of callers.
     #[track_caller]
-    fn junction(unit: bool, parts: impl IntoIterator<Item = Term>) -> Self {
+    fn junction(unit: bool, parts: &mut dyn Iterator<Item = Term>) -> Self {
         let mut flat = Vec::new();
         for part in parts {
             part.expect_sort(&Sort::bool());
