@@ -34,7 +34,7 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed={WHEEL_VARIABLE}");
-    println!("cargo::rustc-check-cfg=cfg(embedded_z3)");
+    println!("cargo::rustc-check-cfg=cfg(embedded_z3, forgeries)");
     let mut source = Sha256::new();
     for folder in ["src", "smt"] {
         println!("cargo::rerun-if-changed={folder}");

@@ -10,10 +10,6 @@ use std::sync::Arc;
 
 pub(crate) use answer::{Reason, Run, Step, Verdict};
 
-// For the searches that are still in the notations.
-pub(crate) use crate::engines::{Consistency, HornProblem, Judge};
-pub(crate) use crate::kernel::{Exploration, Finding, Outcome, Settlement};
-
 use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;
 
@@ -46,11 +42,6 @@ pub(crate) struct Claim {
 
 /// What a claim says, where that is more than a fixed list of obligations. Engines and the kernel know it by its type.
 pub(crate) trait Meaning: Any + Send + Sync {
-    /// The search, while it is still in the notation.
-    fn settle(&self, _: &mut dyn Judge) -> Settlement {
-        Settlement::open(Reason::Fault("no engine takes this kind of claim".into()), Vec::new())
-    }
-
     /// The claim in higher-order logic.
     fn statement(&self) -> Option<statement::Statement> {
         None

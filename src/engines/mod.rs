@@ -1,19 +1,15 @@
 //! The searches. Nothing here is trusted: what an engine finds counts once the kernel has checked it.
 
 pub(crate) mod acp;
-
 mod consistency;
-
 mod csp;
-
 mod expansion;
-
 mod first_order;
+#[cfg(forgeries)]
+mod forgeries;
 mod judge;
-
 mod relational;
 mod systems;
-
 mod utp;
 
 use std::sync::Arc;
@@ -48,11 +44,13 @@ pub(crate) fn settle(
 ) -> Settlement {
     let settlement = match meaning {
         None => Settlement::of_obligations(obligations.iter().map(|each| judge.examine(each.clone())).collect()),
-        Some(meaning) => {
-            ENGINES.iter().find_map(|engine| engine(meaning, judge)).unwrap_or_else(|| meaning.settle(judge))
-        }
+        Some(meaning) => ENGINES.iter().find_map(|engine| engine(meaning, judge)).unwrap_or_else(unknown),
     };
     settlement.confirmed(obligations, meaning)
+}
+
+fn unknown() -> Settlement {
+    Settlement::open(Reason::Fault("no engine takes this kind of claim".into()), Vec::new())
 }
 
 pub(crate) fn settle_goals(goals: &Goals, judge: &mut dyn Judge) -> Settlement {

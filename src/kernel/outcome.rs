@@ -80,11 +80,6 @@ impl Theorem {
         Self { sequent, certificate: certificate.map(Arc::new), summary: Arc::new(summary) }
     }
 
-    /// For the searches that are still in the notations.
-    pub(crate) fn unchecked(obligation: &Obligation, prover: &str) -> Self {
-        Self::new(Sequent::of(obligation), None, Summary::by(prover))
-    }
-
     pub(crate) fn proves(&self, obligation: &Obligation) -> bool {
         self.sequent.is(obligation)
     }

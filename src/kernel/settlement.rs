@@ -8,23 +8,23 @@ use crate::logic::Obligation;
 
 /// What a verdict is about.
 #[derive(Clone)]
-pub(crate) enum Topic {
-    /// Nothing: the claim is open.
-    None,
+enum Topic {
     /// That all of these hold.
     Obligations(Vec<Arc<Obligation>>),
     Meaning(Arc<dyn Meaning>),
-    /// For the searches that are still in the notations.
-    Unchecked,
+}
+
+#[derive(Clone)]
+enum Ruling {
+    Proved(Topic),
+    Refuted(Topic),
+    Open(Reason),
 }
 
 /// The answer to a claim. Anyone may leave a claim open, or change what is shown beside the verdict.
 #[derive(Clone)]
 pub(crate) struct Settlement {
-    pub verdict: Verdict,
-    pub topic: Topic,
-    /// Why it is open.
-    pub reason: Option<Reason>,
+    ruling: Ruling,
     /// The obligations behind the verdict. The open ones are written as Isabelle lemmas.
     pub findings: Vec<Finding>,
     /// Lines for the user, in the notation's own terms: the relation found, what a refutation means.
@@ -34,35 +34,25 @@ pub(crate) struct Settlement {
 }
 
 impl Settlement {
-    fn about(topic: Topic, verdict: Verdict, findings: Vec<Finding>) -> Self {
-        Self { verdict, topic, reason: None, findings, notes: Vec::new(), run: None }
-    }
-
-    /// For the searches that are still in the notations.
-    pub(crate) fn new(verdict: Verdict, findings: Vec<Finding>) -> Self {
-        Self::about(Topic::Unchecked, verdict, findings)
-    }
-
-    /// For the searches that are still in the notations.
-    pub(crate) fn of_exact(findings: Vec<Finding>) -> Self {
-        Self { topic: Topic::Unchecked, ..Self::of_obligations(findings) }
+    fn of(ruling: Ruling, findings: Vec<Finding>) -> Self {
+        Self { ruling, findings, notes: Vec::new(), run: None }
     }
 
     pub(super) fn proved<T: Meaning>(meaning: &Arc<T>, findings: Vec<Finding>) -> Self {
-        Self::about(Topic::Meaning(meaning.clone()), Verdict::Proved, findings)
+        Self::of(Ruling::Proved(Topic::Meaning(meaning.clone())), findings)
     }
 
     /// For a rule that knows a claim only by its statement.
     pub(super) fn proved_as_stated(meaning: &Arc<dyn Meaning>, findings: Vec<Finding>) -> Self {
-        Self::about(Topic::Meaning(meaning.clone()), Verdict::Proved, findings)
+        Self::of(Ruling::Proved(Topic::Meaning(meaning.clone())), findings)
     }
 
     pub(super) fn refuted<T: Meaning>(meaning: &Arc<T>, findings: Vec<Finding>) -> Self {
-        Self::about(Topic::Meaning(meaning.clone()), Verdict::Refuted, findings)
+        Self::of(Ruling::Refuted(Topic::Meaning(meaning.clone())), findings)
     }
 
     pub(crate) fn open(reason: Reason, findings: Vec<Finding>) -> Self {
-        Self { reason: Some(reason), ..Self::about(Topic::None, Verdict::Open, findings) }
+        Self::of(Ruling::Open(reason), findings)
     }
 
     /// What a rule has ruled, or else an open claim that says why the rule did not apply.
@@ -74,10 +64,10 @@ impl Settlement {
     pub(crate) fn of_obligations(findings: Vec<Finding>) -> Self {
         let topic = Topic::Obligations(findings.iter().map(|finding| finding.obligation.clone()).collect());
         if findings.iter().any(|finding| finding.refutes(&finding.obligation)) {
-            return Self::about(topic, Verdict::Refuted, findings);
+            return Self::of(Ruling::Refuted(topic), findings);
         }
         match findings.iter().find(|finding| !finding.proves(&finding.obligation)) {
-            None => Self::about(topic, Verdict::Proved, findings),
+            None => Self::of(Ruling::Proved(topic), findings),
             Some(finding) => {
                 let mismatch = || Rejection::Invalid("an answer is about another obligation").into();
                 Self::open(finding.outcome.reason().cloned().unwrap_or_else(mismatch), findings)
@@ -86,17 +76,21 @@ impl Settlement {
     }
 
     pub(crate) fn verdict(&self) -> Verdict {
-        self.verdict
+        match self.ruling {
+            Ruling::Proved(_) => Verdict::Proved,
+            Ruling::Refuted(_) => Verdict::Refuted,
+            Ruling::Open(_) => Verdict::Open,
+        }
     }
 
     pub(crate) fn reason(&self) -> Option<&Reason> {
-        self.reason.as_ref()
+        if let Ruling::Open(reason) = &self.ruling { Some(reason) } else { None }
     }
 
     /// The same answer, if it is open or about the claim with these obligations and this meaning, and else a fault.
     pub(crate) fn confirmed(self, obligations: &[Arc<Obligation>], meaning: Option<&Arc<dyn Meaning>>) -> Self {
-        let is_about_it = match (&self.topic, meaning) {
-            (Topic::None | Topic::Unchecked, _) => true,
+        let (Ruling::Proved(topic) | Ruling::Refuted(topic)) = &self.ruling else { return self };
+        let is_about_it = match (topic, meaning) {
             (Topic::Obligations(own), None) => {
                 own.len() == obligations.len() && own.iter().zip(obligations).all(|(a, b)| Arc::ptr_eq(a, b))
             }
@@ -109,6 +103,10 @@ impl Settlement {
     /// The findings and notes, with no verdict.
     pub(crate) fn left_open(self, reason: Reason) -> Self {
         Self { notes: self.notes, ..Self::open(reason, self.findings) }
+    }
+
+    pub(crate) fn with_run(self, run: Option<Run>) -> Self {
+        Self { run, ..self }
     }
 
     pub(crate) fn with_note(self, note: impl Into<String>) -> Self {

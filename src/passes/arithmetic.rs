@@ -52,11 +52,15 @@ impl Step {
         })
     }
 
-    /// A subsort of the naturals is `Pos` if it has just the numbers above zero. For use after [`Step::naturals`].
+    /// A subsort of the naturals is `Pos` if it has just the numbers above zero.
     pub(crate) fn positives(theory: &Theory, sort: &Sort) -> Option<Self> {
         let signature = &theory.signature;
-        let is_own = |upper: &Sort| upper == sort || signature.is_subsort(&Sort::nat(), upper);
-        let is_placed = signature.is_subsort(sort, &Sort::nat()) && signature.supersorts(sort).iter().all(is_own);
+        // Were either below a sort that the naturals are not, the move would relate embeddings that were unrelated.
+        let is_only_below_nat = |lower: &Sort| {
+            signature.supersorts(lower).iter().all(|upper| upper == lower || signature.is_subsort(&Sort::nat(), upper))
+        };
+        let is_placed =
+            signature.is_subsort(sort, &Sort::nat()) && is_only_below_nat(sort) && is_only_below_nat(&Sort::pos());
         let is_unclaimed = signature.subsorts(&Sort::pos()).len() == 1 && !signature.is_subsort(&Sort::pos(), sort);
         let n = Var::fresh("n", Sort::nat());
         let premise = || n.term().is_in(sort).equals(Builtin::Greater.of([n.term(), Term::int(0)])).closed();

@@ -57,8 +57,8 @@ struct Analysed {
     subject: Option<Symbol>,
     /// The symbols from which a goal reaches it.
     keys: OnceLock<Vec<Symbol>>,
-    /// The formula without partiality: as it stands, and with triggers chosen.
-    total: [OnceLock<Term>; 2],
+    /// The formula without partiality: as it stands, and with triggers chosen. It holds for one vocabulary only.
+    total: [OnceLock<(Arc<Vocabulary>, Term)>; 2],
 }
 
 /// Sorts, or parts of sorts, whose members are all built by finitely many steps.
@@ -162,7 +162,8 @@ impl Fact {
         self.0.keys.get_or_init(compute)
     }
 
-    pub(super) fn total(&self, with_triggers: bool, compute: impl FnOnce() -> Term) -> &Term {
-        self.0.total[usize::from(with_triggers)].get_or_init(compute)
+    pub(super) fn total(&self, vocabulary: &Arc<Vocabulary>, with_triggers: bool, compute: impl Fn() -> Term) -> Term {
+        let (own, total) = self.0.total[usize::from(with_triggers)].get_or_init(|| (vocabulary.clone(), compute()));
+        if Arc::ptr_eq(own, vocabulary) { total.clone() } else { compute() }
     }
 }

@@ -34,7 +34,7 @@ impl<Keeps> Problem<Keeps> {
             let formula = || {
                 if directed { triggers::directed(fact.formula(), &vocabulary.shapes) } else { fact.formula().clone() }
             };
-            fact.total(directed, || vocabulary.split(&formula()).value).clone()
+            fact.total(vocabulary, directed, || vocabulary.split(&formula()).value)
         };
         Total {
             datatypes: vocabulary.datatypes.clone(),

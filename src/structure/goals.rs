@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Spec;
 use crate::claim::statement::Statement;
-use crate::claim::{Claim, ClaimKind, Judge, Meaning, Settlement};
+use crate::claim::{Claim, ClaimKind, Meaning};
 use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;
 
@@ -74,10 +74,6 @@ impl Goals {
     /// Whether there is nothing to prove.
     pub(crate) fn is_trivial(&self) -> bool {
         self.obligations.is_empty() && self.meaning.is_none()
-    }
-
-    pub(crate) fn settle(&self, judge: &mut dyn Judge) -> Settlement {
-        Settlement { topic: Settlement::of_exact(Vec::new()).topic, ..crate::engines::settle_goals(self, judge) }
     }
 
     pub(crate) fn into_claim(self, name: &str, spec: &str, kind: ClaimKind, span: Span) -> Claim {

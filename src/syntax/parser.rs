@@ -149,6 +149,11 @@ impl<'a> Parser<'a> {
         Span { end: start.start.max(self.previous_end as u32), ..start }
     }
 
+    /// Where the last token that was taken ends.
+    pub(crate) fn previous_end(&self) -> u32 {
+        self.previous_end as u32
+    }
+
     /// The source text that a span covers.
     pub(crate) fn snippet(&self, span: Span) -> &'a str {
         &self.lexer.text[span.range()]

@@ -47,8 +47,6 @@ fn imports_run_one_way() {
         for (import, file) in imports(module) {
             let crosses = |from: &[&str], to: &[&str]| from.contains(module) && to.contains(&import.as_str());
             let is_wrong = order[position + 1..].contains(&import.as_str()) || crosses(&PROVERS, &NOTATIONS);
-            // Some searches are still in the notations.
-            let is_wrong = is_wrong && !["kernel", "engines"].contains(&import.as_str());
             assert!(!is_wrong, "{} imports `{import}`", file.display());
         }
     }

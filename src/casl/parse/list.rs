@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::keywords::{STRUCTURE_WORDS, at_basic_item, misspelt_keyword};
 use crate::casl::ast::{Annotated, Marks};
-use crate::syntax::{Annotation, Checkpoint, Diagnostic, Parsed, Parser, TokenKind};
+use crate::syntax::{Annotation, Checkpoint, Diagnostic, Parsed, Parser, Span, TokenKind};
 
 /// Items, each of which may end with `;`.
 pub(super) fn list<T>(
@@ -60,10 +60,23 @@ pub(super) fn push_annotated<T>(
 
 /// Takes an optional `;` with the marks on both sides of it, and says whether it was there.
 pub(crate) fn end_item(p: &mut Parser, marks: &mut Marks) -> bool {
-    take_marks(p, marks);
+    take_trailing_marks(p, marks);
     let has_semicolon = p.eat(";");
-    take_marks(p, marks);
+    take_trailing_marks(p, marks);
     has_semicolon
+}
+
+/// An `%implied` on the line of the next item, and not on that of its own, may be meant for either.
+fn take_trailing_marks(p: &mut Parser, marks: &mut Marks) {
+    let (earlier, item_end) = (marks.implied, p.previous_end());
+    take_marks(p, marks);
+    let Some(mark) = marks.implied.filter(|mark| Some(*mark) != earlier) else { return };
+    let breaks_line = |start: u32, end: u32| p.snippet(Span { start, end: end.max(start), ..mark }).contains('\n');
+    let is_closed = p.at_end() || p.at_any(STRUCTURE_WORDS) || p.at_any(&[";", "]", "}"]);
+    if !is_closed && breaks_line(item_end, mark.start) && !breaks_line(mark.end, p.span().start) {
+        let error = Diagnostic::error("this `%implied` would belong to the item before it", mark);
+        p.report(error.with_help("write it after the item that it is meant for, on the same line"));
+    }
 }
 
 /// Takes the label and `%implied`. Annotations for the library, such as `%prec`, are left for it.
@@ -76,7 +89,11 @@ pub(crate) fn take_marks(p: &mut Parser, marks: &mut Marks) {
     let annotations = p.annotations_while(|_, text| !is_for_library(text));
     for annotation in annotations.iter().filter(|annotation| annotation.is("implied")) {
         p.honour(annotation);
-        marks.implied = Some(annotation.span);
+        if let Some(first) = marks.implied.replace(annotation.span) {
+            let error = Diagnostic::error("this item is marked `%implied` twice", annotation.span)
+                .with_label(first, "first here");
+            p.report(error.with_help("write each after the item that it is meant for"));
+        }
     }
     // `%(name)%` goes before `%name%`, which may be meant for another tool.
     let in_order = annotations.iter().sorted_by_key(|annotation| !p.snippet(annotation.span).starts_with("%("));

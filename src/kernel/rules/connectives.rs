@@ -17,7 +17,7 @@ pub(crate) fn all(claim: &Arc<All>, answers: Vec<Settlement>) -> Settlement {
         findings.extend(answer.findings);
         notes.extend(answer.notes);
         if verdict == Verdict::Refuted {
-            return Settlement { run: answer.run, ..Settlement::refuted(claim, findings) }.with_notes(notes);
+            return Settlement::refuted(claim, findings).with_run(answer.run).with_notes(notes);
         }
     }
     match reason {
@@ -50,9 +50,7 @@ pub(crate) fn provided(
         Verdict::Proved => Settlement::proved(claim, answer.findings).with_notes(answer.notes),
         Verdict::Refuted => match claim.provisos().iter().find(|proviso| !holds((proviso.goals)())) {
             Some(proviso) => Settlement::open(Reason::Incomplete(proviso.doubt.clone()), answer.findings),
-            None => {
-                Settlement { run: answer.run, ..Settlement::refuted(claim, answer.findings) }.with_notes(answer.notes)
-            }
+            None => Settlement::refuted(claim, answer.findings).with_run(answer.run).with_notes(answer.notes),
         },
         Verdict::Open => answer,
     }

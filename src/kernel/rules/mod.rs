@@ -15,21 +15,14 @@ pub(crate) mod truth;
 pub(crate) mod values;
 
 // For claims.
+pub(crate) mod acp;
 pub(crate) mod connectives;
 pub(crate) mod consistency;
-
-pub(crate) mod acp;
-
 pub(crate) mod csp;
-
 pub(crate) mod expansion;
-
 pub(crate) mod isabelle;
-
 pub(crate) mod relational;
-
 pub(crate) mod systems;
-
 pub(crate) mod utp;
 
 pub(crate) use proof::parts;

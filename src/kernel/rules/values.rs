@@ -31,9 +31,11 @@ pub(crate) fn refute(
         let bindings = bindings.filter(|_| goal.vars.len() == values.len());
         let bindings = bindings.ok_or(Rejection::Invalid("a variable has no value of its sort"))?;
         let negation = goal.formula.instantiate(&goal.vars, values).negated();
+        // Z3 takes an element for any value of its sort, and the evaluator for a value of its own.
+        let are_built = || bindings.iter().all(|(var, value)| stage.least_carriers().contains(var.sort(), value));
         match proof {
             Some(proof) => drop(Checker::new(asker, stage.usable(lemmas.ids())).check(&negation, proof)?),
-            None if stage.computes_to_true(&negation, FUEL) => {}
+            None if are_built() && stage.computes_to_true(&negation, FUEL) => {}
             None => return Err(Rejection::Unconfirmed),
         }
         let certificate = stage.certificate(Argument::Values(values.to_vec(), proof.cloned()));

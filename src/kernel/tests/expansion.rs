@@ -305,7 +305,7 @@ fn no_damaged_certificate_gives_the_wrong_verdict() {
             1 => parts.refutation(claim, &mut rng),
             _ => by_spare_copies(claim, pick(&parts.findings, &mut rng)),
         };
-        let verdicts = (0..6_000).map(offer).flatten().map(|settlement| settlement.verdict()).dedup().collect_vec();
+        let verdicts = (0..6_000).flat_map(offer).map(|settlement| settlement.verdict()).dedup().collect_vec();
         // No rule shows that singletons are isomorphic.
         let is_beyond_the_rules = holds && text.starts_with("%mono");
         let right = if holds { Verdict::Proved } else { Verdict::Refuted };

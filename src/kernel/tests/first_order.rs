@@ -6,11 +6,12 @@ use super::Claims;
 use crate::budget::Budget;
 use crate::claim::{HasModel, Meaning, Reason, Thoroughness, Verdict};
 use crate::kernel::certificate::{Argument, Candidate, Equation, Lemma, Pass, Placeholders, Proof, Scheme, Transfer};
-use crate::kernel::rules::{connectives, consistency, exploration, solver, truth};
+use crate::kernel::rules::{connectives, consistency, exploration, solver, transfer, truth};
 use crate::kernel::{Checked, Exploration, Finding, Lemmas, Outcome, Rejection, Settlement, Stage, Task, check};
 use crate::logic::{Builtin, Obligation, Sort, Symbol, Term, Value, Var};
-use crate::passes::Origin;
 use crate::passes::instances::Instance;
+use crate::passes::partiality::Vocabulary;
+use crate::passes::{Origin, Problem};
 use crate::smt::Pool;
 use crate::smt::ask::{Asker, Effort, Style};
 use crate::structure::{All, Goals, Sufficient};
@@ -308,4 +309,30 @@ fn consistency_needs_a_model_and_a_clash_needs_false() {
     let absurd = Obligation::new("absurd", &claim.theory, Term::truth(false));
     let Some(Outcome::Refuted(witness)) = truth::constant(&absurd, "z3") else { panic!("`false` fails") };
     assert!(consistency::by_model(&claim, &witness).is_err());
+}
+
+#[test]
+fn an_element_is_no_further_value_of_a_free_type() {
+    let bench = Bench::new("free type B ::= t | f", "forall b : B . b = t \\/ b = f");
+    let stray = Value::element(&Sort::new("B"), 2).term(&Sort::new("B"));
+    bench.rejects(Argument::Values(vec![stray.clone()], None));
+    bench.rejects(Argument::Values(vec![stray], Some(bench.z3())));
+}
+
+#[test]
+fn a_sort_becomes_the_positive_numbers_only_if_that_relates_no_other_embeddings() {
+    let sorts = "Int then sort P = {n : Nat . n > 0} sorts Y < P; Y < W";
+    let pass = Pass::Positives(Term::undefined(Sort::new("P")));
+    let applies = |axioms: &str| transfer::premises(&Bench::new(axioms, ". 1 = 1").obligation.theory, &pass).is_some();
+    assert!(applies(sorts) && !applies(&format!("{sorts}; Pos < W")));
+}
+
+#[test]
+fn a_search_cannot_change_what_a_fact_says() {
+    let bench = Bench::new("sort S op a :? S pred p : () . not def a", ". p");
+    let flat = &bench.task.stage().flat;
+    let all_total = Arc::new(Vocabulary::new(flat.datatypes().clone(), flat.shapes().clone(), []));
+    let problem = Problem::from_facts(&all_total, flat.facts.clone(), bench.formula().clone());
+    assert!(problem.total(true).facts.contains(&Term::truth(false)));
+    bench.rejects(bench.z3());
 }

@@ -208,21 +208,17 @@ impl Scheduler<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::claim::{ClaimKind, Judge, Meaning};
-    use crate::kernel::Settlement;
-
-    struct Broken;
-
-    impl Meaning for Broken {
-        fn settle(&self, _: &mut dyn Judge) -> Settlement {
-            panic!("on purpose")
-        }
-    }
+    use crate::claim::ClaimKind;
+    use crate::logic::{Obligation, Term};
+    use crate::structure::{Goals, Proviso};
+    use std::sync::Arc;
 
     #[test]
     fn a_panic_is_a_fault_of_its_claim_alone() {
         let empty = Claim::new("empty", "Spec", ClaimKind::View, Default::default(), Vec::new());
-        let broken = Claim { meaning: Some(std::sync::Arc::new(Broken)), ..empty.clone() };
+        let absurd = Goals::exact([Obligation::new("absurd", &Arc::default(), Term::truth(false))]);
+        let proviso = Proviso { doubt: String::new(), goals: Arc::new(|| panic!("on purpose")) };
+        let broken = Claim { meaning: absurd.provided(vec![proviso]).meaning, ..empty.clone() };
         let mut found = Vec::new();
         settle(&[&broken, &empty, &broken], &[true; 3], &Settings::for_tests(), &mut |claim, decision| {
             found.push((

@@ -141,3 +141,12 @@ fn no_position_drops_a_claim() {
         }
     }
 }
+
+#[test]
+fn an_implied_that_may_be_meant_for_the_next_axiom_is_an_error() {
+    let text = |axioms: &str| format!("spec A = sort S ops a, b : S\n{axioms}\nend");
+    for axioms in [". a = a\n\n%implied . a = b", ". a = a;\n%implied . a = b", ". a = a %implied\n%implied\n. a = b"] {
+        crate::support::check(&text(axioms)).assert_error(&["`%implied`", "that it is meant for"]);
+    }
+    crate::support::prove(&text(". a = b\n%(f_own)% %implied\n. a = a")).assert_as_named();
+}
