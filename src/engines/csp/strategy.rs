@@ -97,12 +97,14 @@ impl<'a, 'j> Strategy<'a, 'j> {
         if sorts.iter().any(|sort| rewriter.values(sort).is_some()) {
             self.follow(Tactics { splits: true, ..plain }, Precision::Tags, Some(WIDTH))?;
         }
+        // The first graph is the smallest, and values can make a very large one.
+        let early = self.attempts.len().min(1);
+        (0..early).try_for_each(|index| self.infer(index, Inference::Rich))?;
         if sorts.iter().any(|sort| sort.is_numeric() || rewriter.datatypes().contains(sort)) {
             self.follow(Tactics { splits: true, ..plain }, Precision::Values, Some(WIDTH))?;
         }
-        for inference in [Inference::Rich, Inference::Horn] {
-            (0..self.attempts.len()).try_for_each(|index| self.infer(index, inference))?;
-        }
+        (early..self.attempts.len()).try_for_each(|index| self.infer(index, Inference::Rich))?;
+        (0..self.attempts.len()).try_for_each(|index| self.infer(index, Inference::Horn))?;
         (0..self.attempts.len()).try_for_each(|index| self.certify(index, MINOR))?;
         self.positions = MOST_CONTROL_STATES;
         let is_too_large = self.obstacles.cutoff.is_some_and(|cutoff| !matches!(cutoff, Cutoff::Budget(_)));
