@@ -3,7 +3,7 @@
 use super::{Model, seconds};
 use crate::claim::{self, Claim};
 use crate::kernel::{Finding, Induction, Outcome, Summary, Witness};
-use crate::logic::Term;
+use crate::logic::{Sentence, Term};
 use crate::prove::{Decision, Log};
 use crate::syntax::Sources;
 use itertools::Itertools;
@@ -207,7 +207,7 @@ impl ObligationReport {
             name: obligation.name.clone(),
             verdict: Verdict::of(outcome.verdict()),
             prover: log.and_then(|log| log.last_solver.clone()).unwrap_or_else(|| "z3".into()),
-            goal: obligation.goal.to_string(),
+            goal: shown(&obligation.goal),
             reason: outcome.reason().map(ToString::to_string),
             facts: Vec::new(),
             induction: None,
@@ -229,6 +229,17 @@ impl ObligationReport {
             Outcome::Open(_) => {}
         }
         report
+    }
+}
+
+/// An engine's goal can share its parts so heavily that its text would take longer to write than its proof to find.
+fn shown(goal: &Sentence) -> String {
+    const MOST_PARTS: usize = 100_000;
+    match goal.as_formula() {
+        Some(formula) if formula.tree_size(MOST_PARTS) == MOST_PARTS => {
+            format!("(a formula with {MOST_PARTS} or more parts)")
+        }
+        _ => goal.to_string(),
     }
 }
 
