@@ -33,6 +33,7 @@ mod budget;
 mod casl;
 mod claim;
 mod cli;
+mod collections;
 mod csp;
 mod engines;
 mod isabelle;

@@ -1,14 +1,13 @@
 //! What ACP adds to a specification: actions, propositions, variables and definitions.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::communication::Communication;
 use super::term::{Condition, Event, Process};
 use super::truth::Truth;
+use crate::collections::{HashSet, IndexMap, IndexSet};
 use crate::logic::{Name, Sort, Var};
 use crate::structure::{Goals, OwnSymbol, Part, Spec, Translation};
 
@@ -114,7 +113,7 @@ impl Algebra {
     /// The conditions and all that they are made of, through definitions too.
     pub(crate) fn closure<'a>(&'a self, roots: impl IntoIterator<Item = &'a Condition>) -> Vec<&'a Condition> {
         let mut found = roots.into_iter().collect_vec();
-        let mut unfolded = HashSet::new();
+        let mut unfolded = HashSet::default();
         let mut next = 0;
         while let Some(&condition) = found.get(next) {
             match condition {

@@ -1,7 +1,6 @@
 //! The communication function.
 
-use indexmap::IndexMap;
-
+use crate::collections::IndexMap;
 use crate::logic::Name;
 
 /// What pairs of actions give, with `None` for `delta`. Each pair is listed in both orders.

@@ -1,12 +1,10 @@
 //! The formulas over data on which the behaviour of a process depends. No step changes their values.
 
-use std::collections::HashSet;
-
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::algebra::Algebra;
 use super::term::{Assertion, Condition, Event};
+use crate::collections::{HashSet, IndexSet};
 use crate::logic::{Term, Var};
 
 /// Which of an assertion's [`questions`] are true, in one model and for one value of each data variable.

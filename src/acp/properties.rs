@@ -1,6 +1,5 @@
 //! The symbolic search against an evaluator that tries every valuation, on random terms.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -14,6 +13,7 @@ use super::term::{Assertion, Condition, Event, Moment, Operator, Process, Relabe
 use super::truth::{Connective, Truth};
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::{HashMap, HashSet};
 use crate::engines::acp::basic::basic_form;
 use crate::engines::acp::instances::Instances;
 use crate::logic::Name;
@@ -153,7 +153,7 @@ fn bisimilar_by_enumeration(algebra: &Algebra, assertion: &Assertion) -> Option<
     }
     let mut classes = vec![0; table.len()];
     loop {
-        let mut signatures = HashMap::new();
+        let mut signatures = HashMap::default();
         let finer = table.iter().map(|row| {
             let signature = row.iter().map(|(is_meaningless, steps)| {
                 (
@@ -293,7 +293,7 @@ fn a_basic_form_is_basic_and_bisimilar() {
         Process::Guard(_, body) => !matches!(**body, Process::Guard(..) | Process::Binary(Operator::Choice, ..)),
         _ => matches!(part, Process::Delta | Process::Action(_) | Process::Binary(Operator::Choice, ..)),
     };
-    let mut forms = HashSet::new();
+    let mut forms = HashSet::default();
     for _ in 0..300 {
         let process = random.process(3, Features::default());
         let form = basic_form(&algebra, &process, &Budget::unlimited()).unwrap();

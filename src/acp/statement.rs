@@ -3,7 +3,6 @@
 //! A valuation is a pair: the values of the propositions, and the history that conditions read
 //! outside every history operator.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -13,6 +12,7 @@ use super::data;
 use super::term::{Assertion, Condition, Event, Operator, Process, Relabelling};
 use super::truth::{Connective, Truth};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
+use crate::collections::HashSet;
 use crate::logic::{Name, Term, Theory, Var};
 
 /// Mutual recursion is written as nested limits, whose size grows with the factorial of this.
@@ -126,7 +126,7 @@ impl<'a> Writer<'a> {
         let body =
             Expr::set_of(binder("w", valuation.clone()), Expr::forall(vec![binder("p", proposition)], is_allowed));
         declarations.push(Declaration::Definition { name: Name::reserved("valuations"), parameters: Vec::new(), body });
-        Self { algebra, data, valuation, declarations, defined: HashSet::new() }
+        Self { algebra, data, valuation, declarations, defined: HashSet::default() }
     }
 
     fn assertion(&mut self, assertion: &'a Assertion) -> Expr {

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-
 use super::truth::{Connective, Truth};
+use crate::collections::IndexSet;
 use crate::logic::{Name, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

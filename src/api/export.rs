@@ -2,12 +2,12 @@
 
 use super::{Error, Options, Project, on_large_stack};
 use crate::claim::Claim;
+use crate::collections::HashSet;
 use crate::isabelle::Scope;
 use crate::logic::Obligation;
 use crate::smt::Language;
 use crate::smt::export;
 use serde::Serialize;
-use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -67,7 +67,7 @@ fn write_problems<'a>(
     folder: &Path,
 ) -> Result<Exported, Error> {
     fs::create_dir_all(folder).map_err(|cause| Error::Write { path: folder.to_owned(), cause })?;
-    let (mut exported, mut taken) = (Exported::default(), HashSet::new());
+    let (mut exported, mut taken) = (Exported::default(), HashSet::default());
     for claim in claims {
         if claim.meaning.is_some() {
             let count = crate::report::counted(claim.obligations.len(), "obligation");

@@ -4,6 +4,7 @@ use super::select::Selection;
 use super::theories::Theories;
 use super::{Error, Exported, Options, Project, on_large_stack};
 use crate::claim::{self, Claim, Thoroughness};
+use crate::collections::HashSet;
 use crate::engines::build_model;
 use crate::isabelle::Scope;
 use crate::kernel::Lemmas;
@@ -11,7 +12,6 @@ use crate::prove::{self, Audit, Decision, Settings};
 use crate::report::{ClaimReport, ModelReport, Report, Verdict, seconds};
 use crate::syntax::closest;
 use itertools::Itertools;
-use std::collections::HashSet;
 use std::time::Instant;
 
 const ASSUMES_A_MODEL: &str =
@@ -85,7 +85,7 @@ impl Project {
             }
             let unfounded = claims.iter().filter(|claim| claim.notes.iter().any(|note| note == ASSUMES_A_MODEL));
             notes.extend(unfounded.map(|claim| format!("{}: {ASSUMES_A_MODEL}", claim.name)));
-            let mut explained = HashSet::new();
+            let mut explained = HashSet::default();
             for Audit { claim, decision, dependants } in audits {
                 let is_bad = decision.settlement.verdict() == claim::Verdict::Refuted || decision.fault().is_some();
                 if is_bad && !dependants.iter().all(|position| explained.contains(position)) {

@@ -1,13 +1,12 @@
 //! The static analysis of a basic specification. A name is visible from its declaration on.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::ast::{Annotated, BasicItem, BasicSpec, Carriers, Declarations, Formula, Marks, Named, SortItem, Variable};
 use super::{Elaborator, GlobalAnnotations, Reference, Signature, Target};
+use crate::collections::{HashMap, HashSet, IndexSet};
 use crate::logic::{Constructor, Quantifier, Role, Sentence, Sort, Symbol, Term, Totality, Var};
 use crate::syntax::{Diagnostic, Span};
 
@@ -52,15 +51,15 @@ pub(crate) fn analyse(
 ) -> Analysed {
     let mut analysis = Analysis {
         scope: Elaborator::over(Cow::Owned(environment), annotations),
-        sorts: IndexSet::new(),
-        symbols: IndexSet::new(),
+        sorts: IndexSet::default(),
+        symbols: IndexSet::default(),
         statements: Vec::new(),
         diagnostics,
         errors: 0,
         implied: None,
-        new_sorts: HashMap::new(),
-        promised: IndexSet::new(),
-        kept: HashSet::new(),
+        new_sorts: HashMap::default(),
+        promised: IndexSet::default(),
+        kept: HashSet::default(),
     };
     spec.items.iter().for_each(|item| analysis.item(item));
     if analysis.errors == 0 {

@@ -1,8 +1,8 @@
 //! The annotations that steer the parsing of terms throughout a library.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use crate::collections::{HashMap, HashSet};
 use crate::syntax::{Annotation, AnnotationKind, Associativity, Diagnostic, Id, SyntaxRule};
 
 #[derive(Clone, Debug, Default)]

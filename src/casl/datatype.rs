@@ -1,11 +1,10 @@
 //! Datatype declarations: constructors, selectors and embedded subsorts.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::analysis::{Analysis, Generators};
 use super::ast::{Alternative, Annotated, Carriers, Component, Datatype, Marks, Named};
+use crate::collections::HashSet;
 use crate::logic::{Constructor, Role, Sort, Symbol, Term, Totality, Var};
 use crate::syntax::{Diagnostic, Span};
 
@@ -102,7 +101,7 @@ impl Analysis<'_> {
     }
 
     fn selectors(&mut self, components: &[Component], args: &[Sort], sort: &Sort) -> Vec<Option<Symbol>> {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         let mut declare = |(name, totality): &(Named, Totality), arg: &Sort| {
             let selector = self.declare_symbol(name, vec![sort.clone()], arg.clone(), *totality);
             if !seen.insert(selector.clone()) {

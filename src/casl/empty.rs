@@ -5,8 +5,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
+use crate::collections::IndexMap;
 use crate::logic::{
     Axiom, Inductive, Name, Obligation, Opaque, Quantified, Quantifier, Role, Rule, Sentence, Signature, Sort, Symbol,
     Term, TermKind, Theory, Totality, Var,

@@ -1,7 +1,6 @@
 //! The signature and the variables under which terms are read.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use itertools::Itertools;
@@ -9,6 +8,7 @@ use itertools::Itertools;
 use super::ast::{Named, OpType, Variable};
 use super::reference::{Binding, Reference, Target};
 use super::{GlobalAnnotations, Signature};
+use crate::collections::HashMap;
 use crate::logic::{Sort, Symbol, Term, Var};
 use crate::syntax::{Diagnostic, Span};
 
@@ -43,7 +43,7 @@ impl<'a> Elaborator<'a> {
         Self {
             signature,
             annotations,
-            variables: HashMap::new(),
+            variables: HashMap::default(),
             memo: Memo::default(),
             references: Vec::new(),
             depth: 0,

@@ -1,12 +1,11 @@
 //! The signature that a specification's text can see: sorts and symbols by the names that are written.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 use num_bigint::BigInt;
 
+use crate::collections::{HashSet, IndexSet};
 use crate::logic::{self, Builtin, Layered, Morphism, Sort, Symbol, Term, Totality};
 use crate::syntax::{Id, PLACE};
 

@@ -1,12 +1,10 @@
 //! The events that a process may do, as far as sorts tell, and so whether it keeps to its alphabet.
 
-use std::collections::HashMap;
-
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::alphabet::{EventSet, Port};
 use super::process::{Equations, Form, Interface, Process, Profile, renaming_sorts};
+use crate::collections::{HashMap, IndexSet};
 use crate::logic::{Signature, Sort};
 
 pub(super) struct Alphabets<'a> {

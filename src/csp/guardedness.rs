@@ -1,15 +1,14 @@
 //! Recursion has a unique solution if each cycle of calls passes an event that stays visible.
 
-use std::collections::{HashMap, HashSet};
-
 use super::alphabet::{EventSet, Port};
 use super::process::{Equations, Form, Process, Profile};
+use crate::collections::{HashMap, HashSet};
 use crate::logic::Signature;
 use crate::transition::cycles;
 
 /// The names on a cycle of calls that no event guards.
 pub(super) fn unguarded<'a>(equations: &'a Equations, signature: &Signature) -> Vec<&'a Profile> {
-    let mut analysis = Analysis { equations, signature, may_skip: HashMap::new() };
+    let mut analysis = Analysis { equations, signature, may_skip: HashMap::default() };
     let calls = equations.iter().flat_map(|(profile, each)| each.body.calls().map(move |call| (profile, call)));
     let found: HashSet<&Profile> =
         recursions(equations, calls).iter().flat_map(|group| analysis.unguarded_in(group)).collect();

@@ -7,12 +7,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::alphabet::{EventSet, Port, meeting_sort};
 use super::process::{Equation, Equations, Form, Interface, Process, reachable, renaming_sorts};
 use super::subsorts::check_local_tops;
+use crate::collections::IndexSet;
 use crate::logic::{Morphism, Signature, Sort};
 use crate::structure::Spec;
 use crate::syntax::Span;

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::alphabet::{Channel, EventSet, Port};
@@ -12,6 +11,7 @@ use super::process::{Equation, Equations, Process, Profile, Profiles};
 use super::renamer::{CHANNEL, PROCESS, Renamer};
 use super::subsorts::{Sorts, check_morphism};
 use super::{claims, entry};
+use crate::collections::IndexSet;
 use crate::logic::Sort;
 use crate::structure::{Goals, OwnSymbol, Part, Spec, Translation};
 use crate::syntax::{Diagnostic, Span};

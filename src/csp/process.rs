@@ -1,16 +1,15 @@
 //! Checked processes: names are resolved, data are core terms, and derived operators are gone.
 
-use std::collections::HashMap;
 use std::fmt;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::alphabet::{Event, EventSet, Port};
 use super::order::Order;
+use crate::collections::{HashMap, IndexMap, IndexSet, QuickHasher};
 use crate::logic::{Name, PartialVar, Sort, Symbol, Term};
 use crate::syntax::Span;
 
@@ -181,7 +180,7 @@ impl Form {
 
 impl From<Form> for Process {
     fn from(form: Form) -> Self {
-        let mut free = IndexSet::new();
+        let mut free = IndexSet::default();
         for term in form.terms() {
             free.extend(term.subterms().filter_map(PartialVar::spelt_by));
         }
@@ -189,7 +188,7 @@ impl From<Form> for Process {
         if let Form::Input(_, binder, _) | Form::Choose(binder, _) = &form {
             free.shift_remove(&binder.var);
         }
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = QuickHasher::default();
         form.hash(&mut hasher);
         Self(Arc::new(Node { hash: hasher.finish(), form, free: free.into_iter().collect() }))
     }

@@ -1,10 +1,10 @@
 //! Processes under other names for their data, channels and processes.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::alphabet::{Channel, Event, EventSet, Port};
 use super::process::{Binder, Equation, Form, Interface, Process, Profile};
+use crate::collections::HashMap;
 use crate::logic::PartialVar;
 use crate::structure::Translation;
 

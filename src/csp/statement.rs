@@ -3,10 +3,8 @@
 //! Events are a datatype with a constructor for each channel and for each top sort, over optional
 //! values. Process names are a datatype with their parameters, and one function gives their bodies.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::alphabet::{Event, EventSet, Port};
@@ -14,6 +12,7 @@ use super::assertion::{Model, Property};
 use super::process::{Binder as Bound, Form, Interface, Process, Profile, renames, renaming_sorts};
 use super::setting::Setting;
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
+use crate::collections::{HashSet, IndexMap};
 use crate::logic::{Name, Obligation, PartialVar, Signature, Sort, Symbol, Term, TermKind, Var};
 
 const EVENT: &str = "event";
@@ -25,9 +24,14 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
     let roots = || properties.iter().flat_map(|property| property.processes());
     let (equations, unknowns) = setting.used_by(roots()).ok()?;
     let (theory, equations) = setting.with_generic(&unknowns, &equations, |_| false);
-    let taken = HashSet::from([BODY.to_owned()]);
-    let mut writer =
-        Writer { order: &setting.order, taken, used: HashSet::new(), events: IndexMap::new(), names: IndexMap::new() };
+    let taken = HashSet::from_iter([BODY.to_owned()]);
+    let mut writer = Writer {
+        order: &setting.order,
+        taken,
+        used: HashSet::default(),
+        events: IndexMap::default(),
+        names: IndexMap::default(),
+    };
     setting.everything.ports().iter().for_each(|port| drop(writer.constructor(port)));
     let bodies =
         equations.iter().map(|(profile, each)| writer.equation(profile, &each.parameters, &each.body)).collect();

@@ -3,7 +3,6 @@
 //! Only the user's proofs and helper text come from the files. Declarations, statements and support
 //! theories are generated afresh, and `templates/check.ML` compares what is proved with them.
 
-use std::collections::HashMap;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -18,6 +17,7 @@ use super::theory::{DECLARATIONS, GeneratedTheory, Goal, Subject};
 use super::{files, support};
 use crate::budget::Budget;
 use crate::claim::Verdict;
+use crate::collections::HashMap;
 use crate::kernel::rules::isabelle::{self as rule, Accepted, Job, Record, Session, Step, Text};
 
 /// What to tell a user who has open claims and no Isabelle.

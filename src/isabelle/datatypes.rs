@@ -4,8 +4,6 @@
 //! nothing is lost by taking the datatype. A free type that Isabelle could not declare stays a type
 //! variable, and its constraint is assumed.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::block::{self, Block, TypeClause};
@@ -14,6 +12,7 @@ use super::locale::Prelude;
 use super::names;
 use super::subsorts::Step;
 use super::vocabulary::{Constant, Datatype, Origin, Stated, Vocabulary};
+use crate::collections::HashSet;
 use crate::logic::{Axiom, Constructor, Generated, Sentence, Signature, Sort};
 
 /// The names that Isabelle derives from a datatype's.

@@ -3,7 +3,7 @@
 //! Marker comments fence what was generated and carry its digest, which tells whether it has been
 //! edited since. Everything else is the user's. `docs/isabelle.md` describes the format.
 
-use std::collections::{HashMap, HashSet};
+use crate::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 

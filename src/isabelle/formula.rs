@@ -3,8 +3,6 @@
 //! A term becomes a value and the conditions under which it is defined. An atom holds if its
 //! terms' conditions do and it is true of their values, so a value matters only where it is defined.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
@@ -12,6 +10,7 @@ use super::hol::{self, Grouping, Hol, HolType, Operator, Pattern};
 use super::names::{self, Names};
 use super::subsorts::Step;
 use super::vocabulary::{Constant, Origin, Stated, Unstatable, Vocabulary};
+use crate::collections::HashMap;
 use crate::logic::{Builtin, Name, Quantifier, Sort, Symbol, Term, TermKind, Var};
 
 /// The most nodes that one formula may have once its shared parts are written out.
@@ -360,5 +359,5 @@ pub(super) fn is_writable(term: &Term) -> bool {
         known.insert(term, total);
         total
     }
-    size(term, &mut HashMap::new()) <= MAX_SIZE
+    size(term, &mut HashMap::default()) <= MAX_SIZE
 }

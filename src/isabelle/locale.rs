@@ -3,10 +3,8 @@
 //! A locale's models are exactly those of its theory's assumptions; consequences are never among
 //! them. A theory that includes an earlier one extends that one's locale, and so inherits its lemmas.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::block::{self, Block, Specification};
@@ -21,6 +19,7 @@ use super::statement::Shared;
 use super::subsorts::{self, Step};
 use super::support;
 use super::vocabulary::{Constant, Infix, Origin, Stated, Vocabulary};
+use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Axiom, Inductive, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality, Var};
 
 /// The names that Isabelle derives from a locale's.
@@ -80,7 +79,7 @@ impl Prelude {
 
     /// The theory's locale, which is declared if there is none yet.
     pub(super) fn locale_of(&mut self, theory: &Theory, style: Style) -> Stated<LocaleId> {
-        let mut axioms = IndexMap::new();
+        let mut axioms = IndexMap::default();
         for axiom in theory.assumptions() {
             axioms.entry(key(&axiom.sentence)).or_insert(axiom);
         }

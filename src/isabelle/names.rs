@@ -2,7 +2,7 @@
 //!
 //! Everything that leaves this module is ASCII and is one token, so no name can end a quotation.
 
-use std::collections::{HashMap, HashSet};
+use crate::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use itertools::Itertools;

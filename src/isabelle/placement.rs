@@ -5,7 +5,6 @@
 
 use std::cell::OnceCell;
 use std::cmp::Reverse;
-use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -16,6 +15,7 @@ use super::origin::{Origin, resolved};
 use super::project::{names_like, stem_and_suffix};
 use super::stored::{Likeness, Owner, Stored};
 use super::theory::GeneratedTheory;
+use crate::collections::HashSet;
 
 /// Tells whether a file still defines a specification. In doubt, it does.
 pub(crate) type Exists<'a> = &'a dyn Fn(&Origin) -> bool;
@@ -71,7 +71,7 @@ pub(super) fn place<'a>(
             (likeness.statements > 0, is_same_spec, Reverse(stored.distance(theory)), stored.name == theory.name);
         Some((rank, index, stored, handover))
     });
-    let (mut predecessors, mut passed_on) = (vec![None; fresh.len()], HashSet::new());
+    let (mut predecessors, mut passed_on) = (vec![None; fresh.len()], HashSet::default());
     for (_, index, stored, handover) in offers.sorted_by_key(|(rank, ..)| Reverse(*rank)) {
         if predecessors[index].is_none() && passed_on.insert(&stored.name) {
             predecessors[index] = Some((stored, handover));

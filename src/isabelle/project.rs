@@ -1,10 +1,8 @@
 //! The theories of one run: one for each specification.
 
-use std::collections::HashSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::files::Written;
@@ -13,6 +11,7 @@ use super::stored::Stored;
 use super::theory::{self, Established, GeneratedTheory};
 use super::{csp_prover, names, support};
 use crate::claim::{Claim, Verdict};
+use crate::collections::{HashSet, IndexMap};
 use crate::kernel::{Settlement, Summary};
 use crate::logic::Obligation;
 
@@ -55,11 +54,11 @@ pub(super) struct Group<'a> {
 /// The entries by specification. No theory of HOL has two underscores in its name, and the names
 /// differ even on a file system that ignores case.
 pub(super) fn groups<'a>(entries: &[Entry<'a>], suffix: &str) -> Vec<Group<'a>> {
-    let mut by_spec = IndexMap::<(&Path, &str), Vec<(usize, Entry)>>::new();
+    let mut by_spec = IndexMap::<(&Path, &str), Vec<(usize, Entry)>>::default();
     for (index, entry) in entries.iter().enumerate() {
         by_spec.entry((entry.file, &entry.claim.spec)).or_default().push((index, *entry));
     }
-    let mut taken = HashSet::new();
+    let mut taken = HashSet::default();
     let group = |((file, spec), entries): ((&Path, &str), _)| {
         let stem = format!(
             "{}__{}",

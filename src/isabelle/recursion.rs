@@ -3,13 +3,11 @@
 //! Equations become a `fun` only if their patterns cover every value once and their recursion is
 //! structural. Exactly one function then meets them, so the definition says what the axioms said.
 
-use std::collections::HashSet;
-
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::formula::is_writable;
 use super::vocabulary::{Origin, Vocabulary};
+use crate::collections::{HashSet, IndexMap, IndexSet};
 use crate::logic::{Axiom, Inductive, Sentence, Signature, Sort, Symbol, Term, TermKind};
 
 /// The time that `fun` takes grows with the square of this.
@@ -52,7 +50,7 @@ pub(super) fn definitions<'a>(
 ) -> Vec<Definition<'a>> {
     let is_new = |symbol: &Symbol| symbol.builtin().is_none() && !vocabulary.constants.contains_key(symbol);
     let mut found = Vec::new();
-    let mut clauses = IndexMap::<Symbol, Vec<Clause>>::new();
+    let mut clauses = IndexMap::<Symbol, Vec<Clause>>::default();
     for axiom in axioms {
         match &axiom.sentence {
             Sentence::Inductive(inductive) if inductive.is_well_formed() && inductive.predicates.iter().all(is_new) => {
@@ -69,7 +67,7 @@ pub(super) fn definitions<'a>(
         }
     }
     found.extend(clauses.into_iter().filter_map(|(symbol, clauses)| function(symbol, &clauses, vocabulary)));
-    let mut defined = HashSet::new();
+    let mut defined = HashSet::default();
     found.retain(|each| each.symbols().iter().all(|symbol| defined.insert(symbol.clone())));
     in_order_of_use(found)
 }

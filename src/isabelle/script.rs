@@ -2,7 +2,6 @@
 //!
 //! A script is never trusted: Isabelle checks it like any other proof.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -12,6 +11,7 @@ use super::hol::{Hol, HolType, LINE_WIDTH, Pattern};
 use super::locale::Locale;
 use super::sentence::laws;
 use super::vocabulary::{Datatype, Origin, Stated};
+use crate::collections::HashSet;
 use crate::kernel::{Induction, Summary};
 use crate::logic::{Axiom, Constructor, Obligation, Role, Sentence, Sort, Symbol, Term, TermKind, Theory, Var};
 

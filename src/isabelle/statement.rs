@@ -1,7 +1,5 @@
 //! The higher-order statements of claims, and their declarations.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
 use super::block::{self, Block, Specification, TypeClause};
@@ -12,6 +10,7 @@ use super::locale::{LocaleId, Prelude, unless_plainly_variables};
 use super::vocabulary::{Constant, Origin, Stated, Unstatable};
 use super::{csp_prover, names};
 use crate::claim::statement::{Binder, Binding, Declaration, Expr, Mention, Statement, Type};
+use crate::collections::HashMap;
 use crate::logic::Name;
 
 /// The constants of HOL and of the support theories that are written between their arguments.
@@ -114,7 +113,10 @@ impl Prelude {
             self.names.claim_with(&names::identifier(name.text()), "", &[("", "_def")]),
             Origin::Function,
         );
-        let added = Declared { values: [(name.clone(), Hol::atom(&constant.name))].into(), ..Declared::default() };
+        let added = Declared {
+            values: [(name.clone(), Hol::atom(&constant.name))].into_iter().collect(),
+            ..Declared::default()
+        };
         let mut inside = declared.clone();
         if !matches!(declaration, Declaration::Definition { .. }) {
             inside.extend(added.clone());
@@ -142,7 +144,7 @@ impl Prelude {
             constructors.iter().map(|(_, args)| self.reader(locale, &inside).types(args)).collect()
         };
         let own = HolType::datatype(&spelt, &args_given(HolType::named(&spelt, &[]))?.concat());
-        let mut added = Declared { types: [(name.clone(), own.clone())].into(), ..Declared::default() };
+        let mut added = Declared { types: [(name.clone(), own.clone())].into_iter().collect(), ..Declared::default() };
         let mut clauses = Vec::new();
         for ((constructor, _), args) in constructors.iter().zip(args_given(own.clone())?) {
             let constant =

@@ -1,12 +1,12 @@
 //! The theories that a folder already holds, and how much each is like a fresh one.
 
-use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::document::{Document, Item, Kind};
 use super::origin::Origin;
 use super::theory::{DECLARATIONS, GeneratedTheory};
 use super::{files, names};
+use crate::collections::{HashMap, HashSet};
 
 pub(super) struct Stored {
     pub name: String,

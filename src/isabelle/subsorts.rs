@@ -4,10 +4,10 @@
 //! steps. Each step followed by a fixed path is assumed to equal the fixed path with the same ends,
 //! so by induction all paths with the same ends agree.
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::vocabulary::{Constant, Origin, Stated, Unstatable};
+use crate::collections::IndexMap;
 use crate::logic::{Signature, Sort};
 
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ pub(super) struct Commutation {
 
 impl Default for Embeddings {
     fn default() -> Self {
-        let mut embeddings = Self { steps: Vec::new(), paths: IndexMap::new(), assumed: Vec::new() };
+        let mut embeddings = Self { steps: Vec::new(), paths: IndexMap::default(), assumed: Vec::new() };
         for (lower, upper, name) in [(Sort::pos(), Sort::nat(), "nat_of_pos"), (Sort::nat(), Sort::int(), "int")] {
             embeddings.add(Step { lower, upper, injection: Constant::plain(name.to_owned(), Origin::Function) });
         }

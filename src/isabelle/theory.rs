@@ -1,6 +1,5 @@
 //! The theory of one specification: its declarations, and then a lemma for each goal.
 
-use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -20,6 +19,7 @@ use super::vocabulary::{Stated, Unstatable};
 use super::{names, support};
 use crate::claim::statement::{Expr, Statement};
 use crate::claim::{Meaning, Verdict};
+use crate::collections::{HashMap, HashSet};
 use crate::kernel::{Outcome, Summary};
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Sentence, Theory};
 
@@ -98,7 +98,7 @@ impl<'a> Established<'a> {
                 .iter()
                 .flat_map(obligations)
                 .filter_map(|asked| Some((asked.0.establishes?, asked)))
-                .into_group_map(),
+                .into_group_map_with_hasher(Default::default()),
         )
     }
 
@@ -301,7 +301,7 @@ impl<'a> Builder<'a> {
             Content::Statement(..) => None,
         };
         let mut stated: HashSet<(LocaleId, Sentence)> = own.iter().filter_map(key_of).collect();
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         for pending in own {
             let (locale, theory) = match (&pending.content, &pending.goal.subject) {
                 (Content::Sentence { theory, .. }, _) | (_, Subject::Claim(_, theory, _)) => {

@@ -3,10 +3,9 @@
 //! Each sort is a type of its own that holds exactly its values. A partial operation gives an
 //! option, and a subsort has an injection into each sort just above it.
 
-use std::collections::HashMap;
-
 use super::hol::{Grouping, Hol, HolType, Operator};
 use super::subsorts::Embeddings;
+use crate::collections::HashMap;
 use crate::logic::{Constructor, Sort, Symbol};
 
 /// Why something has no exact counterpart in a theory.
@@ -102,8 +101,8 @@ impl Default for Vocabulary {
         let builtin = [(Sort::bool(), "bool"), (Sort::int(), "int"), (Sort::nat(), "nat"), (Sort::pos(), "pos")];
         Self {
             types: builtin.into_iter().map(|(sort, name)| (sort, HolType::named(name, &[]))).collect(),
-            datatypes: HashMap::new(),
-            constants: HashMap::new(),
+            datatypes: HashMap::default(),
+            constants: HashMap::default(),
             embeddings: Embeddings::default(),
         }
     }

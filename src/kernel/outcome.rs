@@ -1,11 +1,11 @@
 //! Answers to obligations.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::Summary;
 use super::certificate::Certificate;
 use crate::claim::{Claim, Reason, Verdict};
+use crate::collections::HashSet;
 use crate::logic::{LemmaId, Model, Obligation, Sentence, Term, Theory, Var};
 
 /// A goal in a theory.

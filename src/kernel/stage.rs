@@ -6,13 +6,13 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::Conversion;
 use super::certificate::{Argument, Certificate};
 use super::rules::transfer::Transferred;
 use crate::claim::Reason;
+use crate::collections::IndexSet;
 use crate::logic::{Morphism, Symbol, Term, Theory};
 use crate::passes::{Encoded, Flat, constructed};
 
@@ -72,7 +72,7 @@ impl Stage {
 
     /// The argument as a certificate that a later run can read.
     pub(crate) fn certificate(&self, argument: Argument) -> Certificate {
-        let mut mentioned = IndexSet::new();
+        let mut mentioned = IndexSet::default();
         (|term: &Term| mentioned.extend(term.symbols())).argument(&argument);
         mentioned.retain(|symbol| !symbol.name().is_written() && !symbol.name().is_reserved());
         if mentioned.is_empty() {

@@ -1,6 +1,5 @@
 //! Loads each library once, with all that it imports.
 
-use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,6 +8,7 @@ use itertools::Itertools;
 use super::ast::Word;
 use super::locate::{BUNDLED, Finder, Missing, Place};
 use super::{Library, reader};
+use crate::collections::{HashMap, HashSet};
 use crate::syntax::{Diagnostic, Source, Sources};
 
 /// The longest chain of libraries that import each other.

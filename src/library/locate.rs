@@ -1,6 +1,6 @@
 //! Where libraries are: in the binary, in memory or on disk.
 
-use std::collections::HashMap;
+use crate::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 use std::{env, fs, io};
 
@@ -44,7 +44,7 @@ pub(super) struct Finder {
 
 impl Finder {
     pub(super) fn new(directories: Vec<PathBuf>) -> Self {
-        Self { directories, provided: HashMap::new() }
+        Self { directories, provided: HashMap::default() }
     }
 
     pub(super) fn provide(&mut self, path: &Path, text: String) {

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
 use super::ast::Word;
 use super::elaborate::{Refinement, UnitType};
 use super::logics;
+use crate::collections::IndexMap;
 use crate::notation::Definitions;
 use crate::structure::{Spec, Translation};
 use crate::syntax::{Diagnostic, Span};

@@ -1,9 +1,9 @@
 //! Axioms that can be read as the cases of a function.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{Builtin, Datatypes, Quantifier, Sort, Substitution, Symbol, Term, TermKind, Var};
+use crate::collections::IndexSet;
 
 /// `guard => symbol(patterns) = value`, for all values of the patterns' variables.
 ///
@@ -36,7 +36,7 @@ impl Clause {
     /// The guard and the value with the variables replaced by selectors on `args`, and the guard
     /// preceded by the tests that `args` match the patterns.
     pub(crate) fn applied_to(&self, args: &[Term], datatypes: &Datatypes) -> (Term, Term) {
-        let (mut tests, mut bindings) = (Vec::new(), Substitution::new());
+        let (mut tests, mut bindings) = (Vec::new(), Substitution::default());
         let mut pending = self.patterns.iter().zip(args.iter().cloned()).rev().collect_vec();
         while let Some((pattern, arg)) = pending.pop() {
             match pattern.kind() {
@@ -60,7 +60,7 @@ impl Clause {
             return true;
         }
         let renaming = other.head().free_vars().into_iter().map(|var| (var.clone(), var.refreshed().term())).collect();
-        let mut unifier = Substitution::new();
+        let mut unifier = Substitution::default();
         self.patterns.iter().zip(&other.patterns).for_each(|(a, b)| unify(a, &b.substitute(&renaming), &mut unifier));
         let ours = |term: &Term| term.substitute(&unifier).canonical();
         let theirs = |term: &Term| ours(&term.substitute(&renaming));
@@ -126,7 +126,8 @@ struct Shaper<'a> {
 impl Shaper<'_> {
     fn shape(head: &Term, guard: &Term, value: Term, datatypes: &Datatypes) -> Option<Clause> {
         let (symbol, args) = head.as_application().filter(|(symbol, _)| !datatypes.interprets(symbol))?;
-        let mut shaper = Shaper { datatypes, seen: IndexSet::new(), repeats: Vec::new(), offsets: Substitution::new() };
+        let mut shaper =
+            Shaper { datatypes, seen: IndexSet::default(), repeats: Vec::new(), offsets: Substitution::default() };
         let patterns = args.iter().map(|arg| shaper.pattern(arg)).collect::<Option<Vec<_>>>()?;
         if !guard.free_vars().is_subset(&shaper.seen) || !value.free_vars().is_subset(&shaper.seen) {
             return None;

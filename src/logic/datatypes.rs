@@ -1,11 +1,9 @@
 //! The free types of a theory that can be taken as algebraic datatypes.
 
-use std::collections::{HashMap, HashSet};
-
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{Constructor, Generated, GeneratedSort, Name, Sentence, Sort, Symbol, Theory, reachable};
+use crate::collections::{HashMap, HashSet, IndexSet};
 
 /// Blocks of mutually recursive datatypes, each after those that it uses.
 #[derive(Clone, Debug, Default)]

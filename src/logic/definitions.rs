@@ -1,13 +1,11 @@
 //! The axioms of a theory that define functions.
 
-use std::collections::{HashMap, HashSet};
-
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::clause::patterns_cover;
 use super::termination::{Call, Graph, Sizes, terminates};
 use super::{Clause, Datatypes, Definition, Sort, Symbol, Term, Var, reachable};
+use crate::collections::{HashMap, HashSet, IndexMap, IndexSet};
 
 /// Clauses whose recursion is shown to terminate. So, whatever the other symbols mean, there are
 /// functions that take the value of the first clause that applies, and any value where none does.

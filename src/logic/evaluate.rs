@@ -1,6 +1,5 @@
 //! The evaluator, for terms without subsorts. It checks countermodels and tests conjectures.
 
-use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
@@ -9,6 +8,7 @@ use num_bigint::BigInt;
 
 use super::builtin::Computed;
 use super::{Accessor, Carriers, Clause, Definition, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Value, Var};
+use crate::collections::HashMap;
 
 /// Well within the stack that terms are walked on.
 const MAX_DEPTH: usize = 3_000;
@@ -49,7 +49,7 @@ pub(crate) struct Evaluator<'a> {
 impl Structure {
     /// An evaluator that gives up after about `fuel` steps.
     pub(crate) fn evaluator(&self, fuel: usize) -> Evaluator<'_> {
-        let (closed, samples) = (HashMap::new(), HashMap::new());
+        let (closed, samples) = (HashMap::default(), HashMap::default());
         Evaluator { structure: self, fuel, depth: 0, guesses: false, closed, samples, loose_ends: Vec::new() }
     }
 }
@@ -266,7 +266,7 @@ mod tests {
     #[test]
     fn samples_decide_a_quantifier_over_the_integers_one_way_only() {
         let carriers = Carriers::new(Arc::default(), []);
-        let structure = Structure { carriers, rules: Arc::default(), chosen: HashMap::new(), scramble: None };
+        let structure = Structure { carriers, rules: Arc::default(), chosen: HashMap::default(), scramble: None };
         let n = Var::new("n", Sort::int());
         let all_below = |bound: i32| Term::forall(vec![n.clone()], Builtin::Less.of([n.term(), Term::int(bound)]));
         assert_eq!(structure.evaluator(1_000).holds(&all_below(0), &[]), Ok(false));

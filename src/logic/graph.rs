@@ -1,7 +1,8 @@
 //! Reachability, by `petgraph`, in graphs that are given by a function and never built.
 
+use crate::collections::HashSet;
 use std::cell::RefCell;
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::hash::Hash;
 use std::marker::PhantomData;
 
@@ -12,7 +13,7 @@ pub(crate) fn reachable<N: Copy + Eq + Hash, I: IntoIterator<Item = N>>(
     roots: impl IntoIterator<Item = N>,
     successors: impl FnMut(N) -> I,
 ) -> impl Iterator<Item = N> {
-    let mut discovered = HashSet::new();
+    let mut discovered = HashSet::default();
     let stack: VecDeque<N> = roots.into_iter().filter(|root| discovered.insert(*root)).collect();
     let (mut search, graph) = (Bfs { stack, discovered }, Implicit(RefCell::new(successors), PhantomData));
     std::iter::from_fn(move || search.next(&graph))

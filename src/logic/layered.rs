@@ -3,11 +3,12 @@
 //! Each extension of a specification starts from a copy of its signature. With plain maps, a chain
 //! of extensions would take quadratic time and memory.
 
+use crate::collections::IndexMap;
 use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use indexmap::{Equivalent, IndexMap};
+use indexmap::Equivalent;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layered<K, V> {
@@ -19,7 +20,7 @@ pub(crate) struct Layered<K, V> {
 
 impl<K, V> Default for Layered<K, V> {
     fn default() -> Self {
-        Self { shared: Arc::default(), changed: BTreeMap::new(), added: IndexMap::new() }
+        Self { shared: Arc::default(), changed: BTreeMap::new(), added: IndexMap::default() }
     }
 }
 
@@ -80,7 +81,7 @@ mod tests {
     #[test]
     fn clones_behave_like_clones_of_a_plain_map() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut maps = vec![(Layered::<u16, u32>::default(), IndexMap::<u16, u32>::new())];
+        let mut maps = vec![(Layered::<u16, u32>::default(), IndexMap::<u16, u32>::default())];
         for _ in 0..3000 {
             let chosen = rng.usize(maps.len().saturating_sub(3)..maps.len());
             if rng.usize(..10) == 0 {

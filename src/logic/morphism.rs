@@ -1,11 +1,10 @@
 //! Translation along signature morphisms.
 
-use std::collections::HashMap;
-
 use super::{
     Alternative, Axiom, Constructor, Generated, GeneratedSort, Inductive, Name, Opaque, Rule, Sentence, Signature,
     Sort, Symbol, Term, TermKind, Var,
 };
+use crate::collections::HashMap;
 
 /// Maps sorts and symbols. What it does not list keeps its name, and built-in ones stay fixed.
 #[derive(Clone, Debug, Default)]

@@ -1,9 +1,9 @@
 //! What an axiom or a goal can say.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{Quantifier, Sort, Symbol, Term, Var};
+use crate::collections::IndexSet;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Sentence {

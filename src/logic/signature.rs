@@ -1,9 +1,9 @@
 //! Signatures: sorts with their order, and symbols.
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::{Layered, Name, Sort, Symbol, Term, TermKind, Var};
+use crate::collections::{IndexMap, IndexSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Totality {
@@ -49,7 +49,7 @@ impl Signature {
         self.have_subsorts.entry_or(upper.clone(), ());
         for below in lowers {
             let others = uppers.iter().filter(|sort| **sort != below).cloned().collect_vec();
-            self.above.entry_or(below, IndexSet::new()).extend(others);
+            self.above.entry_or(below, IndexSet::default()).extend(others);
         }
     }
 
@@ -158,7 +158,7 @@ impl Signature {
     /// arguments, as seen in common supersorts of their results. `builtins` are the built-in symbols
     /// that the user can see, which share their names with the user's.
     pub(crate) fn overloading_axioms(&self, builtins: &[Symbol]) -> Vec<Term> {
-        let mut by_name = IndexMap::<Name, Vec<&Symbol>>::new();
+        let mut by_name = IndexMap::<Name, Vec<&Symbol>>::default();
         for symbol in self.symbols.keys() {
             by_name.entry(symbol.name().clone()).or_default().push(symbol);
         }

@@ -1,12 +1,13 @@
 //! Sorts, symbols and variables.
 
 use std::fmt;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
 use itertools::Itertools;
 
 use super::{Builtin, Name, Term};
+use crate::collections::QuickHasher;
 
 /// A sort. The built-in ones belong to every signature, with `Pos < Nat < Int`, and differ from
 /// any sort that a user gives the same name.
@@ -94,7 +95,7 @@ impl Symbol {
     }
 
     pub(super) fn build(name: Name, args: Vec<Sort>, result: Sort, builtin: Option<Builtin>) -> Self {
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = QuickHasher::default();
         (&name, &args, &result).hash(&mut hasher);
         Self(Arc::new(Profile { name, args, result, builtin, hash: hasher.finish() }))
     }

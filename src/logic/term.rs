@@ -3,8 +3,7 @@
 //! The constructors panic on ill-sorted arguments: a notation reports the user's sort errors before
 //! it builds a term. They fold `true` and `false` away and do nothing more clever.
 
-use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
 use std::sync::Arc;
 
@@ -12,6 +11,7 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::{Sort, Symbol, Var};
+use crate::collections::{HashSet, QuickHasher};
 
 /// A tree of this many nodes is walked faster than its shared parts are noted.
 pub(super) const SMALL_TREE: usize = 256;
@@ -103,7 +103,7 @@ impl Term {
     }
 
     fn build(kind: TermKind, sort: Sort) -> Self {
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = QuickHasher::default();
         kind.hash(&mut hasher);
         let tree_size = kind.children().fold(1, |size: usize, child| size.saturating_add(child.0.tree_size));
         Self(Arc::new(Node { hash: hasher.finish(), tree_size, sort, kind }))
@@ -338,7 +338,7 @@ impl Term {
         if quantified.vars.is_empty() || quantified.body.as_truth().is_some() {
             return quantified.body;
         }
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         quantified.vars.retain(|var| seen.insert(var.clone()));
         Self::formula(TermKind::Quantified(quantified))
     }

@@ -3,12 +3,13 @@
 //! A datatype's value is measured by its number of constructors. An integer counts as smaller only
 //! where the path to the call bounds it from below by a number.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
 use super::{Builtin, Clause, Datatypes, Symbol, Term, TermKind, Var};
+use crate::collections::{HashMap, HashSet};
 
 /// Past this many compositions of calls, termination is not shown.
 const MAX_GRAPHS: usize = 2_000;
@@ -32,7 +33,7 @@ pub(super) struct Graph {
 impl Clause {
     /// The applications in the guard and the value of symbols that datatypes and integers do not fix.
     pub(crate) fn calls(&self, datatypes: &Datatypes) -> Vec<Call> {
-        let mut walk = CallWalk { datatypes, path: Vec::new(), calls: Vec::new(), seen: HashSet::new() };
+        let mut walk = CallWalk { datatypes, path: Vec::new(), calls: Vec::new(), seen: HashSet::default() };
         walk.visit(&self.guard);
         walk.assuming(&self.guard, &self.value);
         walk.calls

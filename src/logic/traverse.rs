@@ -2,13 +2,11 @@
 //!
 //! Engines build terms that share subterms heavily, so each walk visits a shared subterm once.
 
-use std::collections::{HashMap, HashSet};
 use std::mem::discriminant;
-
-use indexmap::IndexSet;
 
 use super::term::SMALL_TREE;
 use super::{Quantified, Quantifier, Symbol, Term, TermKind, Var};
+use crate::collections::{HashMap, HashSet, IndexSet};
 
 /// Terms for variables of the same sort.
 pub(crate) type Substitution = HashMap<Var, Term>;
@@ -65,12 +63,12 @@ impl Term {
             done.insert(term.clone(), result.clone());
             result
         }
-        walk(self, f, &mut HashMap::new())
+        walk(self, f, &mut HashMap::default())
     }
 
     /// Each distinct subterm once, parents first and from left to right, those under binders too.
     pub(crate) fn subterms(&self) -> impl Iterator<Item = &Term> {
-        let (mut pending, mut seen) = (vec![self], HashSet::new());
+        let (mut pending, mut seen) = (vec![self], HashSet::default());
         std::iter::from_fn(move || {
             let next = std::iter::from_fn(|| pending.pop()).find(|term| seen.insert(*term))?;
             pending.extend(next.children().rev());
@@ -108,13 +106,13 @@ impl Term {
                 _ => term.children().all(|part| walk(part, is_total, seen)),
             }
         }
-        walk(self, &is_total, &mut HashSet::new())
+        walk(self, &is_total, &mut HashSet::default())
     }
 
     /// The free variables, in order of appearance.
     pub(crate) fn free_vars(&self) -> IndexSet<Var> {
         fn walk<'a>(term: &'a Term, of_bodies: &mut HashMap<&'a Term, IndexSet<Var>>) -> IndexSet<Var> {
-            let (mut free, mut pending, mut seen) = (IndexSet::new(), vec![term], HashSet::new());
+            let (mut free, mut pending, mut seen) = (IndexSet::default(), vec![term], HashSet::default());
             while let Some(term) = pending.pop() {
                 match term.kind() {
                     TermKind::Var(var) => drop(free.insert(var.clone())),
@@ -129,7 +127,7 @@ impl Term {
             }
             free
         }
-        walk(self, &mut HashMap::new())
+        walk(self, &mut HashMap::default())
     }
 
     /// The formula with its free variables bound universally.
@@ -146,7 +144,7 @@ impl Term {
         if substitution.is_empty() {
             return self.clone();
         }
-        Substituter { substitution, incoming: None, done: HashMap::new() }.walk(self)
+        Substituter { substitution, incoming: None, done: HashMap::default() }.walk(self)
     }
 
     /// [`Term::substitute`], with the variables and their replacements in two lists.
@@ -199,7 +197,7 @@ impl Term {
 
     /// Whether the other term is an instance of this one.
     pub(crate) fn matches(&self, term: &Term) -> bool {
-        self.matches_with(term, &mut Substitution::new())
+        self.matches_with(term, &mut Substitution::default())
     }
 
     /// Extends `bindings` so that this term becomes the other. Quantifiers match only themselves.
@@ -247,7 +245,7 @@ impl Term {
         }
         let taken = self.free_vars().into_iter().filter(|var| var.name().is_reserved());
         let depths = taken.filter_map(|var| var.name().text().strip_prefix('v')?.parse::<usize>().ok());
-        walk(self, depths.max().map_or(0, |deepest| deepest + 1), &mut Done::new())
+        walk(self, depths.max().map_or(0, |deepest| deepest + 1), &mut Done::default())
     }
 }
 

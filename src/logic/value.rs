@@ -1,13 +1,12 @@
 //! The values that the evaluator computes with, and the carriers that they come from.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::{Datatypes, Sort, Symbol, Term, TermKind};
+use crate::collections::{HashMap, IndexMap};
 
 /// A carrier with more values than this is treated as if it were infinite.
 const MAX_ENUMERATED: usize = 4_096;

@@ -2,6 +2,7 @@
 
 use super::prover::RunId;
 use super::transport;
+use crate::collections::HashMap;
 use lsp_server::{RequestId, Response};
 use lsp_types::notification::Progress;
 use lsp_types::request::WorkDoneProgressCreate;
@@ -9,7 +10,6 @@ use lsp_types::{
     ProgressParams, ProgressParamsValue, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams,
     WorkDoneProgressEnd, WorkDoneProgressReport,
 };
-use std::collections::HashMap;
 
 enum Bar {
     /// The token may not be used before the editor has answered. Proving does not wait for that.

@@ -3,10 +3,9 @@
 //! Each step is an isomorphism or a definition, and comes with the premises that make it one. It
 //! may be taken only once they are proved. Names play no part.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
+use crate::collections::HashMap;
 use crate::logic::{
     Axiom, Builtin, Constructor, Datatypes, Definition, Generated, Inductive, Morphism, Role, Rule, Sentence,
     Signature, Sort, Symbol, Term, TermKind, Theory, Var,

@@ -1,13 +1,12 @@
 //! Confines a search to small carriers and to recursive definitions. Keeps countermodels only.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::partiality::Vocabulary;
 use super::{Fact, ModelsOnly, Origin, Problem};
+use crate::collections::{HashMap, HashSet, IndexMap, IndexSet};
 use crate::logic::{Definition, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Var};
 
 /// A quantifier is spelt out only if it has at most this many instances.
@@ -66,7 +65,7 @@ impl Bounds {
     }
 
     fn spell_out(&self, formula: &Term) -> Term {
-        self.spell_out_within(formula, MAX_INSTANCES * 8, &mut HashMap::new())
+        self.spell_out_within(formula, MAX_INSTANCES * 8, &mut HashMap::default())
     }
 
     /// Nested quantifiers multiply, so those within share what is left of the `allowance`.
@@ -88,7 +87,7 @@ impl Bounds {
         let tuples = self
             .tuples(&bounded.iter().map(|var| var.sort().clone()).collect_vec())
             .filter(|all| all.len() <= allowance)?;
-        let body = self.spell_out_within(&inner.body, allowance / tuples.len(), &mut HashMap::new());
+        let body = self.spell_out_within(&inner.body, allowance / tuples.len(), &mut HashMap::default());
         let instances = tuples.iter().map(|tuple| body.instantiate(&bounded, tuple));
         Some(match inner.quantifier {
             Quantifier::Forall => Term::forall(others, Term::and(instances)),

@@ -1,10 +1,9 @@
 //! Puts a checked structure and values into the user's sorts and symbols.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::{Encoded, Goal};
+use crate::collections::HashSet;
 use crate::logic::{Definition, Evaluator, Model, Sort, Structure, Symbol, Table, Term, Value, Var};
 
 const FUEL: usize = 1_000_000;

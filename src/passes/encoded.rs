@@ -1,7 +1,6 @@
 //! A theory without subsorts, read as definitions and constraints. It is worked out once for all its goals.
 
 use std::cell::OnceCell;
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -10,6 +9,7 @@ use super::partiality::Vocabulary;
 use super::subsorts::Hosting;
 use super::{Fact, Flat, Origin, ranks, totality};
 use crate::claim::Reason;
+use crate::collections::{HashMap, HashSet};
 use crate::logic::{Carriers, Clause, Definitions, LemmaId, Sort, Structure, Symbol, Term, TermKind, Theory, Var};
 
 /// A larger goal is an engine's, in which shared subterms could make opening inner quantifiers costly.
@@ -116,7 +116,7 @@ impl Encoded {
     /// evaluator would also rely on its carrier, which the axioms do not fix.
     pub(crate) fn computes_to_true(&self, formula: &Term, fuel: usize) -> bool {
         let (carriers, rules) = (self.least_carriers().clone(), self.analysis().all_rules.clone());
-        let structure = Structure { carriers, rules, chosen: HashMap::new(), scramble: None };
+        let structure = Structure { carriers, rules, chosen: HashMap::default(), scramble: None };
         self.flat.loose_sorts.is_empty() && structure.evaluator(fuel).holds(formula, &[]) == Ok(true)
     }
 

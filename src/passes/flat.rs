@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::partiality::Vocabulary;
+use crate::collections::IndexSet;
 use crate::logic::{Clause, Datatypes, Inductive, Sort, Symbol, Term, Var};
 
 #[derive(Clone)]

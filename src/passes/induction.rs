@@ -198,7 +198,7 @@ pub(crate) fn recursion(goal: &Term, vars: &[Var], clauses: &[Clause], vocabular
 
 /// The goal at each recursive call that the clause makes for this application, if it is for it.
 fn at_calls(goal: &Term, vars: &[Var], clause: &Clause, head: &Term, vocabulary: &Vocabulary) -> Vec<Hypothesis> {
-    let mut bindings = Substitution::new();
+    let mut bindings = Substitution::default();
     if !clause.head().matches_with(head, &mut bindings) {
         return Vec::new();
     }

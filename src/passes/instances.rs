@@ -32,7 +32,7 @@ impl Instance {
     pub(crate) fn of_equation(fact: &Fact, equation: &Term) -> Option<Self> {
         let (general, TermKind::Equal(a, b)) = (fact.formula().strip_foralls().1, equation.kind()) else { return None };
         [equation.clone(), b.clone().equals(a.clone())].iter().find_map(|oriented| {
-            let mut bindings = Substitution::new();
+            let mut bindings = Substitution::default();
             general
                 .matches_with(oriented, &mut bindings)
                 .then(|| Self::new(fact.origin(), fact.formula(), &bindings))?
@@ -77,7 +77,7 @@ impl Description {
 
     /// The closed formula that the operation's value, where it has one, meets the condition.
     pub(crate) fn property(&self) -> Term {
-        let instance = self.instance(Substitution::from([(self.result.clone(), self.call.clone())]));
+        let instance = self.instance(Substitution::from_iter([(self.result.clone(), self.call.clone())]));
         let vars = instance.free_vars().into_iter().collect_vec();
         let triggers = vec![vec![self.call.clone()]];
         Term::quantified(crate::logic::Quantified { quantifier: Quantifier::Forall, vars, body: instance, triggers })
@@ -85,7 +85,7 @@ impl Description {
 
     /// The instance of its fact that is about this application having this value, if it has one.
     pub(crate) fn about(&self, fact: &Fact, call: &Term, value: &Term) -> Option<Instance> {
-        let mut bindings = Substitution::from([(self.result.clone(), value.clone())]);
+        let mut bindings = Substitution::from_iter([(self.result.clone(), value.clone())]);
         self.call.matches_with(call, &mut bindings).then(|| Instance::new(fact.origin(), fact.formula(), &bindings))?
     }
 
@@ -154,7 +154,7 @@ fn typings<'a>(facts: &[Fact], formulas: impl Iterator<Item = &'a Term>) -> Vec<
         let is_subject = |term: &&Term| is_call(term) && !term.sort().is_bool() && term.free_vars().len() == vars.len();
         let Some(subject) = conclusion.subterms().find(is_subject) else { continue };
         instances.extend(calls.iter().filter_map(|call| {
-            let mut bindings = Substitution::new();
+            let mut bindings = Substitution::default();
             subject
                 .matches_with(call, &mut bindings)
                 .then(|| Instance::new(fact.origin(), fact.formula(), &bindings))?
@@ -189,7 +189,7 @@ impl Unfolding {
         let term = term.map_children(|child| self.normal(child));
         let mut result = None;
         for Rule { origin, law, guard, left, right } in &self.rules {
-            let mut bindings = Substitution::new();
+            let mut bindings = Substitution::default();
             if !left.matches_with(&term, &mut bindings) {
                 continue;
             }

@@ -3,12 +3,11 @@
 //! A partial operation becomes a total one and a predicate for its domain. A term becomes a value
 //! and a formula that says whether it is defined; nothing depends on the value where it is not.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
+use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Builtin, Datatypes, Definition, Name, Quantified, Sort, Symbol, Term, TermKind};
 
 /// What the symbols of a flat theory are: which make up datatypes, and which are partial.
@@ -45,7 +44,7 @@ impl Vocabulary {
         shapes: Arc<Datatypes>,
         partial: impl IntoIterator<Item = Symbol>,
     ) -> Self {
-        Self { datatypes, shapes, domains: IndexMap::new(), filler: Name::fresh("undefined") }.with_partial(partial)
+        Self { datatypes, shapes, domains: IndexMap::default(), filler: Name::fresh("undefined") }.with_partial(partial)
     }
 
     pub(crate) fn with_partial(mut self, partial: impl IntoIterator<Item = Symbol>) -> Self {
@@ -86,7 +85,7 @@ impl Vocabulary {
     }
 
     pub(crate) fn split(&self, term: &Term) -> Split {
-        self.walk(term, &mut HashMap::new())
+        self.walk(term, &mut HashMap::default())
     }
 
     fn walk(&self, term: &Term, done: &mut HashMap<Term, Split>) -> Split {

@@ -3,23 +3,22 @@
 //! A fact is taken when the goal reaches a symbol that the fact is about, and then its other symbols
 //! are reached too. Any fact is taken once all its symbols are.
 
-use std::collections::{HashMap, HashSet};
-
 use itertools::Itertools;
 
 use super::instances::Description;
 use super::{Fact, Origin};
+use crate::collections::{HashMap, HashSet};
 use crate::logic::{Datatypes, Sort, Symbol, Term, TermKind, reachable};
 
 const MAX_LAW_SIZE: usize = 12;
 
 /// The relevant facts, in their order.
 pub(crate) fn relevant(facts: &[Fact], goal: &Term, shapes: &Datatypes) -> Vec<Fact> {
-    let mut brings = HashMap::<&Symbol, Vec<&Fact>>::new();
+    let mut brings = HashMap::<&Symbol, Vec<&Fact>>::default();
     for fact in facts.iter().filter(|fact| !fact.is_redundant()) {
         fact.keys(|| keys(fact, shapes)).iter().for_each(|key| brings.entry(key).or_default().push(fact));
     }
-    let (own, mut taken) = (goal.symbols(), HashSet::new());
+    let (own, mut taken) = (goal.symbols(), HashSet::default());
     let reached: HashSet<&Symbol> = reachable(&own, |symbol| {
         let new = brings.get(symbol).into_iter().flatten().copied().filter(|fact| taken.insert(fact.formula()));
         new.flat_map(Fact::symbols).collect_vec()

@@ -3,12 +3,11 @@
 //! In a free type of two constants, a total operation says no more than whether its value is the first.
 //! Which constant stands for truth matters to the heuristics alone.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
+use crate::collections::{HashMap, IndexMap, IndexSet};
 use crate::logic::{
     Axiom, Carriers, Datatypes, Definitions, Sentence, Signature, Sort, Structure, Symbol, Term, TermKind, Theory,
     Totality, Value,
@@ -71,7 +70,8 @@ impl TruthValues {
             datatypes.block_of(sort).map(|block| block.without(|other| other != sort)).into_iter().collect(),
         ));
         let rules = Arc::new(Definitions::among(formulas, &own).rules());
-        let structure = Structure { carriers: Carriers::new(own, []), rules, chosen: HashMap::new(), scramble: None };
+        let structure =
+            Structure { carriers: Carriers::new(own, []), rules, chosen: HashMap::default(), scramble: None };
         let table = |symbol: &Symbol| {
             let rows = symbol.args().iter().map(|_| [self.yes.clone(), self.no.clone()]).multi_cartesian_product();
             let value = |args| match structure.evaluator(FUEL).value(&Term::apply(symbol, args), &[]).ok()? {
@@ -260,7 +260,7 @@ mod tests {
             let formulas = self.theory.axioms.iter().filter_map(|axiom| axiom.sentence.as_formula());
             let rules = Arc::new(Definitions::among(formulas, &datatypes).rules());
             let carriers = Carriers::new(datatypes, []);
-            let mut chosen = HashMap::new();
+            let mut chosen = HashMap::default();
             for symbol in self.operations.iter().filter(|symbol| symbol.args().len() == 1) {
                 let parameters = symbol.fresh_parameters();
                 let rows = carriers.samples(&symbol.args()[0]);

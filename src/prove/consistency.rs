@@ -2,13 +2,13 @@
 //!
 //! Anything is proved from axioms that clash, and any values break any goal in all of their models.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::{Decision, Settings, settle};
 use crate::claim::{Claim, ClaimKind, HasModel, Thoroughness, Verdict};
+use crate::collections::HashSet;
 use crate::kernel::Outcome;
 use crate::logic::{Sentence, Theory};
 

@@ -2,11 +2,11 @@
 
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::HashSet;
 use crate::kernel::Outcome;
 use crate::logic::{LemmaId, Obligation};
 use crate::smt::export::{Problem, ask, assuming, has_clash};
 use crate::smt::{Answer, Pool, Solution};
-use std::collections::HashSet;
 
 /// What a second solver makes of a settled obligation.
 #[derive(Clone, Copy, PartialEq, Eq)]

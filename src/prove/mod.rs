@@ -18,10 +18,10 @@ pub(crate) use schedule::settle;
 
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
+use crate::collections::IndexMap;
 use crate::kernel::Settlement;
 use crate::smt::Solver;
 use cache::Cache;
-use indexmap::IndexMap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -104,7 +104,7 @@ pub(crate) struct Attempt {
 impl Decision {
     /// An answer that took no work.
     fn at_once(settlement: Settlement) -> Decision {
-        Decision { settlement, logs: IndexMap::new(), time: Duration::ZERO, checking_time: Duration::ZERO }
+        Decision { settlement, logs: IndexMap::default(), time: Duration::ZERO, checking_time: Duration::ZERO }
     }
 
     /// Whether it is open for want of the time that the deadline took.

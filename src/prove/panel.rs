@@ -6,13 +6,13 @@ use super::cross_check::{Opinion, cross_check};
 use super::{Attempt, Log, Member, Question, Settings};
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
+use crate::collections::IndexMap;
 use crate::engines::{Consistency, HornProblem, Judge, Prover};
 use crate::kernel::certificate::Argument;
 use crate::kernel::rules::solver;
 use crate::kernel::{Exploration, Lemmas, Outcome};
 use crate::logic::{Definition, Obligation, Term, Theory};
 use crate::smt::{Pool, Solver, Stopwatch};
-use indexmap::IndexMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -72,7 +72,7 @@ impl<'run> Panel<'run> {
             lemmas: Lemmas::default(),
             time_limit: settings.timeout,
             may_recall: true,
-            logs: IndexMap::new(),
+            logs: IndexMap::default(),
         }
     }
 

@@ -1,7 +1,5 @@
 //! Reads and checks `A to C [downward | upward] SEMANTICS [via RELATION]`.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
 use super::data_type::{DataType, Operation};
@@ -11,6 +9,7 @@ use super::side::Side;
 use crate::casl::ast::Formula;
 use crate::casl::{Elaborator, parse_formula};
 use crate::claim::ClaimKind;
+use crate::collections::HashMap;
 use crate::logic::{Term, Var};
 use crate::notation::Context;
 use crate::structure::{Item, Spec};
@@ -124,7 +123,7 @@ impl Assertion<'_> {
     fn relation(&self, sides: &[DataType; 2], data: &Spec, context: &Context) -> Parsed<Option<Term>> {
         let Some((formula, text)) = &self.relation else { return Ok(None) };
         let mut elaborator = Elaborator::new(data.signature(), context.annotations);
-        let mut declared = HashMap::new();
+        let mut declared = HashMap::default();
         for (side, var, span) in variables(sides) {
             let name = var.name().text();
             if let Some(earlier) = declared.insert(name, span) {

@@ -1,6 +1,5 @@
 //! Checks the items of a data type, and claims that it has an initial state.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -11,6 +10,7 @@ use super::parse::{self, Effect, Item, Items};
 use crate::casl::ast::{self, Formula, Variable};
 use crate::casl::{Elaborator, GlobalAnnotations};
 use crate::claim::ClaimKind;
+use crate::collections::HashMap;
 use crate::logic::cases::exists;
 use crate::logic::{Datatypes, Obligation, Term, Var};
 use crate::notation::{Basic, Context};
@@ -159,7 +159,7 @@ impl Checker<'_> {
     }
 
     fn parameters<'v>(&self, variables: impl Iterator<Item = &'v Variable>) -> Checked<Vec<Var>> {
-        let mut seen = HashMap::new();
+        let mut seen = HashMap::default();
         let declare = |Variable { name, sort }: &'v Variable| {
             self.expect_new(&name.value, name.span)?;
             if let Some(earlier) = seen.insert(&name.value, name.span) {

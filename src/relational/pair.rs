@@ -83,7 +83,7 @@ impl Pair {
         let sides = [("abstract", &self.abstract_side.data_type.state), ("concrete", &self.concrete.data_type.state)];
         let is_shared =
             |var: &Var| sides.iter().all(|(_, state)| state.iter().any(|own| own.name().text() == var.name().text()));
-        let mut qualified = Substitution::new();
+        let mut qualified = Substitution::default();
         for (role, state) in sides {
             for var in state.iter().filter(|var| is_shared(var)) {
                 qualified.insert(var.clone(), Var::fresh(&format!("{role}.{}", var.name()), var.sort().clone()).term());

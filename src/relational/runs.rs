@@ -3,7 +3,6 @@
 //!
 //! The abstract side's internal steps are bounded from above, so it is never denied a way to match.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,6 +13,7 @@ use super::demand::{Demand, Knowledge, Observation};
 use super::pair::{Pair, Semantics};
 use super::side::{Bound, Call, Side};
 use super::states::States;
+use crate::collections::HashMap;
 use crate::logic::cases::Case;
 use crate::logic::{Sort, Term, Theory, Var};
 use crate::transition::{Cutoff, Expansion, ExpansionOf, Fault, Pruner, Space, Step};
@@ -135,7 +135,7 @@ impl<'a> Space for Runs<'a> {
             },
             Schedule::Any => {
                 let condition = Term::or(self.faults(history).into_iter().map(|fault| fault.condition));
-                if history.size.saturating_add(written_size(&condition, &mut HashMap::new())) > LARGEST_FORMULA {
+                if history.size.saturating_add(written_size(&condition, &mut HashMap::default())) > LARGEST_FORMULA {
                     return Err(Cutoff::FormulaSize(LARGEST_FORMULA));
                 }
                 let visible = (0..data_type.operations.len()).map(Move::Visible);
@@ -152,7 +152,7 @@ impl<'a> Space for Runs<'a> {
 
 /// Its choices are what a counterexample shows. The guard may bring in more variables.
 fn step<'a>(guard: Term, label: Stage, mut history: History<'a>) -> Step<Point<'a>, Stage> {
-    history.size = history.size.saturating_add(written_size(&guard, &mut HashMap::new()));
+    history.size = history.size.saturating_add(written_size(&guard, &mut HashMap::default()));
     let choices = label.calls.iter().flat_map(Call::vars).chain(history.concrete.iter().cloned()).collect();
     Step { choices, guard, label, target: Point(Rc::new(history)) }
 }

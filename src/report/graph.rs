@@ -1,13 +1,12 @@
 //! Lays out specifications in columns, each to the right of those that it builds on.
 
 use super::{ClaimKind, Report, SpecSummary, Verdict};
+use crate::collections::{HashSet, IndexSet};
 use crate::library::Link;
-use indexmap::IndexSet;
 use itertools::Itertools;
 use petgraph::graph::DiGraph;
 use petgraph::visit::{DfsEvent, depth_first_search};
 use serde::Serialize;
-use std::collections::HashSet;
 
 /// Sizes in pixels. Labels are set in a monospace font, so their width is known.
 const LETTER_WIDTH: f64 = 7.8;

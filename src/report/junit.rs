@@ -2,14 +2,14 @@
 
 use super::terminal::{Detail, explanation};
 use super::{ClaimReport, Report, Verdict, printable};
+use crate::collections::HashSet;
 use itertools::Itertools;
-use std::collections::HashSet;
 
 const OPENING: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"obligato\"";
 
 /// `repeated` has each specification and name that several claims share. Each of the `troubles` fails the run.
 pub(crate) fn render(report: &Report, repeated: &[(&str, &str)], troubles: &[String]) -> String {
-    let mut taken = HashSet::new();
+    let mut taken = HashSet::default();
     let suites = report.claims.chunk_by(|one, other| one.file == other.file).map(|claims| {
         let cases = claims.iter().map(|claim| case(claim, &case_name(claim, repeated, &mut taken))).join("");
         suite(&claims[0].file, &totals(claims, 0), &cases)

@@ -1,13 +1,13 @@
 //! Models, as text.
 
 use crate::claim::{HasModel, Reason, Thoroughness, Verdict};
+use crate::collections::HashMap;
 use crate::engines::Consistency;
 use crate::kernel::Settlement;
 use crate::kernel::rules::consistency::{by_clash, by_model};
 use crate::logic::{self, Term, Theory};
 use itertools::Itertools;
 use serde::Serialize;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The parts of a model that its specification leaves open. Free types, and what the axioms define, are not listed.

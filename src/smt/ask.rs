@@ -4,7 +4,6 @@
 //! machine or its load. Time only cuts a question short that ignores that count, or the search as a whole.
 
 use std::cell::Cell;
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -16,6 +15,7 @@ use super::read::{self, Candidate};
 use super::{Answer, Failure, Pool, Session, Sexp, Stopwatch};
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::HashMap;
 use crate::logic::{Term, Var};
 use crate::passes::partiality::{Total, Vocabulary};
 use crate::passes::{Fact, Origin, Problem, ProofsOnly};
@@ -108,8 +108,8 @@ impl<'p> Asker<'p> {
             ran_out_of_memory: false,
             cuts: Cell::new(0),
             was_starved: false,
-            known: HashMap::new(),
-            proved: HashMap::new(),
+            known: HashMap::default(),
+            proved: HashMap::default(),
         }
     }
 

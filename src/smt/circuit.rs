@@ -1,14 +1,13 @@
 //! Circuits over truth values and integers: formulas without quantifiers, with every part shared.
 
-use std::collections::HashMap;
 use std::fmt::Write;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::{Failure, Session, Sexp, print};
+use crate::collections::{HashMap, IndexSet};
 use crate::logic::{Builtin, Computed, Value};
 
 /// Larger numbers are left to the solver, whose memory is capped.
@@ -54,7 +53,7 @@ impl Wire {
 
 impl Circuit {
     pub(crate) fn new() -> Self {
-        Self([false, true].map(|value| (Gate::Truth(value), Kind::Bool)).into())
+        Self([false, true].map(|value| (Gate::Truth(value), Kind::Bool)).into_iter().collect())
     }
 
     fn add(&mut self, gate: Gate, kind: Kind) -> Wire {

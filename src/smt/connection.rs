@@ -3,12 +3,12 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::process::{Failure, Process, is_about_memory};
 use super::sexp::Sexp;
 use crate::budget::Budget;
+use crate::collections::IndexMap;
 
 /// The solver echoes this after each request, so that the end of its replies is known.
 const MARK: &str = "obligato:end-of-replies";
@@ -46,7 +46,7 @@ pub(super) struct Connection {
 
 impl Connection {
     pub(super) fn new(process: Process) -> Connection {
-        Connection { process, defaults: IndexMap::new() }
+        Connection { process, defaults: IndexMap::default() }
     }
 
     /// Has the solver forget its session, without waiting for it to do so.

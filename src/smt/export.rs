@@ -1,6 +1,5 @@
 //! An obligation as a whole problem for any solver.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -9,6 +8,7 @@ use super::tptp::{self, Tptp};
 use super::{Answer, Failure, Language, Pool, Solution, print};
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::HashSet;
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Term, Theory};
 use crate::passes::{self, Encoded, goals};
 
@@ -28,8 +28,8 @@ pub(crate) fn problem(language: Language, obligation: &Obligation) -> Result<Pro
     let encoded = Encoded::new(&theory).map_err(|reason| reason.to_string())?;
     let goal = encoded.goal(&formula).map_err(|reason| reason.to_string())?;
     let flat = &encoded.flat;
-    let total =
-        passes::Problem::from_facts(&flat.vocabulary, encoded.usable_facts(&HashSet::new()), goal.formula).total(false);
+    let total = passes::Problem::from_facts(&flat.vocabulary, encoded.usable_facts(&HashSet::default()), goal.formula)
+        .total(false);
     let is_exact = flat.generations.is_empty() && flat.inductives.is_empty() && flat.opaque.is_none();
     Ok(match language {
         Language::SmtLib => {

@@ -3,15 +3,14 @@
 //! Every name is the user's text, cut down to the characters of a simple symbol, with a number that
 //! makes it distinct. So no name is a keyword, a built-in or a piece of syntax.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use num_traits::Signed;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use crate::collections::{HashMap, HashSet, IndexMap, IndexSet};
 use crate::logic::{
     Accessor, Builtin, Datatypes, Definition, Generated, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Var,
 };
@@ -66,7 +65,7 @@ pub(crate) fn unnamed_facts(problem: &Total) -> Script {
         printer.scope(fact);
         printer.out.push_str(")\n");
     }
-    let text = printer.declarations(&HashSet::new()) + &printer.out;
+    let text = printer.declarations(&HashSet::default()) + &printer.out;
     Script { text, names: printer.names }
 }
 
@@ -209,7 +208,7 @@ impl Printer<'_> {
     fn scope(&mut self, term: &Term) {
         let mut sharing = Sharing::default();
         sharing.count(term);
-        let mut lets = HashMap::new();
+        let mut lets = HashMap::default();
         for shared in sharing.order.into_iter().filter(|part| sharing.repeated.contains(part)) {
             let name = self.names.next("t");
             let _ = write!(self.out, "(let (({name} ");
@@ -274,7 +273,7 @@ impl Printer<'_> {
             self.out.push_str(" :pattern (");
             for (position, term) in trigger.iter().enumerate() {
                 self.out.push_str(if position == 0 { "" } else { " " });
-                self.term(term, &HashMap::new());
+                self.term(term, &HashMap::default());
             }
             self.out.push(')');
         }

@@ -1,14 +1,12 @@
 //! Reads a solver's model back as terms. Nothing read here is trusted: the evaluator checks it.
 
-use std::collections::HashMap;
-
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::Sexp;
 use super::print::Names;
+use crate::collections::{HashMap, IndexMap, IndexSet};
 use crate::logic::{Builtin, Datatypes, Definition, Sort, Symbol, Term, Value, Var};
 
 /// How deeply the model's functions may call each other.
@@ -65,7 +63,7 @@ impl<'a> Reader<'a> {
             .map(|(s, name)| (name.as_str(), s))
             .collect();
         let mut reader =
-            Self { datatypes, sorts, fixed, functions: HashMap::new(), elements: IndexMap::new(), depth: 0 };
+            Self { datatypes, sorts, fixed, functions: HashMap::default(), elements: IndexMap::default(), depth: 0 };
         for entry in reply.list().into_iter().flatten().filter_map(Sexp::application) {
             match entry {
                 ("declare-fun", [Sexp::Atom(name), ..]) => drop(reader.element(name)),

@@ -3,11 +3,10 @@
 //! In the untyped form a sort is a predicate. TPTP has no conditional terms and no formulas as
 //! values, so each of these gets a function of its free variables, with axioms that define it.
 
+use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Builtin, Datatypes, Generated, Name, Quantifier, Sort, Symbol, Term, TermKind, Var};
 use crate::passes::partiality::Total;
-use indexmap::IndexMap;
 use itertools::Itertools;
-use std::collections::HashMap;
 
 /// TPTP cannot share subterms, so a problem with more nodes than this is refused.
 const MAX_NODES: usize = 1_000_000;

@@ -5,10 +5,8 @@
 //! each axiom is translated once, and two copies of a specification share their hidden symbols
 //! exactly if they agree on all that is visible.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use indexmap::map::Entry;
 use itertools::Itertools;
 
@@ -16,6 +14,7 @@ use super::forks::{self, Fork};
 use super::spec::{Import, Link};
 use super::ties::{self, Tie};
 use super::{Item, Spec, Translation};
+use crate::collections::{HashSet, IndexMap};
 use crate::logic::{Axiom, LemmaId, Morphism, Opaque, Role, Sentence, Signature, Sort, Theory};
 
 /// How many differently translated copies of specifications one theory may hold.

@@ -4,13 +4,12 @@
 //! stated where the form of the axioms makes it follow. Where they are not known to say all that
 //! freeness means, an opaque constraint stands for the rest.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::flatten::items_beyond;
 use super::horn::Horn;
 use super::{Conflict, Spec};
+use crate::collections::HashSet;
 use crate::logic::{
     Axiom, Constructor, Datatypes, Definitions, Function, Generated, Inductive, Morphism, Opaque, Quantifier, Role,
     Sentence, Signature, Sort, Symbol, Term, TermKind, Totality,

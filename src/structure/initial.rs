@@ -3,11 +3,11 @@
 //! The terms form a hidden free type. The axioms, read on terms, define the least congruence
 //! inductively. Two terms may have the same value only if they are congruent.
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::free::Addition;
 use super::horn::Horn;
+use crate::collections::IndexMap;
 use crate::logic::{Constructor, Generated, Inductive, Morphism, Sentence, Sort, Symbol, Term, TermKind, Var};
 
 /// Sentences that say "no confusion", with the symbols that they add.
@@ -81,7 +81,7 @@ impl Addition<'_> {
 impl Terms {
     /// The names have a blank in them, which no user's has.
     fn new(addition: &Addition) -> Self {
-        let (mut copy, mut sorts) = (Morphism::default(), IndexMap::new());
+        let (mut copy, mut sorts) = (Morphism::default(), IndexMap::default());
         for sort in &addition.sorts {
             let terms = Sort::new(&*format!("term of {sort}"));
             let congruence = Symbol::predicate("derivably equal", vec![terms.clone(), terms.clone()]);

@@ -1,11 +1,11 @@
 //! What a notation adds to a specification, and how symbols are renamed.
 
 use std::any::Any;
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
 use super::{Goals, Spec};
+use crate::collections::HashMap;
 use crate::logic::{Morphism, Name, Sort, Symbol};
 use crate::syntax::{Diagnostic, Span};
 

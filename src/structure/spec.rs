@@ -1,11 +1,11 @@
 //! A node of the graph of specifications.
 
-use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use super::flatten::Flat;
 use super::{Entailment, Item, OwnSymbol, Part, Translation};
 use crate::casl::Signature;
+use crate::collections::HashSet;
 use crate::logic::{Axiom, Name, Sort, Symbol, Term, Theory};
 
 /// A specification with all its structure. Cloning is cheap.

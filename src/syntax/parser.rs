@@ -1,11 +1,11 @@
 //! The cursor on which the recursive-descent parsers of all notations are written.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::ledger::Ledger;
 use super::lexer::Lexer;
 use super::{Diagnostic, Dialect, Source, SourceId, Span, Spanned, Token, TokenKind, trivia};
+use crate::collections::HashSet;
 
 /// How deeply brackets and other recursive constructs may be nested.
 pub(crate) const MAX_NESTING: usize = 1000;
@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
             previous_end: start,
             annotations_from: start,
             ledger: Ledger::default(),
-            dot_words: HashSet::new(),
+            dot_words: HashSet::default(),
             depth: 0,
             is_speculating: false,
             diagnostics: Vec::new(),

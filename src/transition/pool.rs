@@ -1,7 +1,6 @@
 //! Numbered variables, so that states which differ only in the names of their data are spelt alike.
 
-use std::collections::HashMap;
-
+use crate::collections::HashMap;
 use crate::logic::{PartialVar, Sort, Var};
 
 #[derive(Default)]

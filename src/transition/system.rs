@@ -3,11 +3,11 @@
 //! Variables stand for defined values, so a guard must imply that the terms which it passes on are
 //! defined. A value that may be undefined is a flag and a variable.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
+use crate::collections::IndexSet;
 use crate::logic::{Term, Var};
 
 /// A position in [`System::locations`].

@@ -1,6 +1,5 @@
 //! Checks each declaration as it joins a scope.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -8,6 +7,7 @@ use itertools::Itertools;
 use super::ast::{Declaration, Meaning, Word};
 use super::elaborate::{Elaborated, Elaborator};
 use super::scope::{Place, Scope, Section};
+use crate::collections::HashMap;
 use crate::logic::Signature;
 use crate::syntax::{Diagnostic, Span, Spanned};
 
@@ -22,7 +22,7 @@ pub(super) struct Declarer<'a> {
 
 impl<'a> Declarer<'a> {
     pub(super) fn new(scope: Scope, signature: &'a Signature) -> Self {
-        Self { section: Arc::new(Section::after(&scope, signature)), scope, signature, seen: HashMap::new() }
+        Self { section: Arc::new(Section::after(&scope, signature)), scope, signature, seen: HashMap::default() }
     }
 
     /// Adds the declaration, unless it is wrong.

@@ -1,12 +1,12 @@
 //! The declarations of a UTP specification, and what each name means at each point.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::ast::{Declaration, Definition, Meaning, TypeName, Word};
 use super::types::{Alphabet, Type, is_output, undashed};
+use crate::collections::{HashMap, HashSet};
 use crate::logic::{Builtin, Name, Signature, Sort, Symbol};
 use crate::syntax::Diagnostic;
 
@@ -41,7 +41,7 @@ impl Section {
                 .iter()
                 .chain(written)
                 .map(|symbol| (symbol.name().to_string(), symbol.clone()))
-                .into_group_map(),
+                .into_group_map_with_hasher(Default::default()),
         }
     }
 

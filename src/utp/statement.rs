@@ -1,6 +1,5 @@
 //! Goals in higher-order logic, where traces are lists and sets and fixed points are the real ones.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -10,6 +9,7 @@ use super::elaborate::{Comparison, Goal, Unknown};
 use super::encode::data_term;
 use super::formula::{Carrier, Expr, Op, Variable};
 use crate::claim::statement::{Binder, Expr as Hol, Statement, Type};
+use crate::collections::HashMap;
 use crate::logic::{Name, Sort, Term, Theory, Var};
 
 /// The statement that all the goals hold.

@@ -20,7 +20,7 @@ fn imports(module: &str) -> Vec<(String, PathBuf)> {
     let is_test = |file: &PathBuf| {
         file.strip_prefix(in_package("src")).unwrap().iter().any(|part| {
             let part = part.to_str().unwrap();
-            part.contains("test") || part == "properties"
+            part.contains("test") || part.starts_with("properties")
         })
     };
     let named = |file: PathBuf| {

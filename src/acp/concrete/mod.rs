@@ -6,7 +6,6 @@ mod counterexample;
 mod rules;
 mod scope;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -21,6 +20,7 @@ use super::term::{Assertion, Condition, Event, Moment, Process, Valuation, Value
 use super::truth::Truth;
 use crate::budget::Budget;
 use crate::claim::{Reason, Run, Step};
+use crate::collections::HashMap;
 
 /// How much of a term is shown after a step.
 const SHOWN_CHARACTERS: usize = 80;
@@ -32,7 +32,7 @@ impl Counterexample {
         let run = match (self, assertion) {
             _ if !scope.allows(self) => None,
             (Self::Test(test), Assertion::Bisimilar(left, right)) => {
-                Tester { rules, budget, results: HashMap::new() }.tell_apart(test, left, right)
+                Tester { rules, budget, results: HashMap::default() }.tell_apart(test, left, right)
             }
             (Self::Valuation(valuation), Assertion::Equal(left, right)) => {
                 let [left, right] = [left, right].map(|side| rules.value(side, &valuation.values, &valuation.past));

@@ -1,6 +1,5 @@
 //! Tables 2 and 3 of the paper, with iteration and the history operator.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -9,6 +8,7 @@ use crate::acp::algebra::Algebra;
 use crate::acp::data::Facts;
 use crate::acp::term::{Condition, Event, Moment, Operator, Process, Transition, Valuation, Values};
 use crate::acp::truth::Truth;
+use crate::collections::HashMap;
 use crate::logic::Name;
 
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ pub(crate) struct Rules<'a> {
 
 impl Rules<'_> {
     pub(in crate::acp) fn value(self, condition: &Condition, values: &Values, past: &[Moment]) -> Truth {
-        Evaluation { rules: self, named: HashMap::new() }.value(condition, values, past)
+        Evaluation { rules: self, named: HashMap::default() }.value(condition, values, past)
     }
 
     pub(in crate::acp) fn is_meaningless(self, process: &Process, values: &Values, past: &[Moment]) -> bool {

@@ -1,11 +1,11 @@
 //! What a counterexample may be made of: the values and actions of the algebra, and the assertion's arguments.
 
-use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::counterexample::{Counterexample, Test};
 use crate::acp::algebra::Algebra;
 use crate::acp::term::{Assertion, Event, Moment, Values};
+use crate::collections::HashSet;
 
 pub(super) struct Scope<'a> {
     pub algebra: &'a Algebra,
@@ -15,7 +15,7 @@ pub(super) struct Scope<'a> {
 impl Scope<'_> {
     pub(super) fn allows(&self, counterexample: &Counterexample) -> bool {
         match counterexample {
-            Counterexample::Test(test) => self.has_test(test, &mut HashSet::new()),
+            Counterexample::Test(test) => self.has_test(test, &mut HashSet::default()),
             Counterexample::Valuation(at) => self.has_valuation(&at.values, &at.past),
             Counterexample::Violation(run) => {
                 self.has_valuation(&run.afterwards, &run.past)

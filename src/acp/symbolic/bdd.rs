@@ -1,11 +1,8 @@
 //! Ordered binary decision diagrams, and the account of what a search has spent.
 
-use std::collections::HashMap;
-
-use indexmap::IndexSet;
-
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::{HashMap, IndexSet};
 
 /// How many table entries one search may make. Each takes less than a hundred bytes.
 const MAX_ENTRIES: usize = 8_000_000;
@@ -65,10 +62,13 @@ impl Bdd {
 impl Diagrams {
     pub(super) fn new(budget: &Budget) -> Self {
         Self {
-            nodes: [Bdd::FALSE, Bdd::TRUE].map(|leaf| Node { bit: Bit(0), low: leaf, high: leaf }).into(),
+            nodes: [Bdd::FALSE, Bdd::TRUE]
+                .map(|leaf| Node { bit: Bit(0), low: leaf, high: leaf })
+                .into_iter()
+                .collect(),
             lifetimes: vec![Lifetime::Run],
-            choices: HashMap::new(),
-            projections: HashMap::new(),
+            choices: HashMap::default(),
+            projections: HashMap::default(),
             budget: budget.clone(),
             entries: 0,
             exhausted: None,
@@ -184,7 +184,7 @@ impl Diagrams {
 
     /// Values of bits that make the function true whatever the others are. It must be satisfiable.
     pub(super) fn pick(&self, mut function: Bdd) -> Assignment {
-        let mut assignment = Assignment::new();
+        let mut assignment = Assignment::default();
         while function.as_constant().is_none() {
             let Node { bit, low, high } = self.node(function);
             assignment.insert(bit, low == Bdd::FALSE);

@@ -4,10 +4,9 @@
 //! is answered. When a pair is lost, those that relied on it look for other answers. With data,
 //! "related" is a function of the facts about the data.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::bdd::Bdd;
@@ -15,6 +14,7 @@ use super::machine::{Behaviour, Machine, Move, Place};
 use super::states::{Numbering, State};
 use crate::acp::concrete::Test;
 use crate::claim::Reason;
+use crate::collections::{HashMap, IndexMap, IndexSet};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Side {
@@ -54,7 +54,7 @@ impl Side {
 
 impl<'m, 'a> Bisimulation<'m, 'a> {
     pub(super) fn between(machine: &'m mut Machine<'a>, states: [State; 2]) -> Result<Self, Reason> {
-        let mut search = Self { machine, pairs: IndexMap::new(), queue: VecDeque::new() };
+        let mut search = Self { machine, pairs: IndexMap::default(), queue: VecDeque::new() };
         search.position(states);
         while let Some(next) = search.queue.pop_front().filter(|_| search.related() != Bdd::FALSE) {
             search.revise(next);
@@ -75,7 +75,7 @@ impl<'m, 'a> Bisimulation<'m, 'a> {
         let position = entry.index();
         entry.or_insert_with(|| {
             self.queue.push_back(position);
-            Pair { related: Bdd::TRUE, mismatch: None, dependents: IndexSet::new(), is_queued: true }
+            Pair { related: Bdd::TRUE, mismatch: None, dependents: IndexSet::default(), is_queued: true }
         });
         position
     }
@@ -179,7 +179,7 @@ impl<'m, 'a> Bisimulation<'m, 'a> {
 
     /// A test that the left state passes and the right one fails. They must be closed, with the facts fixed.
     pub(super) fn distinction(&mut self) -> Option<Rc<Test>> {
-        self.test(0, &mut HashMap::new())
+        self.test(0, &mut HashMap::default())
     }
 
     /// Every reply led to a pair that was lost before this one, so the recursion ends.

@@ -1,9 +1,5 @@
 //! The values of conditions, under all valuations at once.
 
-use std::collections::HashMap;
-
-use indexmap::IndexMap;
-
 use super::bdd::{Assignment, Bdd, Bit, Diagrams, Lifetime, Node};
 use super::history::{Histories, Memory};
 use super::value::{Selector, Value};
@@ -13,6 +9,7 @@ use crate::acp::term::{Condition, Valuation, Values};
 use crate::acp::truth::Truth;
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Name, Term};
 
 /// How large a formula for the prover may be, without sharing.
@@ -42,9 +39,9 @@ impl<'a> Conditions<'a> {
             algebra,
             histories: Histories::new(algebra.closure(roots)),
             facts,
-            formulas: IndexMap::new(),
-            propositions: IndexMap::new(),
-            named: HashMap::new(),
+            formulas: IndexMap::default(),
+            propositions: IndexMap::default(),
+            named: HashMap::default(),
         }
     }
 

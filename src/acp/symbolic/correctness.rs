@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 
-use indexmap::IndexMap;
-
 use super::bdd::Bdd;
 use super::history::Memory;
 use super::machine::{Machine, Place};
@@ -11,6 +9,7 @@ use super::states::{Label, Numbering, State};
 use crate::acp::concrete::Violation;
 use crate::acp::term::Condition;
 use crate::claim::Reason;
+use crate::collections::IndexMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Point {

@@ -3,16 +3,14 @@
 //! All that matters of a history is the value of each `initial`, `last` and `previous` in it. These
 //! values determine the next ones, so finitely many memories stand for all histories.
 
-use std::collections::HashMap;
 use std::rc::Rc;
-
-use indexmap::{IndexMap, IndexSet};
 
 use super::bdd::{Assignment, Bdd};
 use super::conditions::Conditions;
 use super::value::{Selector, Value};
 use crate::acp::term::{Condition, Moment};
 use crate::acp::truth::Truth;
+use crate::collections::{HashMap, IndexMap, IndexSet};
 use crate::logic::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,8 +59,8 @@ impl<'a> Histories<'a> {
     pub(super) fn new(conditions: Vec<&'a Condition>) -> Self {
         let recalled: IndexSet<&Condition> = conditions.into_iter().filter(|each| each.looks_back()).collect();
         let at_first = |each: &&Condition| if **each == Condition::Initial { Truth::True } else { Truth::Meaningless };
-        let memories = [recalled.iter().map(at_first).collect()].into();
-        Self { recalled, memories, successors: HashMap::new(), reachable: None, free_values: HashMap::new() }
+        let memories = [recalled.iter().map(at_first).collect()].into_iter().collect();
+        Self { recalled, memories, successors: HashMap::default(), reachable: None, free_values: HashMap::default() }
     }
 
     /// The history that an assignment gives to conditions outside every history operator.
@@ -127,7 +125,7 @@ impl Conditions<'_> {
             return known.clone();
         }
         let alphabet = self.algebra.alphabet();
-        let mut arrivals = IndexMap::from([(Memory::EMPTY, None)]);
+        let mut arrivals = IndexMap::from_iter([(Memory::EMPTY, None)]);
         let mut position = 0;
         while let Some((&memory, _)) = arrivals.get_index(position).filter(|_| self.diagrams.spend()) {
             for action in &alphabet {

@@ -6,10 +6,8 @@
 //! whatever a real instance does is one of the moves here, with just the bits of the steps that it
 //! used; and whatever move answers it under those bits is a step of that instance too.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::bdd::{Bdd, Diagrams, Lifetime};
@@ -20,6 +18,7 @@ use crate::acp::algebra::Algebra;
 use crate::acp::data::Facts;
 use crate::acp::term::{Assertion, Event, Operator, Process, Relabelling};
 use crate::budget::Budget;
+use crate::collections::{HashMap, HashSet, IndexMap};
 use crate::logic::{Name, Term, Var};
 
 #[derive(Clone, Copy)]
@@ -82,11 +81,11 @@ impl<'a> Machine<'a> {
         Self {
             conditions: Conditions::new(algebra, assertion.conditions(), facts, budget),
             states: States::default(),
-            behaviours: HashMap::new(),
+            behaviours: HashMap::default(),
             copies: widest.filter(|_| algebra.communication.pairs().next().is_some()).unwrap_or(1),
-            supposed: HashSet::new(),
-            supposed_equations: HashMap::new(),
-            agreements: HashMap::new(),
+            supposed: HashSet::default(),
+            supposed_equations: HashMap::default(),
+            agreements: HashMap::default(),
         }
     }
 
@@ -99,7 +98,7 @@ impl<'a> Machine<'a> {
             return known.clone();
         }
         let Behaviour { meaningless, moves } = self.derive(state, place);
-        let mut guards = IndexMap::new();
+        let mut guards = IndexMap::default();
         for Move { guard, label, target } in moves {
             if guard != Bdd::FALSE && self.diagrams().spend() {
                 let known = guards.entry((label, target)).or_insert(Bdd::FALSE);

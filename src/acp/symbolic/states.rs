@@ -1,13 +1,11 @@
 //! Process terms as numbers, so that they are cheap to compare and to remember.
 
-use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
-use indexmap::IndexSet;
 
 use super::bdd::Bit;
 use super::history::Memory;
 use crate::acp::term::{Condition, Event, Operator, Process, Relabelling};
+use crate::collections::{HashMap, IndexSet};
 use crate::logic::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,11 +1,11 @@
 //! An Earley chart over one row. It shares the parts of rival groupings, so it takes polynomial time however many there
 //! are, and linear time where precedence and associativity leave one.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use super::grammar::{Grammar, Part};
 use super::precedence::Side;
+use crate::collections::HashMap;
 
 /// The work allowed for any row, and in addition for each piece and rule. Only rows with a vast number of groupings need more.
 const BASE_STEPS: usize = 500_000;
@@ -58,7 +58,7 @@ impl Chart {
             grammar,
             chart: Chart::default(),
             waiting: vec![Vec::new(); length + 1],
-            known: HashMap::new(),
+            known: HashMap::default(),
             neighbours: vec![[None, None]; grammar.rules.len()],
             steps_left: BASE_STEPS + STEPS_PER_PIECE_AND_RULE * length * grammar.rules.len(),
         };

@@ -5,7 +5,6 @@ mod pattern;
 mod process;
 
 use std::cell::RefCell;
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -24,6 +23,7 @@ use super::process::{Equation, Process, Profile};
 use super::subsorts::check_local_tops;
 use super::syntax::ast::{self, Items, ProcessName, Title};
 use crate::claim::ClaimKind;
+use crate::collections::HashSet;
 use crate::logic::{Name, PartialVar};
 use crate::notation::{Basic, Context};
 use crate::structure::Part;
@@ -170,7 +170,7 @@ impl Builder<'_, '_> {
     }
 
     fn written(&self, parameters: Vec<PartialVar>, body: Process, span: Span) -> Equation {
-        Equation { parameters, body, span, orders: [self.order.clone()].into() }
+        Equation { parameters, body, span, orders: [self.order.clone()].into_iter().collect() }
     }
 
     fn equation(&self, equation: &ast::Equation) -> Checked<(Profile, Equation)> {

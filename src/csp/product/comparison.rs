@@ -1,11 +1,10 @@
 //! What refinement and determinism ask of the moves at a position.
 
-use indexmap::IndexMap;
-
 use super::normal::Closure;
 use super::position::Step;
 use super::round::Round;
 use super::{Answer, Family, Product, StepKind, Symptom};
+use crate::collections::IndexMap;
 use crate::csp::alphabet::Event;
 use crate::csp::assertion::Model;
 use crate::csp::semantics::{Label, Move, State};
@@ -101,7 +100,7 @@ impl Product<'_> {
             let (state, is_member) = family.instance(&values, rewriter)?;
             Some((state, Term::and([condition.clone(), is_member])))
         };
-        let mut kept = IndexMap::<Family, Term>::new();
+        let mut kept = IndexMap::<Family, Term>::default();
         for (family, condition) in picks(&all, implementation, rewriter).into_iter().filter_map(picked) {
             let known = kept.entry(family).or_insert(Term::truth(false));
             *known = rewriter.simplify(&Term::or([known.clone(), condition]));

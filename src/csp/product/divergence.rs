@@ -1,11 +1,10 @@
 //! Conditions under which the implementation surely diverges, for counterexamples.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::position::Expansion;
 use super::{Position, Product, StepKind, Symptom};
+use crate::collections::HashSet;
 use crate::csp::assertion::Property;
 use crate::csp::semantics::{Label, State};
 use crate::logic::{PartialVar, Substitution, Term};
@@ -39,7 +38,7 @@ impl Product<'_> {
             ways.push(Term::truth(self.spins_blindly(state)));
             // Data that never repeat as terms may do so once one of them is undefined.
             for flag in state.values().flat_map(Term::free_vars).filter(|var| var.sort().is_bool()).unique() {
-                let unset = Substitution::from([(flag.clone(), Term::truth(false))]);
+                let unset = Substitution::from_iter([(flag.clone(), Term::truth(false))]);
                 let state = state.map_values(&mut |_, value| rewriter.substitute(value, &unset));
                 ways.push(Term::and([
                     flag.term().negated(),
@@ -65,7 +64,7 @@ impl Product<'_> {
                 if rewriter.is_defined(value) { var.value.term() } else { var.term() }
             })
         };
-        let (mut path, mut state) = (HashSet::new(), generic(start));
+        let (mut path, mut state) = (HashSet::default(), generic(start));
         while path.len() < MOST_BLIND_STEPS {
             if !path.insert(state.clone()) {
                 return true;

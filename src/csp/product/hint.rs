@@ -3,12 +3,11 @@
 //! Where the implementation reaches the state that a clause names, the specification is narrowed to
 //! one state of which the clause's formula is then proved. So a wrong clause can only lose a proof.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
 use super::normal::{Family, Normaliser};
 use super::position::{Position, Relation};
+use crate::collections::HashMap;
 use crate::csp::assertion::Hint;
 use crate::csp::process::Process;
 use crate::csp::semantics::{Semantics, State};
@@ -32,7 +31,7 @@ pub(super) struct Narrowing {
 
 impl Guide {
     pub(super) fn new(hints: &[Hint], semantics: &Semantics) -> Self {
-        let start = |process: &Process| semantics.start(process, &Substitution::new());
+        let start = |process: &Process| semantics.start(process, &Substitution::default());
         let clause = |hint: &Hint| Clause {
             vars: hint
                 .specification
@@ -94,7 +93,7 @@ impl Guide {
 
 impl Clause {
     fn at(&self, term: &Term, values: &[Term]) -> Term {
-        let mut substitution = Substitution::new();
+        let mut substitution = Substitution::default();
         self.vars.iter().zip(values).for_each(|(var, value)| var.assign(value, &mut substitution));
         term.substitute(&substitution)
     }

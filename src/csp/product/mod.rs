@@ -11,8 +11,6 @@ mod round;
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
 use self::hint::Guide;
 pub(crate) use self::normal::Family;
 use self::normal::{Closure, Normaliser};
@@ -21,6 +19,7 @@ pub(crate) use self::position::{Position, StepKind, Symptom};
 use super::assertion::{Model, Property};
 use super::semantics::{Label, Semantics, State};
 use super::setting::{Check, Interpretation};
+use crate::collections::IndexMap;
 use crate::logic::{Rewriter, Term, Theory, Var};
 use crate::transition::{Cutoff, Pruner, Space};
 

@@ -1,12 +1,12 @@
 //! Normalisation: all the states that a specification may be in after a trace.
 
 use std::cell::Cell;
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
+use crate::collections::{HashMap, HashSet, IndexMap, IndexSet};
 use crate::csp::alphabet::Event;
 use crate::csp::semantics::{Label, Move, Semantics, State};
 use crate::logic::{Rewriter, Solution, Substitution, Term, TermKind, Var, connected};
@@ -88,7 +88,7 @@ pub(super) struct Normaliser<'a> {
 
 impl<'a> Normaliser<'a> {
     pub(super) fn new(semantics: &'a Semantics<'a>) -> Self {
-        Self { semantics, names: VariablePool::default(), closures: HashMap::new(), room: Cell::default() }
+        Self { semantics, names: VariablePool::default(), closures: HashMap::default(), room: Cell::default() }
     }
 
     pub(super) fn closure(&mut self, roots: &[Family]) -> Rc<Closure> {
@@ -113,7 +113,7 @@ impl<'a> Normaliser<'a> {
     /// The families that the event leads to, each with the condition under which it does.
     pub(super) fn after(&mut self, closure: &Closure, event: &Event) -> IndexMap<Family, Term> {
         let rewriter = self.semantics.rewriter;
-        let mut reached = IndexMap::<Family, Vec<Term>>::new();
+        let mut reached = IndexMap::<Family, Vec<Term>>::default();
         for member in &closure.members {
             for step in &member.moves {
                 let Some(own) = step.event() else { continue };
@@ -234,7 +234,7 @@ impl<'a> Normaliser<'a> {
     ) -> (HashMap<usize, Term>, bool) {
         let rewriter = self.semantics.rewriter;
         let leaving = links.iter().into_group_map_by(|link| link.source);
-        let (mut ways, mut is_complete) = (HashMap::<usize, Vec<Term>>::new(), true);
+        let (mut ways, mut is_complete) = (HashMap::<usize, Vec<Term>>::default(), true);
         while let Some((family, way)) = pending.pop_front() {
             let known = ways.entry(family).or_default();
             let is_weaker = |other: &Term| other.conjuncts().iter().all(|part| way.conjuncts().contains(part));

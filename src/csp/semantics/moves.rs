@@ -1,13 +1,13 @@
 //! The moves of a state.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::{Shape, State};
 use crate::budget::Budget;
+use crate::collections::HashMap;
 use crate::csp::alphabet::{Event, EventSet, Port};
 use crate::csp::process::{Binder, Equations, Form, Interface, Process, Profile, renames, renaming_sorts};
 use crate::logic::{PartialVar, Rewriter, Signature, Substitution, Symbol, Term, Var};
@@ -350,7 +350,7 @@ impl<'a> Semantics<'a> {
 }
 
 fn assignment(vars: &[PartialVar], values: &[Term]) -> Substitution {
-    let mut substitution = Substitution::new();
+    let mut substitution = Substitution::default();
     vars.iter().zip(values).for_each(|(var, value)| var.assign(value, &mut substitution));
     substitution
 }

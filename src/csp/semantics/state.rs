@@ -1,11 +1,12 @@
 //! States of a running process.
 
 use std::fmt;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use crate::collections::QuickHasher;
 use crate::csp::alphabet::EventSet;
 use crate::csp::process::{Form, Interface, Process};
 use crate::logic::{PartialVar, Symbol, Term};
@@ -62,7 +63,7 @@ impl From<Shape> for State {
             }
             _ => {}
         }
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = QuickHasher::default();
         shape.hash(&mut hasher);
         let size = 1 + shape.operands().map(State::size).sum::<usize>();
         Self(Arc::new(Node { hash: hasher.finish(), size, shape }))

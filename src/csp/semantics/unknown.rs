@@ -1,7 +1,6 @@
 //! Equations for the processes that have none, and so stand for any process.
 
-use std::collections::HashMap;
-
+use crate::collections::HashMap;
 use crate::csp::alphabet::{EventSet, Port};
 use crate::csp::process::{Binder, Equation, Equations, Form, Process, Profile};
 use crate::logic::{Name, PartialVar, Signature, Sort, Symbol, Term, Totality};
@@ -89,7 +88,7 @@ pub(crate) fn starts_at_most_once(unknown: &Profile, process: &Process, equation
             _ => of_operands.sum::<usize>().min(MANY),
         }
     }
-    let mut counts = HashMap::from([(unknown, 1)]);
+    let mut counts = HashMap::from_iter([(unknown, 1)]);
     loop {
         let before = counts.clone();
         counts.extend(equations.iter().map(|(profile, equation)| (profile, starts(&equation.body, &before))));

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use crate::acp::algebra::Algebra;
@@ -11,6 +10,7 @@ use crate::acp::term::{Condition, Event, Operator, Process, Transition};
 use crate::acp::truth::{Connective, Truth};
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::IndexMap;
 use crate::logic::Term;
 
 /// How many summands may be made on the way. A merge of n actions has n! of them.
@@ -38,7 +38,7 @@ struct Expander<'a> {
 
 impl Expander<'_> {
     fn form(&mut self, process: &Process) -> Result<Arc<Process>, Reason> {
-        let mut guards = IndexMap::<Arc<Process>, Vec<Arc<Condition>>>::new();
+        let mut guards = IndexMap::<Arc<Process>, Vec<Arc<Condition>>>::default();
         for Summand { guard, body } in self.summands(process)? {
             let body = match body {
                 None => Process::Delta.into(),

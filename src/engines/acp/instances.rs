@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use crate::acp::algebra::Algebra;
 use crate::acp::term::{Assertion, Condition, Event, Operator, Process};
+use crate::collections::IndexSet;
 use crate::logic::{Name, Var};
 
 /// How many instances are drawn with each greatest depth.

@@ -3,7 +3,6 @@
 pub(crate) mod basic;
 pub(crate) mod instances;
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -15,6 +14,7 @@ use crate::acp::data::Facts;
 use crate::acp::meaning::{HasBasicForm, Holds};
 use crate::acp::symbolic;
 use crate::claim::{Meaning, Reason, Thoroughness, Verdict};
+use crate::collections::HashSet;
 use crate::kernel::rules::acp::{Evidence, Requirement, Situation, by_basic_form, by_counterexample, by_diagrams};
 use crate::kernel::rules::truth;
 use crate::kernel::{Checked, Finding, Outcome, Rejection, Settlement};
@@ -80,7 +80,7 @@ impl Search<'_> {
     }
 
     fn failing_instance(&mut self) -> Checked<Option<Settlement>> {
-        let (budget, mut asked) = (self.judge.budget(), HashSet::from([Term::truth(true)]));
+        let (budget, mut asked) = (self.judge.budget(), HashSet::from_iter([Term::truth(true)]));
         for bindings in Instances::new(&self.claim.algebra, &self.claim.assertion).all() {
             budget.check()?;
             let requirement = match Requirement::of(self.claim, bindings, &budget.child(budget.question())) {

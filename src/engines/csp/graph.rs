@@ -3,14 +3,14 @@
 //! Each node has the pattern of all the data that reach it. When new data make the pattern more
 //! general, the node is expanded again, so in the end the graph is closed under all steps.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::outline::Outliner;
 use super::pattern::{Instance, Pattern};
+use crate::collections::{HashMap, IndexSet};
 use crate::csp::{Family, Position, Product};
 use crate::engines::systems::Inquiry;
 use crate::kernel::rules::csp::{self as rules, ClosedSet, Link};
@@ -110,7 +110,7 @@ impl<'a> Builder<'a> {
 
     /// The nodes that the final edges reach.
     fn finish(mut self) -> ClosedSet<'a> {
-        let (mut reached, mut nodes) = (IndexSet::from([0]), Vec::new());
+        let (mut reached, mut nodes) = (IndexSet::from_iter([0]), Vec::new());
         while let Some(&id) = reached.get_index(nodes.len()) {
             let (expanded, edges) = self.nodes[id].expansion.take().expect("no node is pending");
             let link = |edge: Edge| {

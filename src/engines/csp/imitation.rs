@@ -1,8 +1,8 @@
 //! A guess at how the specification should answer: with the data that the implementation has.
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
+use crate::collections::{IndexMap, IndexSet};
 use crate::csp::{Answer, Family, State};
 use crate::logic::{PartialVar, Rewriter, Term, Var};
 

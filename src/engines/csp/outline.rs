@@ -1,11 +1,9 @@
 //! Splits a position into its control, of which there are few, and its data.
 
-use std::collections::HashMap;
-
-use indexmap::IndexSet;
 use itertools::Itertools;
 use num_traits::Signed;
 
+use crate::collections::{HashMap, IndexSet};
 use crate::csp::{Family, Position};
 use crate::logic::{Name, Rewriter, Sort, Symbol, Term, TermKind, Var};
 
@@ -44,7 +42,7 @@ pub(super) struct Outliner<'a> {
 
 impl<'a> Outliner<'a> {
     pub(super) fn new(rewriter: &'a Rewriter, precision: Precision, width: Option<usize>) -> Self {
-        Self { rewriter, precision, width, is_crowded: false, holes: HashMap::new(), controls: IndexSet::new() }
+        Self { rewriter, precision, width, is_crowded: false, holes: HashMap::default(), controls: IndexSet::default() }
     }
 
     pub(super) fn has_given_up(&self) -> bool {

@@ -3,11 +3,9 @@
 //! A pattern is the most specific list of terms of which all those data are instances, as in
 //! Plotkin's *A Note on Inductive Generalization*, with the literals that were known of them all.
 
-use std::collections::HashMap;
-
-use indexmap::IndexMap;
 use itertools::Itertools;
 
+use crate::collections::{HashMap, IndexMap};
 use crate::logic::{PartialVar, Rewriter, Sort, Substitution, Term, TermKind, Var};
 use crate::transition::VariablePool;
 
@@ -39,7 +37,7 @@ impl Pattern {
         pool: &mut VariablePool,
         rewriter: &Rewriter,
     ) -> Self {
-        let mut generaliser = Generaliser { rewriter, pool, used: HashMap::new(), variables: IndexMap::new() };
+        let mut generaliser = Generaliser { rewriter, pool, used: HashMap::default(), variables: IndexMap::default() };
         let triples = instances[0].terms.iter().zip(instances[1].terms).zip(names);
         let terms = triples.map(|((a, b), name)| generaliser.common(a, b, name)).collect();
         let bindings: [Binding; 2] = [0, 1]
@@ -81,7 +79,7 @@ impl Pattern {
     }
 
     fn bind(&self, terms: &[Term], rewriter: &Rewriter) -> Option<Binding> {
-        let mut binding = Binding::new();
+        let mut binding = Binding::default();
         let mut pending = self.terms.iter().zip(terms).collect_vec();
         while let Some((pattern, term)) = pending.pop() {
             let fits = if pattern.is_variable() {
@@ -149,7 +147,7 @@ fn differ_in_a_number(a: &Term, b: &Term) -> bool {
 }
 
 fn substitution(binding: &Binding) -> Substitution {
-    let mut values = Substitution::new();
+    let mut values = Substitution::default();
     for (variable, term) in binding {
         match PartialVar::spelt_by(variable) {
             Some(partial) => partial.assign(term, &mut values),
@@ -179,7 +177,7 @@ fn restated(known: &Term, binding: &Binding, rewriter: &Rewriter) -> Vec<Term> {
     if known.as_truth().is_some() {
         return Vec::new();
     }
-    let mut variables = HashMap::new();
+    let mut variables = HashMap::default();
     for (variable, term) in binding.iter().filter(|(_, term)| !rewriter.is_value(term)) {
         variables.insert(term.clone(), variable.clone());
         variables.extend(PartialVar::spelt_by(term).map(|partial| (partial.flag.term(), variable.clone().defined())));

@@ -1,6 +1,5 @@
 //! The order in which proofs and counterexamples are looked for: the cheap ways of each come first.
 
-use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use super::graph::{MOST_CONTROL_STATES, closed_set};
@@ -10,6 +9,7 @@ use super::proof::Attempt;
 use super::witness::Traces;
 use crate::budget::Limit;
 use crate::claim::Reason;
+use crate::collections::HashSet;
 use crate::csp::{Interpretation, Product, Tactics};
 use crate::engines::Judge;
 use crate::engines::systems::{Inference, Inquiry, Search, seem_safe};

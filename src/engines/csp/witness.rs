@@ -1,10 +1,10 @@
 //! What the search for a run needs to know of processes: which positions are alike, how data are
 //! found for a trace, and how it is put into words.
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use crate::claim::{self, Step};
+use crate::collections::{IndexMap, IndexSet};
 use crate::csp::{Event, Family, Label, Move, Position, Product, StepKind, Symptom};
 use crate::engines::systems::{Confirmation, Inquiry, Target};
 use crate::kernel::rules::csp::by_run;
@@ -78,7 +78,7 @@ impl<'a> Target for Traces<'a> {
         let least = inquiry.judge.budget().share(if self.has_suspect { 0.0 } else { SHARE_OF_FIRST_SUSPECT });
         let budget = inquiry.judge.budget().child(inquiry.budget.remaining().max(least.remaining()));
         let (trace, rewriter) = (Trace::of(product.space(), run), product.space().rewriter());
-        let mut probes = Probes { rewriter, variables: IndexMap::new() };
+        let mut probes = Probes { rewriter, variables: IndexMap::default() };
         trace.describe(&mut |term| probes.add(term));
         let pinned = Term::and(probes.variables.iter().map(|(term, variable)| variable.clone().equals(term.clone())));
         // A counterexample with defined values says more to the reader, so it is tried first.

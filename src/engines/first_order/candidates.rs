@@ -1,13 +1,12 @@
 //! Asks Z3 for a structure that may be a model. Whatever it gives is checked elsewhere.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::prepared::Prepared;
 use crate::claim::Reason;
+use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Definition, Sort, Structure, Symbol, Term, TermKind, Value, Var};
 use crate::passes::partiality::Vocabulary;
 use crate::passes::{ModelsOnly, Problem};

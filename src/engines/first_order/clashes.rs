@@ -1,11 +1,10 @@
 //! Clashes that Z3 does not find because no term leads it there, and the axioms that are to blame for one.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::prepared::Prepared;
 use super::proofs::{ProofSearch, Search, with_instances};
+use crate::collections::HashSet;
 use crate::kernel::certificate::Pass;
 use crate::logic::{Axiom, Role, Sentence, Structure, Term, Theory, Var};
 use crate::passes::instances::Instance;

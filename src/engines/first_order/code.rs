@@ -1,8 +1,8 @@
 //! A goal and the rules that it reaches, compiled so that they run without names or allocation.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
+use crate::collections::IndexSet;
 use crate::logic::{Accessor, Builtin, Clause, Structure, Symbol, Term, TermKind, Value, Var};
 
 /// Code shares nothing, so a term that is larger than this as a tree is left to the evaluator.
@@ -68,7 +68,7 @@ struct Compiler<'a> {
 impl Program {
     /// The goal has the variables in its first slots.
     pub(super) fn compile(structure: &Structure, vars: &[Var], formula: &Term) -> Self {
-        let mut compiler = Compiler { structure, constructors: IndexSet::new(), called: IndexSet::new() };
+        let mut compiler = Compiler { structure, constructors: IndexSet::default(), called: IndexSet::default() };
         let (goal, mut functions) = (compiler.whole(formula, vars), Vec::new());
         while let Some(symbol) = compiler.called.get_index(functions.len()).cloned() {
             functions.push(compiler.function(&symbol));

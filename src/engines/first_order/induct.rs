@@ -2,9 +2,9 @@
 
 use std::cell::OnceCell;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
+use crate::collections::{IndexMap, IndexSet};
 use crate::kernel::certificate::{Placeholders, Proof, Scheme};
 use crate::kernel::rules::induction;
 use crate::logic::{Clause, Datatypes, Definitions, Symbol, Term, TermKind, Var};

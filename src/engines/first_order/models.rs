@@ -1,12 +1,12 @@
 //! Makes a structure into a candidate for the kernel, and finds the proofs that its check needs.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::candidates::Instance;
 use super::prepared::Prepared;
 use super::proofs::ProofSearch;
 use crate::claim::Reason;
+use crate::collections::IndexSet;
 use crate::kernel::certificate::{Basis, Candidate, Equation};
 use crate::kernel::rules::countermodel::Examination;
 use crate::kernel::{Checked, Rejection, Task, Witness};

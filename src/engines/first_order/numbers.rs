@@ -1,6 +1,5 @@
 //! Finds out which of a user's sorts and operations are the integers', and proves it.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -9,6 +8,7 @@ use itertools::Itertools;
 use super::prepared::{Carried, Prepared};
 use super::proofs::{ProofSearch, Search, with_instances};
 use crate::claim::Reason;
+use crate::collections::{HashMap, HashSet};
 use crate::kernel::certificate::{Equation, Pass, Proof};
 use crate::kernel::rules::transfer;
 use crate::logic::{
@@ -150,14 +150,14 @@ impl Numbers {
 
     /// A search from the assumptions alone, so that its results hold whichever goals are proved.
     fn proof_search(&self) -> ProofSearch {
-        let mut proofs = ProofSearch::of(&self.prepared.usable(&HashSet::new()));
+        let mut proofs = ProofSearch::of(&self.prepared.usable(&HashSet::default()));
         proofs.patience = 2;
         proofs
     }
 
     fn is_plausible(&self, guess: &Definition, laws: &[Term]) -> bool {
         let carriers = self.prepared.least_carriers().clone();
-        let structure = Structure { carriers, rules: Arc::default(), chosen: HashMap::new(), scramble: None };
+        let structure = Structure { carriers, rules: Arc::default(), chosen: HashMap::default(), scramble: None };
         let (step, mut rng) = (Step::inlining(&Default::default(), vec![guess.clone()]), fastrand::Rng::with_seed(1));
         let mut evaluator = structure.evaluator(0).guessing();
         let mut is_confirmed = false;

@@ -1,12 +1,12 @@
 //! A theory as the searches need it: the kernel's encoding, and what they have learnt about it.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::HashMap;
 use std::ops::Deref;
 use std::rc::Rc;
 
 use super::numbers::Numbers;
 use crate::claim::Reason;
+use crate::collections::HashMap;
 use crate::kernel::certificate::{Pass, Proof, Transfer};
 use crate::kernel::rules::transfer::{self, Transferred};
 use crate::kernel::{Checked, Rejection, Stage};

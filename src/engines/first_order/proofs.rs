@@ -1,12 +1,13 @@
 //! Proofs of flat goals: by Z3 from the facts and the lemmas so far, and by induction.
 
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
 use super::induct::{self, Induction, Inspection};
 use crate::claim::Reason;
+use crate::collections::HashMap;
 use crate::kernel::certificate::{Lemma, Placeholders, Proof, Scheme};
 use crate::kernel::rules::{self, extensionality};
 use crate::logic::Term;

@@ -1,11 +1,11 @@
 //! Random formulas about lists of integers, on which the searches for counterexamples are tested.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use fastrand::Rng;
 
 use super::code::Bindings;
+use crate::collections::HashMap;
 use crate::logic::{
     Builtin, Carriers, Clause, Constructor, Datatypes, Generated, Name, Sort, Structure, Symbol, Term, Value, Var,
 };
@@ -43,14 +43,14 @@ impl Lists {
             (&rises, vec![&y, &pair], Builtin::Less.of([y.clone(), x.clone()]), of(&rises, &[&x, &k])),
             (&rises, vec![&y, &pair], always.clone(), Term::truth(false)),
         ];
-        let mut rules: HashMap<Symbol, Vec<Clause>> = HashMap::new();
+        let mut rules: HashMap<Symbol, Vec<Clause>> = HashMap::default();
         for (symbol, patterns, guard, value) in clauses {
             let patterns = patterns.into_iter().cloned().collect();
             rules.entry(symbol.clone()).or_default().push(Clause { symbol: symbol.clone(), patterns, guard, value });
         }
         let block = Generated::new(&[list], &[&nil, &cons].map(|symbol| Constructor::Operation(symbol.clone())), true);
         let carriers = Carriers::new(Arc::new(Datatypes::new(vec![block])), []);
-        let structure = Structure { carriers, rules: Arc::new(rules), chosen: HashMap::new(), scramble: Some(0) };
+        let structure = Structure { carriers, rules: Arc::new(rules), chosen: HashMap::default(), scramble: Some(0) };
         Self { structure, nil, cons, append, sum, rises, vars: vars.into() }
     }
 

@@ -3,9 +3,9 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
+use crate::collections::IndexSet;
 use crate::engines::Judge;
 use crate::engines::systems::{Inquiry, Unknown, find_ranking, reachability, weaken, within_share};
 use crate::kernel::rules::relational::{Comparison, Study};
@@ -197,7 +197,7 @@ impl Learner {
         let once_moved = unknown.facts.iter().map(|fact| Term::or([stays.clone(), fact.clone()])).collect_vec();
         unknown.facts.extend(once_moved);
         let unknowns = [unknown];
-        let clauses = reachability(&system, &IndexSet::from([0]), &unknowns);
+        let clauses = reachability(&system, &IndexSet::from_iter([0]), &unknowns);
         let found = weaken(inquiry.with_share(1.0 - STAGE), &unknowns, &clauses)?.pop()?;
         let valid = Term::and([side.valid(&side.now()), side.valid(&side.next())]);
         Some(inquiry.with_share(STAGE).concise(&found.body, &valid))

@@ -1,6 +1,5 @@
 //! The order in which a refinement is attacked when no simulation is claimed: the cheap ways come first.
 
-use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use itertools::Itertools;
@@ -10,6 +9,7 @@ use super::internal::Sides;
 use super::simulation::{self, LONG_RUNS};
 use super::witness::Aim;
 use crate::claim::Reason;
+use crate::collections::HashSet;
 use crate::engines::Judge;
 use crate::engines::systems::{Inquiry, Search, is_finite, within_share};
 use crate::kernel::rules::relational::{Comparison, Listing, Visit};
@@ -49,7 +49,7 @@ pub(super) fn settle(sides: &mut Sides, judge: &mut dyn Judge) -> Checked<Settle
     let (inquiry, search) =
         (Inquiry::new(judge, comparison.pair().theory(), REST), Aim::Refinement(comparison).search());
     let mut strategy =
-        Strategy { sides, comparison, inquiry, listing: None, search, tried: HashSet::new(), limit: None };
+        Strategy { sides, comparison, inquiry, listing: None, search, tried: HashSet::default(), limit: None };
     let why = "no simulation and no distinguishing run was found; give a direction and a relation with `via`";
     if let ControlFlow::Break(settlement) = strategy.run() {
         return Ok(settlement);

@@ -1,8 +1,8 @@
 //! Candidate facts about some variables.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
+use crate::collections::IndexSet;
 use crate::logic::{Builtin, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Var};
 
 /// More candidates than this of one kind cost more time than they are likely to repay.

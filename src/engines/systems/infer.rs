@@ -4,13 +4,14 @@
 //! candidate facts that are false there are dropped, as in Flanagan and Leino's *Houdini, an
 //! Annotation Assistant for ESC/Java*, and the linear equations are widened to take it in.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::affine::Hull;
 use super::{Inquiry, Unknown};
+use crate::collections::HashMap;
 use crate::engines::HornProblem;
 use crate::kernel::Exploration;
 use crate::kernel::rules::systems::Assistant;
@@ -72,7 +73,7 @@ fn expand(term: &Term, definitions: &[Definition]) -> Term {
 pub(crate) fn weaken(inquiry: &mut Inquiry, unknowns: &[Unknown], clauses: &[Clause]) -> Option<Vec<Definition>> {
     let guesses = unknowns.iter().map(|unknown| (&unknown.symbol, Guess::new(unknown))).collect();
     let mut search = Search { inquiry, guesses };
-    let mut readers = HashMap::<Symbol, Vec<usize>>::new();
+    let mut readers = HashMap::<Symbol, Vec<usize>>::default();
     for (index, clause) in clauses.iter().enumerate() {
         clause.body.symbols().into_iter().for_each(|symbol| readers.entry(symbol).or_default().push(index));
     }

@@ -1,11 +1,11 @@
 //! Cheap questions to the judge, within a budget.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use crate::budget::Budget;
+use crate::collections::{HashMap, HashSet};
 use crate::engines::Judge;
 use crate::kernel::rules::systems::Assistant;
 use crate::kernel::{Exploration, Theorem};
@@ -38,7 +38,7 @@ impl<'a> Inquiry<'a> {
     /// An inquiry with this fraction of the time that the judge has left.
     pub(crate) fn new(judge: &'a mut dyn Judge, theory: &Arc<Theory>, fraction: f64) -> Self {
         let budget = judge.budget().share(fraction);
-        Self { judge, theory: Arc::clone(theory), budget, pruned: HashMap::new() }
+        Self { judge, theory: Arc::clone(theory), budget, pruned: HashMap::default() }
     }
 
     /// The same inquiry, from now on with this fraction of the time that the judge has left.
@@ -124,5 +124,5 @@ pub(crate) fn is_finite(theory: &Theory, sort: &Sort) -> bool {
         let mut args = member.alternatives.iter().flat_map(|alternative| alternative.constructor.args());
         args.all(|arg| within(datatypes, arg, enclosing)) && enclosing.remove(sort)
     }
-    within(&Datatypes::of(theory), sort, &mut HashSet::new())
+    within(&Datatypes::of(theory), sort, &mut HashSet::default())
 }

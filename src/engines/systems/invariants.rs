@@ -1,10 +1,10 @@
 //! The search for invariants of a system: a formula for each location that keeps its faults out of reach.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{Clause, Inquiry, Unknown, solve_horn, weaken};
 use crate::budget::Budget;
+use crate::collections::IndexSet;
 use crate::logic::{Builtin, Rewriter, Term, Var, reachable};
 use crate::transition::{Location, LocationId, System};
 
@@ -101,7 +101,7 @@ impl Invariants<'_> {
     /// For each location, formulas that would rule out its faults and those a few steps on.
     fn preconditions(&self, budget: &Budget) -> Vec<IndexSet<Term>> {
         let locations = &self.system.locations;
-        let mut preconditions = vec![IndexSet::new(); locations.len()];
+        let mut preconditions = vec![IndexSet::default(); locations.len()];
         let add = |preconditions: &mut IndexSet<Term>, id: usize, formula: Term| {
             let others = formula.free_vars().into_iter().filter(|var| !locations[id].vars.contains(var)).collect_vec();
             let closed = self.rewriter.forall(&others, &formula);

@@ -3,10 +3,10 @@
 //! Among the transitions of a cycle, a measure that none increases rules out an endless use of those
 //! that decrease it. These are removed, and the search goes on with the cycles that remain.
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::{Inquiry, Unknown};
+use crate::collections::IndexMap;
 use crate::kernel::rules::systems::{Cut, Ranking};
 use crate::logic::{Builtin, Sort, Term, TermKind, Theory, Var};
 use crate::transition::{Edge, Location, LocationId, Measure, System};

@@ -2,13 +2,14 @@
 //! nothing, so the guards along a run say exactly for which data the fault arises.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, HashSet};
+use std::collections::BinaryHeap;
 use std::hash::Hash;
 use std::rc::Rc;
 
 use itertools::Itertools;
 
 use super::Inquiry;
+use crate::collections::{HashMap, HashSet};
 use crate::kernel::rules::systems::{Expanded, Run, Unfolding};
 use crate::logic::Term;
 use crate::transition::{Cutoff, Space};

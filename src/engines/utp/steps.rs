@@ -1,6 +1,5 @@
 //! The steps that are taken on one case of a law.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,6 +7,7 @@ use super::templates::Size;
 use super::witness;
 use crate::budget::Budget;
 use crate::claim::Reason;
+use crate::collections::HashSet;
 use crate::engines::Judge;
 use crate::kernel::rules::utp::{Expanded, InductionStep, Proof, Subgoal, by_countermodel};
 use crate::kernel::{Checked, Outcome, Rejection, Settlement, Theorem};
@@ -40,7 +40,7 @@ pub(super) struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub(super) fn new(judge: &'a mut dyn Judge, laws: &'a Expanded) -> Self {
-        Self { judge, laws, proof: Proof::default(), inducted: HashSet::new(), lacked_memory: false }
+        Self { judge, laws, proof: Proof::default(), inducted: HashSet::default(), lacked_memory: false }
     }
 
     pub(super) fn proof(&self) -> &Proof {

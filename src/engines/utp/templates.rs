@@ -3,10 +3,9 @@
 //! Quantifiers over traces and sets are cut down too, so the result keeps neither proofs nor
 //! counterexamples. It only suggests values.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
+use crate::collections::HashMap;
 use crate::logic::{Sort, Symbol};
 use crate::utp::formula::{Carrier, Expr, Op, Variable};
 use crate::utp::meaning::Concrete;
@@ -57,7 +56,14 @@ pub(super) struct Templates<'a> {
 
 impl<'a> Templates<'a> {
     pub(super) fn new(size: Size, elements: &'a HashMap<Sort, Vec<Symbol>>, simplifier: Simplifier<'a>) -> Self {
-        Self { size, elements, simplifier, parameters: Vec::new(), traces: HashMap::new(), done: HashMap::new() }
+        Self {
+            size,
+            elements,
+            simplifier,
+            parameters: Vec::new(),
+            traces: HashMap::default(),
+            done: HashMap::default(),
+        }
     }
 
     /// A template for each variable, and the formula at those templates, with no trace or set left in it.

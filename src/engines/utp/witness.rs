@@ -1,6 +1,5 @@
 //! The search for predicates and an observation that break a law.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,6 +7,7 @@ use itertools::Itertools;
 
 use super::templates::{Size, Templates};
 use crate::claim::Thoroughness;
+use crate::collections::HashMap;
 use crate::engines::{Consistency, Judge};
 use crate::kernel::rules::utp::{Expanded, Instance, Question, Universe, by_witness};
 use crate::kernel::{Checked, Exploration, Outcome, Rejection, Settlement};

@@ -4,12 +4,12 @@
 //! over infinitely many values is proved instead, in a theory that has this structure as a model.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
 
 use itertools::Itertools;
 
 use super::first_order::Task;
 use super::proof::{Checker, is_flat};
+use crate::collections::HashMap;
 use crate::kernel::certificate::{Argument, Basis, Candidate, Proof};
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Rejection, Witness, require};

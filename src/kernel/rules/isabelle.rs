@@ -3,7 +3,6 @@
 //! The kernel writes the session into a folder of its own, runs the command, and reads what `templates/check.ML`
 //! says there about the goals that it was given.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
@@ -14,6 +13,7 @@ use itertools::Itertools;
 
 use crate::budget::Budget;
 use crate::claim::Meaning;
+use crate::collections::HashMap;
 use crate::kernel::outcome::Sequent;
 use crate::kernel::{Finding, Outcome, Settlement, Summary, Theorem};
 use crate::logic::{Obligation, Opaque, Sentence};
@@ -167,7 +167,8 @@ impl Session {
             _ => None,
         });
         let mentions = mentions.counts();
-        let subjects: HashMap<_, _> = self.jobs.iter().flat_map(Job::goals).into_group_map();
+        let subjects: HashMap<_, _> =
+            self.jobs.iter().flat_map(Job::goals).into_group_map_with_hasher(Default::default());
         let subject = |key| subjects.get(&key).and_then(|same| same.iter().exactly_one().ok().copied().flatten());
         let read = |fields: &Vec<&str>| {
             let job = self.jobs.iter().position(|job| job.theory == fields[0])?;

@@ -1,6 +1,5 @@
 //! Invariants and rankings of small counters, against their states listed one by one.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,6 +7,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::budget::Budget;
+use crate::collections::HashSet;
 use crate::engines::{Inquiry, Judge, Prover, find_ranking};
 use crate::kernel::rules::systems::{Assistant, Cut, Evidence, Ranking, Run, Unfolding, invariant, ranking};
 use crate::kernel::rules::truth;
@@ -197,7 +197,7 @@ fn a_certificate_must_fit_its_system_and_a_theorem_its_premise() {
     assert_invalid(invariant::check(&theory, &system, &[between(1, 2)], "Step", &mut by_pretence));
 
     let by = |location, measure: &Term, falling| {
-        let cut = Cut { measures: [(location, Measure(measure.clone()))].into(), falling };
+        let cut = Cut { measures: [(location, Measure(measure.clone()))].into_iter().collect(), falling };
         Ranking { impossible: Vec::new(), cuts: vec![cut] }
     };
     for ranking in

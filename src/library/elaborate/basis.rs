@@ -3,13 +3,12 @@
 //! It is one only if all units of the architecture can be built around it. So a counterexample counts once it is
 //! proved that each declared unit exists, whatever it is given, and that each argument fits.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
+use crate::collections::{HashSet, IndexMap};
 use crate::structure::{Entailment, Expansions, Goals, Proviso, Spec, Translation};
 
 const INEXACT: &str = "the units' specifications do not show it, but the way that they are built may";

@@ -2,12 +2,11 @@
 //!
 //! As in CASL, the morphism keeps as many names as it can, and must then be the only one.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::symbol_map::Wishes;
+use crate::collections::HashMap;
 use crate::logic::{Name, Sort, Symbol, Totality};
 use crate::structure::{Item, Spec, Translation};
 use crate::syntax::{Diagnostic, Id, Span};
@@ -162,7 +161,7 @@ impl<'a> Search<'a> {
             demands[level(&item.profile())].push(Demand::Symbol(item));
         }
         let offers = fitting.target.items().filter(is_symbol).chain(fitting.numerals());
-        let offers = offers.into_group_map_by(|item| (item.kind(), item.profile()));
+        let offers = offers.into_group_map_by_with_hasher(|item| (item.kind(), item.profile()), Default::default());
         Ok(Self { fitting, offers, choices, demands, current, best: Vec::new(), steps: 0 })
     }
 
@@ -235,7 +234,7 @@ impl<'a> Search<'a> {
     }
 
     fn with_symbols(&self, mut translation: Translation) -> Result<Translation, Diagnostic> {
-        let mut own_names = HashMap::new();
+        let mut own_names = HashMap::default();
         for demand in self.demands.iter().flatten() {
             let Demand::Symbol(item) = demand else { continue };
             let (_, images) = self.images(item, &translation).expect("the search has met every demand");

@@ -1,6 +1,5 @@
 //! Generic specifications and views, and their instances.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -9,6 +8,7 @@ use super::fitting::Fitting;
 use super::symbol_map::{Wish, Wishes, overloads, wishes};
 use super::{Checked, Elaborator, conflict};
 use crate::claim::ClaimKind;
+use crate::collections::{HashMap, HashSet};
 use crate::library::ast::{Argument, Generics, MapRule, Reference, SpecExpr, Word};
 use crate::library::scope::{Generic, Meaning, View};
 use crate::logic::Name;
@@ -189,9 +189,13 @@ pub(super) fn check_arity(name: &Word, parameters: usize, arguments: usize) -> R
 pub(super) fn instantiation(body: &Spec, actuals: &[Actual], span: Span) -> Result<Translation, Diagnostic> {
     let fitted = fitted_items(body, actuals, span)?;
     let moved = fitted.iter().filter(|(from, to)| from.name().text() != to.name().text());
-    let new_names =
-        moved.clone().map(|(from, to)| (from.name().text(), to.name().text())).sorted().dedup().into_group_map();
-    let mut followers = HashMap::new();
+    let new_names = moved
+        .clone()
+        .map(|(from, to)| (from.name().text(), to.name().text()))
+        .sorted()
+        .dedup()
+        .into_group_map_with_hasher(Default::default());
+    let mut followers = HashMap::default();
     for (from, to) in moved.sorted_by_key(|(from, _)| from.to_string()) {
         followers.extend(overloads(body, from).into_iter().map(|related| (related, to.name().text())));
     }
@@ -211,7 +215,7 @@ pub(super) fn instantiation(body: &Spec, actuals: &[Actual], span: Span) -> Resu
 
 /// The image of each item of the formal parameters, as the body has it.
 fn fitted_items(body: &Spec, actuals: &[Actual], span: Span) -> Result<HashMap<Item, Item>, Diagnostic> {
-    let mut fitted = HashMap::<Item, Item>::new();
+    let mut fitted = HashMap::<Item, Item>::default();
     for actual in actuals {
         for item in actual.formal.items() {
             let (image, item) = (actual.translation.item(&item), body.counterpart(&item).unwrap_or(item));
@@ -274,7 +278,7 @@ fn check_sharing(body: &Spec, actuals: &[Actual], translation: &Translation, spa
 
 /// A warning if the fitting gives the same name and profile to a symbol of the body and an unrelated one.
 fn merged_symbols(body: &Spec, actuals: &[Actual], translation: &Translation, span: Span) -> Option<Diagnostic> {
-    let mut origins = HashMap::<Item, Item>::new();
+    let mut origins = HashMap::<Item, Item>::default();
     let is_own = |item: &Item| !actuals.iter().any(|actual| actual.formal.declares(item));
     body.items().find_map(|item| {
         let other = origins.insert(translation.item(&item), item.clone())?;

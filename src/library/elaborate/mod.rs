@@ -11,7 +11,6 @@ mod symbol_map;
 mod unit;
 mod value;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use checked::{Checked, conflict};
@@ -24,6 +23,7 @@ use super::scope::{Generic, Meaning, Scope};
 use super::{Link, Outcome};
 use crate::casl::GlobalAnnotations;
 use crate::claim::ClaimKind;
+use crate::collections::HashMap;
 use crate::notation::PendingClaim;
 use crate::structure::{Goals, Item, Spec, Translation};
 use crate::syntax::{Source, Span};
@@ -56,7 +56,7 @@ impl<'a> Elaborator<'a> {
         annotations: &'a GlobalAnnotations,
         outcome: &'a mut Outcome,
     ) -> Self {
-        let (name, claim_names) = (name.to_owned(), HashMap::new());
+        let (name, claim_names) = (name.to_owned(), HashMap::default());
         let (declared, refinement_steps) = (Vec::new(), Vec::new());
         Self {
             name,

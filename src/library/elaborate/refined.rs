@@ -1,12 +1,9 @@
 //! What is known of a unit that is being refined.
 
-use std::collections::HashMap;
-
-use indexmap::IndexMap;
-
 use super::basis::Origin;
 use super::checked::{Checked, conflict};
 use super::value::UnitValue;
+use crate::collections::{HashMap, IndexMap};
 use crate::library::ast::Word;
 use crate::structure::{Item, Spec, Translation};
 use crate::syntax::{Diagnostic, Span};
@@ -39,7 +36,7 @@ impl Refined {
             start: value.clone(),
             end: value,
             to_end: Translation::default(),
-            components: IndexMap::new(),
+            components: IndexMap::default(),
             imports: None,
         }
     }
@@ -84,7 +81,7 @@ impl Refined {
 impl Refinement {
     pub(super) fn rebuilt(&self) -> Self {
         match self {
-            Self::Unit(refined) => Self::Unit(refined.rebuilt(&mut HashMap::new()).into()),
+            Self::Unit(refined) => Self::Unit(refined.rebuilt(&mut HashMap::default()).into()),
             components => components.clone(),
         }
     }

@@ -2,7 +2,6 @@
 //!
 //! After Mossakowski, Sannella and Tarlecki, "A Simple Refinement Language for CASL".
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::fitting::with_numerals;
@@ -11,6 +10,7 @@ use super::symbol_map::{Wishes, wishes};
 use super::unit::define_unit;
 use super::value::{Unit, UnitValue, Units};
 use super::{Checked, Elaborator, conflict};
+use crate::collections::IndexMap;
 use crate::library::ast::{ArchSpec, RefinementExpr, RefinementKind, UnitItem, UnitSpec};
 use crate::library::scope::Meaning;
 use crate::structure::{Entailment, Goals, Spec, Translation};
@@ -25,7 +25,7 @@ impl Elaborator<'_> {
                 other => return Err(other.is_no("an architectural specification", name).into()),
             },
         };
-        let (mut units, mut components) = (Units::new(), IndexMap::new());
+        let (mut units, mut components) = (Units::default(), IndexMap::default());
         for item in items {
             match item {
                 UnitItem::Defined(name, expression) => {
@@ -85,7 +85,7 @@ impl Elaborator<'_> {
                 Ok(Refinement::Unit(self.step(source, &wishes, target, doubt, expression.span)?.into()))
             }
             RefinementKind::Components(components) => {
-                let mut refinements = IndexMap::new();
+                let mut refinements = IndexMap::default();
                 for (name, refinement) in components {
                     if refinements.insert(name.value.clone(), self.refinement(refinement)?).is_some() {
                         return Err(Diagnostic::error(format!("`{}` is refined twice", name.value), name.span).into());
@@ -135,7 +135,7 @@ impl Elaborator<'_> {
                 Ok(Refinement::Unit(whole))
             }
             (first, Refinement::Unit(second)) => {
-                Ok(Refinement::Unit(self.step(first.into_unit(span)?, &Wishes::new(), *second, None, span)?.into()))
+                Ok(Refinement::Unit(self.step(first.into_unit(span)?, &Wishes::default(), *second, None, span)?.into()))
             }
         }
     }

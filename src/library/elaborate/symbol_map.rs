@@ -1,11 +1,9 @@
 //! What `with`, `hide` and `reveal` do to a specification.
 
-use std::collections::HashSet;
-
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::{Checked, Elaborator, conflict};
+use crate::collections::{HashSet, IndexMap};
 use crate::library::ast::{MapRule, SymbolMap, SymbolPattern};
 use crate::logic::{Name, Totality};
 use crate::structure::{Item, Spec, Translation};
@@ -46,7 +44,7 @@ impl Elaborator<'_> {
 }
 
 fn hidden(spec: &Spec, patterns: &[SymbolPattern], context: &Spec, span: Span) -> Checked<Spec> {
-    let mut hidden = HashSet::new();
+    let mut hidden = HashSet::default();
     for pattern in patterns {
         let items = matching(spec, pattern)?;
         if let Some(item) = items.iter().find(|item| context.declares(item)) {
@@ -58,7 +56,7 @@ fn hidden(spec: &Spec, patterns: &[SymbolPattern], context: &Spec, span: Span) -
 }
 
 fn revealed(spec: &Spec, rules: &[MapRule], context: &Spec, span: Span) -> Checked<Spec> {
-    let mut shown = HashSet::new();
+    let mut shown = HashSet::default();
     for rule in rules {
         for item in matching(spec, &rule.from)? {
             shown.extend(item.profile().into_iter().map(Item::Sort));
@@ -105,7 +103,7 @@ fn renaming(wishes: &Wishes, context: &Spec) -> Checked<Translation> {
 /// What the rules ask of each item. A rule with a profile goes before one without, takes along the
 /// operations that overload its own unless `context` has them, and maps the sorts in the profile.
 pub(super) fn wishes<'a>(spec: &Spec, rules: &'a [MapRule], context: &Spec) -> Checked<Wishes<'a>> {
-    let (mut precise, mut general) = (Wishes::new(), Wishes::new());
+    let (mut precise, mut general) = (Wishes::default(), Wishes::default());
     for rule in rules {
         let name = rule.to.as_ref().unwrap_or(&rule.from).name.to_string();
         let wish = Wish { name, pattern: rule.to.as_ref(), span: rule.from.span };

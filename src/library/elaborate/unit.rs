@@ -1,7 +1,5 @@
 //! The meaning of unit specifications and unit terms.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
 use super::basis::{Basis, Origin};
@@ -9,6 +7,7 @@ use super::instance::{check_arity, instantiation};
 use super::symbol_map::wishes;
 use super::value::{Unit, UnitType, UnitValue, Units, unshared};
 use super::{Checked, Elaborator, conflict};
+use crate::collections::HashMap;
 use crate::library::ast::{MapRule, UnitExpr, UnitItem, UnitSpec, UnitTerm, UnitTermKind, Word};
 use crate::library::scope::Meaning;
 use crate::structure::{Item, Spec};
@@ -35,7 +34,7 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn unit_expression(&mut self, expression: &UnitExpr, units: &Units) -> Checked<UnitValue> {
-        let (first, mut shared) = (Origin::fresh(), HashMap::new());
+        let (first, mut shared) = (Origin::fresh(), HashMap::default());
         let (mut inner, mut parameters) = (units.clone(), Vec::new());
         for (name, unit_spec) in &expression.bindings {
             let of = self.unit_type(unit_spec, &Spec::default())?;
@@ -109,7 +108,7 @@ impl Elaborator<'_> {
             return Ok(function.result.clone());
         }
         let (mut values, mut actuals, mut fittings, mut replaced) =
-            (Vec::new(), Vec::new(), Vec::new(), HashMap::new());
+            (Vec::new(), Vec::new(), Vec::new(), HashMap::default());
         let (mut fits, mut carriers) = (Basis::default(), Vec::new());
         for (formal, (term, rules)) in function.parameters.iter().zip(arguments) {
             let (value, nothing) = (self.unit_term(term, units)?, Spec::default());

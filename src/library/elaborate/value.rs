@@ -3,12 +3,9 @@
 //! Units may be put together only where they agree. So each symbol of a unit has an origin, and
 //! two symbols that get one name must have one origin. Every application makes new origins.
 
-use std::collections::{HashMap, HashSet};
-
-use indexmap::IndexMap;
-
 use super::basis::{Basis, Origin};
 use super::checked::{Checked, conflict, within_limits};
+use crate::collections::{HashMap, HashSet, IndexMap};
 use crate::structure::{Goals, Item, Spec};
 use crate::syntax::{Diagnostic, Span};
 
@@ -65,7 +62,7 @@ impl Unit {
         if let Some(item) = newly_related(&spec, &origins) {
             return Err(unshared(&item, span).into());
         }
-        let mut merged = HashMap::new();
+        let mut merged = HashMap::default();
         let origins = origins.into_iter().flatten().filter(|(item, _)| !item.is_builtin());
         let clashes = origins.filter(|(item, origin)| *merged.entry(item.clone()).or_insert(*origin) != *origin);
         if let Some((item, _)) = clashes.min_by_key(|(item, _)| (item.profile().len(), item.to_string())) {

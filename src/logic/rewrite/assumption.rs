@@ -1,9 +1,8 @@
 //! Using what a formula says on other terms.
 
-use std::collections::HashMap;
-
 use super::Rewriter;
 use super::connectives::{mirrored, negation};
+use crate::collections::HashMap;
 use crate::logic::{Term, TermKind};
 
 pub(crate) struct Assumption<'a> {
@@ -35,7 +34,7 @@ impl Assumption<'_> {
 impl Rewriter {
     /// What a rewritten formula says, ready for use on other terms.
     pub(crate) fn assume(&self, known: &Term) -> Assumption<'_> {
-        let mut replacements = HashMap::new();
+        let mut replacements = HashMap::default();
         for form in known.conjuncts().iter().flat_map(|literal| [literal.clone()].into_iter().chain(mirrored(literal)))
         {
             if let TermKind::Equal(term, value) = form.kind()

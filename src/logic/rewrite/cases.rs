@@ -3,9 +3,8 @@
 //!
 //! Users write proofs about the obligations that are made here, so a new rule breaks stored proofs.
 
-use std::collections::HashSet;
-
 use super::one_point::{Formula, Pin, pins};
+use crate::collections::HashSet;
 use crate::logic::{Builtin, Signature, Sort, Term, TermKind, Var};
 
 /// A formula is split into at most this many cases.
@@ -38,7 +37,8 @@ impl Case {
         let used: Vec<Var> = self.values.iter().chain([&self.condition]).flat_map(Term::free_vars).collect();
         self.choices.retain(|var| used.contains(var));
         let parts = self.condition.conjuncts();
-        let split = parts.iter().enumerate().filter(|(_, part)| hides_pin(part, &self.choices, &mut HashSet::new()));
+        let split =
+            parts.iter().enumerate().filter(|(_, part)| hides_pin(part, &self.choices, &mut HashSet::default()));
         let mut split = split.map(|(index, part)| (index, alternatives(part)));
         let Some((index, branches)) = split.find(|(_, branches)| (2..=most).contains(&branches.len())) else {
             return vec![self];

@@ -1,10 +1,8 @@
 //! Negation, conjunction and disjunction.
 
-use std::collections::HashMap;
-
-use indexmap::IndexSet;
 use itertools::Itertools;
 
+use crate::collections::{HashMap, IndexSet};
 use crate::logic::{Term, TermKind};
 
 /// The distinct parts, or `None` if one is the negation of another.
@@ -28,7 +26,7 @@ pub(super) fn negation(formula: &Term) -> Term {
         done.insert(formula, result.clone());
         result
     }
-    walk(formula, &mut HashMap::new())
+    walk(formula, &mut HashMap::default())
 }
 
 /// The equation with its sides exchanged, also under a negation.
@@ -44,7 +42,7 @@ pub(super) fn mirrored(literal: &Term) -> Option<Term> {
 /// absorb, and with what the parts say of each other's parts filled in.
 pub(super) fn junction(unit: bool, parts: &[Term]) -> Term {
     let join = |unit: bool, parts: Vec<Term>| if unit { Term::and(parts) } else { Term::or(parts) };
-    let mut kept = IndexSet::<Term>::new();
+    let mut kept = IndexSet::<Term>::default();
     let has = |kept: &IndexSet<Term>, part: &Term| {
         kept.contains(part) || mirrored(part).is_some_and(|other| kept.contains(&other))
     };

@@ -1,7 +1,6 @@
 //! Rewriting that only suggests lemmas. It takes every term as defined and every law as true, so it is not exact.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -10,6 +9,7 @@ use super::connectives::mirrored;
 use super::equations::decomposed;
 use super::plain::folded;
 use super::walk::{Knowledge, Walk};
+use crate::collections::HashMap;
 use crate::logic::{Clause, Datatypes, Substitution, Symbol, Term, TermKind};
 
 /// The nodes that are visited for one term. Each undecided case of a definition doubles them.
@@ -38,7 +38,7 @@ impl Guesser {
         let rule = |c: Clause| {
             (c.symbol.clone(), Rule { guard: c.guard.clone(), left: c.head(), right: c.value.clone(), is_case: true })
         };
-        Self { datatypes, rules: clauses.map(rule).into_group_map() }
+        Self { datatypes, rules: clauses.map(rule).into_group_map_with_hasher(Default::default()) }
     }
 
     /// Takes a law as a rule, if one of its sides is plainly the simpler.

@@ -52,7 +52,7 @@ impl Pin<Term> {
 
     /// It keeps the meaning only where [`Self::member`] is defined.
     pub(crate) fn substitution(&self) -> Substitution {
-        Substitution::from([(self.var.clone(), self.member())])
+        Substitution::from_iter([(self.var.clone(), self.member())])
     }
 }
 

@@ -35,7 +35,7 @@ impl Solution {
         if !partial.vars().iter().all(is_solvable) || !partial.is_whole_in(&self.guard) {
             return None;
         }
-        let (member, mut values) = (value.clone().cast(partial.sort()), Substitution::new());
+        let (member, mut values) = (value.clone().cast(partial.sort()), Substitution::default());
         partial.assign(&member, &mut values);
         Some((values, if member == value { Term::truth(true) } else { value.defined().implies(member.defined()) }))
     }
@@ -44,7 +44,7 @@ impl Solution {
 impl Rewriter {
     /// Replaces the choices that the guard allows only one value.
     pub(crate) fn solve(&self, choices: Vec<Var>, guard: &Term) -> Solution {
-        let mut solution = Solution { choices, guard: self.simplify(guard), values: Substitution::new() };
+        let mut solution = Solution { choices, guard: self.simplify(guard), values: Substitution::default() };
         while let Some((values, condition)) = solution.pinned() {
             solution = self.fix(&solution, values, condition);
         }
@@ -80,7 +80,7 @@ impl Rewriter {
                 cases.push(solution);
                 continue;
             };
-            let case = |value| self.fix(&solution, Substitution::from([(var.clone(), value)]), Term::truth(true));
+            let case = |value| self.fix(&solution, Substitution::from_iter([(var.clone(), value)]), Term::truth(true));
             pending.extend(values.into_iter().rev().map(case).filter(|case| case.guard.as_truth() != Some(false)));
         }
         cases

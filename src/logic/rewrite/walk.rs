@@ -1,8 +1,8 @@
 //! The walk over a term, which visits a shared part once and unfolds only so many equations.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
 
+use crate::collections::HashMap;
 use crate::logic::{Substitution, Term, TermKind};
 
 /// How many results are kept from one term to the next.
@@ -68,7 +68,7 @@ impl<K: Knowledge> Walk<K> {
 
     /// If the arguments match an equation's patterns, the values of its variables and its guard there.
     pub(super) fn instance(&self, patterns: &[Term], guard: &Term, args: &[Term]) -> Option<(Substitution, Term)> {
-        let mut bindings = Substitution::new();
+        let mut bindings = Substitution::default();
         if !patterns.iter().zip(args).all(|(pattern, arg)| pattern.matches_with(arg, &mut bindings)) {
             return None;
         }

@@ -10,12 +10,12 @@ pub(super) use sections::Section;
 
 use crate::api::Project;
 use crate::casl::{Reference, Target};
+use crate::collections::HashSet;
 use crate::library::Library;
 use crate::structure::{Item, Spec};
 use crate::syntax::{Id, Span, Token, TokenKind};
 use itertools::Itertools;
 use sections::{Contents, Declaration, Definition, declaration_in};
-use std::collections::HashSet;
 
 /// How many sorts, operations and predicates of a specification are listed.
 const SHOWN_SYMBOLS: usize = 20;

@@ -2,12 +2,12 @@
 
 use super::items::{self, Items};
 use crate::casl::{Reference, Target};
+use crate::collections::{HashMap, HashSet};
 use crate::library::Library;
 use crate::structure::Spec;
 use crate::syntax::{Parser, Source, Span, Token, TokenKind};
 use itertools::Itertools;
 use lsp_types::SymbolKind;
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 /// A longer line of source is cut there, in characters.

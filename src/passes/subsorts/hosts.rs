@@ -3,11 +3,9 @@
 //! An embedding is injective, so a sort can be taken as a subset of any one sort above it. It cannot
 //! be a subset of all of them at once: two sorts may meet in one supersort and be apart in another.
 
-use std::collections::HashSet;
-
-use indexmap::IndexMap;
 use itertools::Itertools;
 
+use crate::collections::{HashSet, IndexMap};
 use crate::logic::{Datatypes, Sentence, Signature, Sort, Theory, reachable};
 
 /// Each sort with its host. A host is its own host, and comes before its guests.
@@ -19,7 +17,7 @@ pub(super) fn choose(theory: &Theory, datatypes: &Datatypes) -> IndexMap<Sort, S
         .filter(|sort| !sort.is_builtin() && !datatypes.contains(sort))
         .collect();
     let mut hosts: IndexMap<Sort, Sort> =
-        [Sort::int(), Sort::nat(), Sort::pos()].map(|sort| (sort, Sort::int())).into();
+        [Sort::int(), Sort::nat(), Sort::pos()].map(|sort| (sort, Sort::int())).into_iter().collect();
     hosts.insert(Sort::bool(), Sort::bool());
     let (own, others): (Vec<&Sort>, Vec<&Sort>) = signature.sorts().partition(|sort| datatypes.contains(sort));
     hosts.extend(own.into_iter().map(|sort| (sort.clone(), sort.clone())));

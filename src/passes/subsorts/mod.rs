@@ -7,12 +7,11 @@ mod hosts;
 mod laws;
 mod overloading;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
+use crate::collections::{HashMap, IndexMap};
 use crate::logic::{
     Builtin, Constructor, Datatypes, Generated, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Theory,
     Value, Var,
@@ -185,7 +184,7 @@ impl Hosting {
 
     /// The flat form of a term whose free variables `vars` have become `images`.
     pub(crate) fn term(&self, term: &Term, vars: &[Var], images: &[Var]) -> Term {
-        self.walk(term, &vars.iter().cloned().zip(images.iter().cloned()).collect(), &mut HashMap::new())
+        self.walk(term, &vars.iter().cloned().zip(images.iter().cloned()).collect(), &mut HashMap::default())
     }
 
     fn walk(&self, term: &Term, scope: &HashMap<Var, Var>, done: &mut HashMap<Term, Term>) -> Term {
@@ -212,7 +211,7 @@ impl Hosting {
         let (vars, guard) = self.bind(&inner.vars);
         let mut scope = outer.clone();
         scope.extend(inner.vars.iter().cloned().zip(vars.iter().cloned()));
-        let done = &mut HashMap::new();
+        let done = &mut HashMap::default();
         let triggers =
             inner.triggers.iter().map(|trigger| trigger.iter().map(|t| self.walk(t, &scope, done)).collect()).collect();
         let body = match inner.quantifier {

@@ -1,9 +1,6 @@
 //! Merges overloaded symbols where one is the other's restriction. Keeps proofs and countermodels.
 
-use std::collections::{HashMap, HashSet};
-
-use indexmap::IndexMap;
-
+use crate::collections::{HashMap, HashSet, IndexMap};
 use crate::logic::{Role, Sentence, Sort, Symbol, Term, TermKind, Theory, Var};
 
 /// For each symbol that can be done without, the one that takes its place once sorts are hosted.
@@ -16,7 +13,7 @@ pub(super) fn merges(theory: &Theory, hosts: &IndexMap<Sort, Sort>) -> HashMap<S
     // A constructor keeps its own symbol, so that the equations on it still look like cases.
     let generated = theory.assumptions().filter(|axiom| matches!(axiom.sentence, Sentence::Generated(_)));
     let constructors: HashSet<Symbol> = generated.flat_map(|axiom| axiom.sentence.symbols()).collect();
-    let mut merged = HashMap::new();
+    let mut merged = HashMap::default();
     let overloading = theory.axioms.iter().filter(|axiom| axiom.role == Role::Overloading);
     for (vars, equation) in overloading.filter_map(|axiom| axiom.sentence.as_formula()).map(Term::strip_foralls) {
         let TermKind::Equal(a, b) = equation.kind() else { continue };

@@ -3,10 +3,10 @@
 use super::digest::TheoryDigest;
 use super::terms::{Reader, Scope, Tables, TermRef, Writer};
 use crate::claim::Reason;
+use crate::collections::IndexSet;
 use crate::kernel::Conversion;
 use crate::kernel::certificate::Certificate;
 use crate::logic::Term;
-use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
@@ -63,7 +63,7 @@ impl Unsettled {
 
 impl Settled {
     pub(super) fn new(certificate: &Certificate, theory: &TheoryDigest, scope: &Scope) -> Option<Settled> {
-        let mut storing = Storing { writer: Writer::new(scope), theory, axioms: IndexSet::new() };
+        let mut storing = Storing { writer: Writer::new(scope), theory, axioms: IndexSet::default() };
         let certificate = storing.certificate(certificate)?;
         Some(Settled { tables: storing.writer.finish().0, axioms: storing.axioms.into_iter().collect(), certificate })
     }

@@ -24,7 +24,7 @@ pub(super) struct TheoryDigest {
 
 impl TheoryDigest {
     pub(super) fn new(theory: &Arc<Theory>) -> TheoryDigest {
-        let no_names = Scope::new();
+        let no_names = Scope::default();
         let mut writer = Writer::new(&no_names);
         let signature = &theory.signature;
         let sorts = signature.sorts().map(|sort| writer.sort(sort)).collect_vec();

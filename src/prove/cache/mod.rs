@@ -12,13 +12,12 @@ mod tests;
 
 use super::Question;
 use crate::claim::Reason;
+use crate::collections::{HashSet, IndexMap};
 use crate::kernel::Outcome;
 use crate::kernel::certificate::Certificate;
 use crate::logic::{LemmaId, Obligation};
 use answers::{Settled, Unsettled};
 use digest::{TheoryDigest, hash};
-use indexmap::IndexMap;
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
@@ -70,7 +69,7 @@ impl Cache {
     pub(super) fn slot(&self, question: Question, obligation: &Obligation, lemmas: &HashSet<LemmaId>) -> Slot<'_> {
         let theory = self.digest(obligation);
         let (goal, scope) = theory.goal(&obligation.goal);
-        let mut usable = IndexMap::new();
+        let mut usable = IndexMap::default();
         for (position, (axiom, key)) in obligation.theory.axioms.iter().zip(&theory.axioms).enumerate() {
             if axiom.is_usable(|lemma| lemmas.contains(&lemma)) {
                 usable.entry(*key).or_insert(position);

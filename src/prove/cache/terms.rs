@@ -3,10 +3,9 @@
 //! Fresh names have tags that differ from run to run. Here they are numbered in the order in which
 //! they are met, after those of a [`Scope`] that writer and reader both know.
 
+use crate::collections::{HashMap, IndexMap, IndexSet};
 use crate::logic::{Builtin, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Var};
-use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
 
 /// Fresh names that are already numbered.
 pub(super) type Scope = IndexSet<Name>;
@@ -69,7 +68,7 @@ pub(super) struct Writer<'scope> {
 
 impl<'scope> Writer<'scope> {
     pub(super) fn new(scope: &'scope Scope) -> Self {
-        Writer { scope, new_names: Scope::new(), symbols: IndexMap::new(), terms: IndexMap::new() }
+        Writer { scope, new_names: Scope::default(), symbols: IndexMap::default(), terms: IndexMap::default() }
     }
 
     /// The tables, and the fresh names that were met outside the scope.
@@ -157,7 +156,7 @@ pub(super) struct Reader<'scope> {
 
 impl<'scope> Reader<'scope> {
     pub(super) fn new(scope: &'scope Scope, tables: &Tables) -> Option<Self> {
-        let mut reader = Reader { scope, new_names: HashMap::new(), symbols: Vec::new(), terms: Vec::new() };
+        let mut reader = Reader { scope, new_names: HashMap::default(), symbols: Vec::new(), terms: Vec::new() };
         for stored in &tables.symbols {
             let symbol = reader.build_symbol(stored);
             reader.symbols.push(symbol);

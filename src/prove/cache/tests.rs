@@ -125,7 +125,7 @@ fn a_failed_search_is_repeated_with_more_time_or_more_lemmas_and_a_fault_always(
 fn random_terms_come_back_as_they_were_and_distinct_ones_are_stored_apart() {
     let mut random = RandomTerms::new(7, true);
     let mut stored = std::collections::HashMap::new();
-    let no_names = Scope::new();
+    let no_names = Scope::default();
     for _ in 0..500 {
         let formula = random.formula();
         let mut writer = terms::Writer::new(&no_names);

@@ -3,10 +3,11 @@
 //! A job uses only lemmas that were stated before its own, so no job waits for itself.
 
 use crate::claim::{Claim, Meaning, Reason};
+use crate::collections::HashMap;
 use crate::kernel::{Finding, Outcome, Settlement};
 use crate::logic::{LemmaId, Obligation, Role, Theory};
 use itertools::Itertools;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// A position in [`Plan::jobs`].
@@ -109,7 +110,7 @@ impl Plan {
         }
         let (lemmas, providers): (Vec<_>, Vec<_>) = by_lemma.into_iter().unzip();
 
-        let mut by_theory = HashMap::new();
+        let mut by_theory = HashMap::default();
         let mut usable_in = |theory: &Arc<Theory>, job: &Job| {
             let all = by_theory.entry(Arc::as_ptr(theory)).or_insert_with(|| mentioned(theory, &lemmas));
             let own = job.lemmas().min();

@@ -3,11 +3,10 @@
 //! If the axioms apply some symbols to the same variables throughout, then the symbols exist
 //! exactly if fitting values exist for all arguments, and are unique exactly if those are.
 
-use std::collections::{HashMap, HashSet};
-
 use itertools::Itertools;
 
 use super::plan::Planner;
+use crate::collections::{HashMap, HashSet};
 use crate::logic::{Axiom, Symbol, Term, Var};
 
 /// The most predicates and partial operations in one step. Each doubles the size of its obligations.
@@ -88,7 +87,7 @@ impl Planner<'_> {
             let symbols = formula.symbols().into_iter().filter(|symbol| self.symbols.contains(symbol)).collect_vec();
             symbols.clone().into_iter().map(move |symbol| (symbol, (source, formula.clone(), symbols.clone())))
         });
-        mentions.into_group_map()
+        mentions.into_group_map_with_hasher(Default::default())
     }
 
     fn group(&self, symbols: Vec<Symbol>, mentions: &Mentions) -> Option<Group> {

@@ -4,12 +4,10 @@
 //! is defined. Such functions exist whatever the equations say, and every expansion has them where
 //! an equation applies. An equation that has been weakened in this way stays an obligation.
 
-use std::collections::{HashMap, HashSet};
-
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::plan::Planner;
+use crate::collections::{HashMap, HashSet, IndexMap};
 use crate::logic::{
     Axiom, Builtin, Clause, Datatypes, Definitions, Function, Quantifier, Role, Sort, Symbol, Term, TermKind, Var,
 };
@@ -43,8 +41,8 @@ impl Planner<'_> {
         if cases.is_empty() {
             return false;
         }
-        let (mut axioms, mut gaps, mut kept) = (Vec::new(), Vec::new(), HashMap::<usize, Vec<Axiom>>::new());
-        let mut weakened = HashSet::new();
+        let (mut axioms, mut gaps, mut kept) = (Vec::new(), Vec::new(), HashMap::<usize, Vec<Axiom>>::default());
+        let mut weakened = HashSet::default();
         for (symbol, cases) in &cases {
             for (position, (clause, source)) in cases.iter().enumerate() {
                 let safe = self.safe(clause, cases[..position].iter().map(|(earlier, _)| earlier));
@@ -89,8 +87,8 @@ impl Planner<'_> {
             [Role::Stated, Role::Declared].iter().position(|role| *role == axiom.role).unwrap_or(2)
         });
         let domains: HashMap<Symbol, Domain> = formulas.clone().filter_map(|(_, _, formula)| domain(formula)).collect();
-        let (mut cases, mut whole_axioms) = (IndexMap::<Symbol, Cases>::new(), HashMap::new());
-        let mut closed = HashSet::new();
+        let (mut cases, mut whole_axioms) = (IndexMap::<Symbol, Cases>::default(), HashMap::default());
+        let mut closed = HashSet::default();
         for (source, _, formula) in formulas {
             let (shaped, is_equivalent) = match domain(formula) {
                 Some((symbol, Domain { parameters, condition })) => {
@@ -129,7 +127,7 @@ impl Planner<'_> {
 
     /// Drops the symbols whose clauses need something that is neither there nor among them.
     fn keep_self_contained(&self, cases: &mut IndexMap<Symbol, Cases>) {
-        let mut needs = HashMap::new();
+        let mut needs = HashMap::default();
         cases.retain(|symbol, cases| {
             let formulas = cases.iter().map(|(clause, _)| clause.formula()).collect_vec();
             let used = formulas.iter().flat_map(Term::symbols).filter(|other| self.symbols.contains(other));

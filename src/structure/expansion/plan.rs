@@ -4,13 +4,11 @@
 //! axioms become obligations as soon as all their symbols are there. While each step has had only
 //! one result, a counterexample to such an obligation is a model with no expansion.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-
-use indexmap::IndexSet;
 
 use super::extension::{Expansions, Extension};
 use crate::budget::Budget;
+use crate::collections::{HashMap, HashSet, IndexSet};
 use crate::logic::{Axiom, Obligation, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality};
 use crate::structure::Item;
 
@@ -146,9 +144,9 @@ impl<'a> Planner<'a> {
             sorts: whole.sorts().filter(|sort| !old.has_sort(sort)).cloned().collect(),
             symbols: symbols().filter(|symbol| !old.has_symbol(symbol)).cloned().collect(),
             axioms: extension.axioms.clone(),
-            with_equations: HashSet::new(),
+            with_equations: HashSet::default(),
             snapshot: Some(extension.base.clone()),
-            names: HashMap::new(),
+            names: HashMap::default(),
             plan: Plan { stuck_on, ..Plan::default() },
         }
     }

@@ -1,9 +1,9 @@
 //! Names, and the expansion of definitions.
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::{Elaborated, Elaborator, Failure, Frame, Local};
+use crate::collections::IndexMap;
 use crate::syntax::{Diagnostic, Label, Spanned};
 use crate::utp::ast::{Definition, Meaning, Phrase, Word};
 use crate::utp::formula::{Expr, Variable};
@@ -160,7 +160,7 @@ impl<'a> Elaborator<'a> {
             frame.observe(&alphabet, name)?;
         }
         let from = definition.from.as_ref().map_or(Ok(alphabet.clone()), |from| self.alphabet(from))?;
-        let mut locals = IndexMap::new();
+        let mut locals = IndexMap::default();
         for ((parameter, ty), arg) in definition.parameters.iter().zip(args) {
             let local = match ty {
                 Some(ty) => Local::Value(self.typed(frame, arg, &self.scope.resolve(ty, place)?)?),

@@ -1,9 +1,9 @@
 //! Laws as formulas: what is assumed, and what must follow.
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{Elaborated, Elaborator, Failure, Frame, Local};
+use crate::collections::IndexSet;
 use crate::logic::Sort;
 use crate::syntax::Spanned;
 use crate::utp::ast::{Form, Function, Meaning, Phrase, Relation, Word};

@@ -11,7 +11,6 @@ mod data;
 mod goals;
 mod terms;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 pub(crate) use goals::Goal;
@@ -23,6 +22,7 @@ use super::scope::{Place, Scope};
 use super::simplify::{Exhausted, Simplifier};
 use super::types::{Alphabet, Type, Value};
 use crate::claim::Reason;
+use crate::collections::IndexMap;
 use crate::logic::Signature;
 use crate::syntax::{Diagnostic, MAX_NESTING, Span};
 
@@ -141,7 +141,7 @@ impl<'a> Elaborator<'a> {
             alphabets: scope.alphabets()?,
             simplifier,
             checking: false,
-            unknowns: IndexMap::new(),
+            unknowns: IndexMap::default(),
             checked: Vec::new(),
             pending: Vec::new(),
             calls: Vec::new(),
@@ -157,7 +157,12 @@ impl<'a> Elaborator<'a> {
 
     /// The frame of the declaration at `place`, with nothing observed.
     fn frame_at(&self, place: Place) -> Frame {
-        Frame { place, locals: IndexMap::new(), alphabet: self.alphabets[0].1.clone(), observation: IndexMap::new() }
+        Frame {
+            place,
+            locals: IndexMap::default(),
+            alphabet: self.alphabets[0].1.clone(),
+            observation: IndexMap::default(),
+        }
     }
 
     fn formula(&mut self, frame: &Frame, phrase: &Phrase) -> Elaborated<Expr> {

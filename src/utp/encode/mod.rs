@@ -7,14 +7,13 @@ mod sets;
 mod traces;
 mod triggers;
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::formula::{Carrier, Expr, Op, Variable};
 use super::simplify::{Built, Simplifier};
+use crate::collections::{HashMap, HashSet, IndexMap};
 use crate::logic::{Axiom, Name, Obligation, Quantified, Quantifier, Role, Sort, Symbol, Term, Theory, Totality, Var};
 
 pub(crate) struct Encoder<'a> {
@@ -59,15 +58,15 @@ impl<'a> Encoder<'a> {
             seeks_letters: formula.nodes().into_iter().any(|node| {
                 *node.op() == Op::Letter && node.args().iter().any(|part| matches!(part.op(), Op::Bound(_)))
             }),
-            vars: HashMap::new(),
-            sorts: IndexMap::new(),
-            traces: IndexMap::new(),
-            memberships: IndexMap::new(),
-            named_sets: HashMap::new(),
-            set_equalities: HashMap::new(),
+            vars: HashMap::default(),
+            sorts: IndexMap::default(),
+            traces: IndexMap::default(),
+            memberships: IndexMap::default(),
+            named_sets: HashMap::default(),
+            set_equalities: HashMap::default(),
             symbols: Vec::new(),
             axioms: Vec::new(),
-            done: HashMap::new(),
+            done: HashMap::default(),
         }
     }
 

@@ -1,10 +1,9 @@
 //! Sets as a loose sort with membership. A comprehension is a function of its free variables.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 
 use super::Encoder;
+use crate::collections::HashSet;
 use crate::logic::{Sort, Symbol, Term, Var};
 use crate::utp::formula::{Carrier, Expr, Op, Variable, exprs};
 use crate::utp::simplify::{Built, Polarity};

@@ -7,16 +7,16 @@
 
 mod binder;
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 use num_bigint::BigInt;
 
 pub(crate) use binder::Binder;
 
+use crate::collections::{IndexSet, QuickHasher};
 use crate::logic::{Sort, Symbol};
 
 /// The values that an expression ranges over.
@@ -165,7 +165,7 @@ struct Node {
 impl Expr {
     /// The node as it is given, with no simplification.
     pub(crate) fn new(op: Op, args: Vec<Expr>, carrier: Carrier) -> Self {
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = QuickHasher::default();
         op.hash(&mut hasher);
         if op.is_symmetric() {
             hasher.write_u64(args.iter().fold(0, |sum, arg| arg.0.hash.wrapping_add(sum)));
@@ -231,7 +231,7 @@ impl Expr {
 
     /// The conjunction, without constants and repeats.
     pub(crate) fn and(parts: impl IntoIterator<Item = Expr>) -> Self {
-        let mut flat = IndexSet::new();
+        let mut flat = IndexSet::default();
         for part in parts {
             flat.extend(part.conjuncts().iter().cloned());
         }
@@ -324,7 +324,7 @@ impl Expr {
 
     /// Each distinct node once, parents first, those under binders too.
     pub(crate) fn nodes(&self) -> IndexSet<&Expr> {
-        let (mut pending, mut seen) = (vec![self], IndexSet::new());
+        let (mut pending, mut seen) = (vec![self], IndexSet::default());
         while let Some(next) = pending.pop() {
             if seen.insert(next) {
                 pending.extend(next.args().iter().rev());

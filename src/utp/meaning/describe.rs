@@ -1,12 +1,11 @@
 //! A witness in the user's notation.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
 use super::cases::Direction;
 use super::concrete::{Concrete, facts};
 use super::premises::Representation;
+use crate::collections::HashMap;
 use crate::utp::ast::Relation;
 use crate::utp::elaborate::{Local, Origin, Premise};
 use crate::utp::formula::Variable;

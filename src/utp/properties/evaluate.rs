@@ -1,9 +1,10 @@
 //! The value of a formula by its definition, with no rewriting.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use crate::collections::HashMap;
 use crate::utp::formula::{Carrier, Expr, Op, Variable};
 
 /// Quantifiers range over traces up to this length. The generator keeps every witness within it.

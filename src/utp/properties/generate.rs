@@ -1,11 +1,10 @@
 //! Random formulas about elements, short traces, sets of elements, and a predicate of all three.
 
-use std::collections::HashMap;
-
 use fastrand::Rng;
 use itertools::Itertools;
 
 use super::evaluate::{Point, points, tuples};
+use crate::collections::HashMap;
 use crate::logic::{Sort, Symbol};
 use crate::utp::formula::{Carrier, Expr, Variable};
 use crate::utp::simplify::{Built, Simplifier};

@@ -7,7 +7,6 @@ mod sets;
 mod words;
 
 use std::cell::Cell;
-use std::collections::HashMap;
 
 use itertools::Itertools;
 
@@ -16,6 +15,7 @@ pub(super) use sets::Polarity;
 use super::formula::{Carrier, Expr, Op, Variable, exprs};
 use crate::budget::{Budget, Limit};
 use crate::claim::Reason;
+use crate::collections::HashMap;
 use crate::logic::{Symbol, Term};
 
 /// The most nodes that a formula may have.

@@ -5,11 +5,11 @@
 mod saturate;
 mod tree;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::proofs::{ProofSearch, Search};
 use crate::budget::Budget;
+use crate::collections::IndexSet;
 use crate::logic::{Sort, Symbol, Term, TermKind, Var};
 use crate::passes::Fact;
 use crate::smt::ask::{Asker, Effort, Style};

@@ -1,11 +1,10 @@
 //! Unfailing completion (Bachmair, Dershowitz and Plaisted), which records the instances that each equation follows from.
 
-use std::collections::{BTreeMap, HashSet};
-
-use indexmap::IndexSet;
+use std::collections::BTreeMap;
 
 use super::tree::{Bindings, Tree};
 use crate::budget::Budget;
+use crate::collections::{HashSet, IndexSet};
 
 /// An equation has fewer variables than this, so that two can be kept apart by adding it.
 const VARS: usize = 8;
@@ -48,7 +47,7 @@ pub(super) struct Saturation {
 
 impl Saturation {
     pub(super) fn new(budget: Budget) -> Self {
-        Self { budget, active: Vec::new(), waiting: BTreeMap::new(), seen: HashSet::new() }
+        Self { budget, active: Vec::new(), waiting: BTreeMap::new(), seen: HashSet::default() }
     }
 
     pub(super) fn assume(&mut self, inputs: Vec<Pair>) {
@@ -84,7 +83,7 @@ impl Saturation {
 
     /// The steps in terms of the inputs. A variable that an equation has lost comes out as it was numbered.
     pub(super) fn unfolded(&self, mut pending: Vec<Instance>) -> Option<Vec<Instance>> {
-        let (mut seen, mut inputs) = (HashSet::new(), Vec::new());
+        let (mut seen, mut inputs) = (HashSet::default(), Vec::new());
         while let Some((position, sides)) = pending.pop() {
             let equation = &self.active[position].equation;
             if !seen.insert((position, sides.clone())) {
@@ -227,7 +226,7 @@ fn match_pair(pattern: &Pair, a: &Tree, b: &Tree) -> Option<Bindings> {
 
 /// The equation with its variables numbered in order, unless it has too many. Those only in its steps come after.
 fn renumbered(mut equation: Equation) -> Option<Equation> {
-    let mut order = IndexSet::new();
+    let mut order = IndexSet::default();
     if equation.sides[1].size() > equation.sides[0].size() {
         equation.sides.reverse();
     }

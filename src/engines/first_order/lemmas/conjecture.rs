@@ -1,14 +1,13 @@
 //! Conjectures laws by testing all small terms, after Claessen, Johansson, Rosén and Smallbone,
 //! "Automating Inductive Proofs using Theory Exploration".
 
-use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::sandbox::{Sandbox, standardised};
 use super::stuck::weight;
+use crate::collections::{HashMap, IndexMap, IndexSet};
 use crate::logic::{Builtin, Evaluator, Guesser, Sort, Symbol, Term, Value, Var};
 use crate::passes::induction::initial;
 
@@ -59,8 +58,8 @@ impl Explorer {
         let symbols = constructors.chain(functions).chain(arithmetic.into_iter().filter(is_wanted)).collect_vec();
         let mut explorer = Self {
             symbols,
-            classes: IndexMap::new(),
-            representatives: HashMap::new(),
+            classes: IndexMap::default(),
+            representatives: HashMap::default(),
             guesser,
             laws: Vec::new(),
             size: 0,

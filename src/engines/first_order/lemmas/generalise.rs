@@ -49,7 +49,7 @@ fn with_premises_solved(statement: Term) -> Term {
         return statement;
     };
     premises.remove(at);
-    with_premises_solved(Term::and(premises).implies(conclusion).substitute(&[solution].into()))
+    with_premises_solved(Term::and(premises).implies(conclusion).substitute(&[solution].into_iter().collect()))
 }
 
 /// The equation, and those between its parts where the two sides differ in some arguments of one symbol.

@@ -5,13 +5,12 @@ mod generalise;
 mod sandbox;
 mod stuck;
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
 use super::induct::Induction;
 use super::proofs::{ProofSearch, Search};
 use crate::claim::Reason;
+use crate::collections::HashMap;
 use crate::kernel::certificate::{Proof, Scheme};
 use crate::logic::{Guesser, Symbol, Term, Var};
 use crate::passes::induction::{Case, Hypothesis};
@@ -65,7 +64,7 @@ impl Discovery {
             guesser,
             explorer,
             ancestors: Vec::new(),
-            tried: HashMap::new(),
+            tried: HashMap::default(),
         }
     }
 

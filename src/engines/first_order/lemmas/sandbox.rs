@@ -4,13 +4,13 @@
 //! axiom that says when two of its values are equal as the definition of equality.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use num_traits::Signed;
 
 use crate::budget::Budget;
+use crate::collections::HashMap;
 use crate::engines::first_order::narrowing;
 use crate::logic::{
     Builtin, Carriers, Clause, Datatypes, Definitions, Evaluator, Name, Sort, Structure, Symbol, Term, TermKind, Value,

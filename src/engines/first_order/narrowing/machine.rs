@@ -1,7 +1,6 @@
 //! Runs compiled code on values that have holes, and says which hole the answer waits for.
 
-use indexmap::IndexSet;
-
+use crate::collections::IndexSet;
 use crate::engines::first_order::code::{Code, Function, Pattern, Tag};
 use crate::logic::{Builtin, Evaluator, Symbol, Term, Value, Var};
 

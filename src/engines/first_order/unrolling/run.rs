@@ -1,10 +1,9 @@
 //! Runs compiled code on symbolic values. Both sides of an undecided choice are run, and their results merged.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
 use super::values::{Head, Symbolic, Values};
+use crate::collections::HashMap;
 use crate::engines::first_order::code::{Case, Code, Function, Pattern};
 use crate::logic::{Builtin, Evaluator, Structure, Term, Value, Var};
 use crate::smt::circuit::Wire;
@@ -51,7 +50,7 @@ impl<'a> Run<'a> {
         is_on_time: &'a dyn Fn() -> bool,
     ) -> Self {
         let (evaluator, forks_left) = (structure.evaluator(0).guessing(), FORKS_PER_SIZE * (size + 1));
-        Self { functions, values, evaluator, calls: HashMap::new(), depth: 0, forks_left, is_on_time, steps: 0 }
+        Self { functions, values, evaluator, calls: HashMap::default(), depth: 0, forks_left, is_on_time, steps: 0 }
     }
 
     /// The wire that is true of the inputs for which the formula is known to be false.

@@ -1,11 +1,10 @@
 //! Symbolic values: trees whose every node is a choice of constructors, made by wires of a circuit.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 
+use crate::collections::{HashMap, IndexSet};
 use crate::engines::first_order::code::Tag;
 use crate::logic::{Carriers, Sort, Symbol, Value};
 use crate::smt::circuit::{Circuit, Signals, Wire};
@@ -62,7 +61,7 @@ impl Values {
         Self {
             circuit: Circuit::new(),
             constructors,
-            nodes: [Rc::from([])].into(),
+            nodes: [Rc::from([])].into_iter().collect(),
             choices,
             equations,
             steps_left: steps,
@@ -221,7 +220,7 @@ impl Values {
             (false, _) => [inner, inner.min(INNERMOST_SIZE)],
         };
         // Only one constructor is chosen, so they can share their arguments.
-        let mut shared = HashMap::new();
+        let mut shared = HashMap::default();
         let mut built = |constructor: &Symbol| {
             let mut argument = |(at, arg): (usize, &Sort)| {
                 let place = (arg.clone(), constructor.args()[..at].iter().filter(|other| *other == arg).count());

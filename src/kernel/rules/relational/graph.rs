@@ -1,10 +1,8 @@
 //! The internal steps from given states, listed one by one.
 
-use std::collections::HashMap;
-
-use indexmap::IndexSet;
 use itertools::Itertools;
 
+use crate::collections::{HashMap, IndexSet};
 use crate::kernel::Checked;
 use crate::kernel::rules::systems::{Assistant, Evidence};
 use crate::logic::{Term, reachable};
@@ -29,7 +27,7 @@ pub(super) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub(super) fn new(side: &'a Side) -> Self {
-        Self { side, states: IndexSet::new(), edges: Vec::new() }
+        Self { side, states: IndexSet::default(), edges: Vec::new() }
     }
 
     pub(super) fn state(&self, id: StateId) -> &Values {
@@ -80,7 +78,7 @@ impl<'a> Graph<'a> {
 
     /// The internal operations of a run from the state that comes back to where it has been.
     pub(super) fn lasso(&self, id: StateId) -> Option<Vec<usize>> {
-        let mut is_on_path = HashMap::from([(id, true)]);
+        let mut is_on_path = HashMap::from_iter([(id, true)]);
         let mut path = vec![(id, 0)];
         while let Some((state, tried)) = path.last_mut() {
             let Some(&(_, target)) = self.edges[*state].get(*tried) else {

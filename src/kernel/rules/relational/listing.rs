@@ -4,13 +4,13 @@
 //! run may lead to. A larger set answers for more, so only the least sets are kept. An assistant guesses the
 //! successors of each pair, and proves that there are no others and that the pair has no fault.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Comparison;
 use super::graph::{Graph, MOST_SUCCESSORS, StateId};
+use crate::collections::{HashMap, IndexMap};
 use crate::kernel::rules::systems::{Assistant, Evidence};
 use crate::kernel::{Checked, Rejection, Settlement, require};
 use crate::logic::{Sort, Term, Var};

@@ -1,13 +1,11 @@
 //! Among the internal transitions of a cycle, a measure that none increases rules out an endless use of those
 //! that decrease it. If no cycle is left once these are removed, every run of internal steps ends.
 
-use std::collections::HashSet;
 use std::sync::Arc;
-
-use indexmap::IndexMap;
 
 use super::invariant::{is_local, require_local};
 use super::{Prove, discharge};
+use crate::collections::{HashSet, IndexMap};
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Finding, Rejection, require};
 use crate::logic::{Term, Theory};

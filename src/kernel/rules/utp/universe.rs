@@ -1,11 +1,11 @@
 //! The data in which a witness lies.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::simplification::Expanded;
+use crate::collections::HashMap;
 use crate::logic::{Axiom, Constructor, Generated, Name, Role, Sentence, Sort, Symbol, Theory, Totality};
 use crate::utp::formula::{Carrier, Expr, Op};
 use crate::utp::meaning::{Concrete, Direction};
@@ -29,7 +29,7 @@ impl Universe {
         let is_generated = |sort: &Sort| generated.clone().any(|own| own.sort == *sort);
         let is_alone =
             |sort: &Sort| data.signature.subsorts(sort).len() == 1 && data.signature.supersorts(sort).len() == 1;
-        let (mut theory, mut elements, mut notes) = (Theory::clone(data), HashMap::new(), Vec::new());
+        let (mut theory, mut elements, mut notes) = (Theory::clone(data), HashMap::default(), Vec::new());
         for sort in sorts.into_iter().filter(|sort| is_alone(sort) && !is_generated(sort)) {
             let named = events.iter().filter(|event| *event.result() == sort).cloned().collect_vec();
             let is_unused = |name: &String| data.signature.symbols().all(|(symbol, _)| symbol.name().text() != name);

@@ -1,11 +1,11 @@
 //! The evaluator, on terms with subsorts: `Nat` and `Pos` become parts of `Int`, and `Colour < Box` a constructor.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use fastrand::Rng;
 use itertools::Itertools;
 
+use crate::collections::HashMap;
 use crate::logic::{
     Builtin, Carriers, Clause, Constructor, Datatypes, Generated, Quantifier, Sort, Structure, Symbol, Term, TermKind,
     Value, Var,
@@ -24,9 +24,9 @@ impl Oracle {
         };
         let datatypes = Datatypes::new(datatypes.blocks().iter().map(block).collect());
         let clauses = equations.iter().flat_map(|equation| Clause::read(equation, &datatypes).unwrap());
-        let rules = Arc::new(clauses.into_group_map_by(|clause| clause.symbol.clone()));
+        let rules = Arc::new(clauses.into_group_map_by_with_hasher(|clause| clause.symbol.clone(), Default::default()));
         let carriers = Carriers::new(Arc::new(datatypes), [(Sort::new("Elem"), 2)]);
-        Self(Structure { carriers, rules, chosen: HashMap::new(), scramble: Some(seed) })
+        Self(Structure { carriers, rules, chosen: HashMap::default(), scramble: Some(seed) })
     }
 
     /// A quantifier over numbers must keep its variable within the evaluator's samples.
