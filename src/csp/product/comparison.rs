@@ -94,9 +94,11 @@ impl Product<'_> {
     fn answers(&mut self, closure: &Closure, event: &Event, implementation: &State) -> IndexMap<Family, Term> {
         let (all, rewriter) = (self.normaliser.after(closure, event), self.rewriter());
         let Some(picks) = self.tactics.picks else { return all };
-        let picked = |Answer { family, values }| {
+        let picked = |Answer { family, values }: Answer| {
             let (family, condition) = all.get_index(family)?;
             let Some(values) = values else { return Some((family.clone(), condition.clone())) };
+            // Tactics are not trusted, and a family would capture its own variable.
+            values.iter().flat_map(Term::free_vars).all(|var| !self.binds(&var)).then_some(())?;
             let (state, is_member) = family.instance(&values, rewriter)?;
             Some((state, Term::and([condition.clone(), is_member])))
         };

@@ -86,6 +86,9 @@ impl Space for Product<'_> {
         if position.implementation.size() > MOST_PARTS {
             return Err(Cutoff::Parts(MOST_PARTS));
         }
+        // What is known of a variable that families bind would be taken to hold of theirs.
+        let is_free = |part: &&Term| !part.free_vars().iter().any(|var| self.binds(var));
+        let known = &Term::and(known.conjuncts().iter().filter(is_free).cloned());
         self.semantics.within(pruner.budget().clone(), || {
             let mut expansion = self.steps_and_faults(position, known, pruner);
             // A proof rules out divergence by a ranking. After a silent step, it has been looked for already.

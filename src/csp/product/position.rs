@@ -112,8 +112,13 @@ impl Position {
     }
 
     pub(crate) fn free_vars(&self) -> Vec<Var> {
-        let is_free = |var: &Var| !self.specification.iter().any(|family| family.bound.contains(var));
-        self.terms().iter().flat_map(Term::free_vars).filter(is_free).unique().collect()
+        let of_family = |family: &Family| {
+            let terms = family.state.values().chain([&family.constraint]);
+            terms.flat_map(Term::free_vars).filter(|var| !family.bound.contains(var)).collect_vec()
+        };
+        let related = self.relation.iter().flat_map(|relation| &relation.values).flat_map(Term::free_vars);
+        let own = self.implementation.values().flat_map(Term::free_vars);
+        own.chain(self.specification.iter().flat_map(of_family)).chain(related).unique().collect()
     }
 }
 

@@ -70,10 +70,11 @@ impl<'a> Semantics<'a> {
 
     /// The result of some work with states and moves, unless it meets a limit. They are whole only within this.
     pub(crate) fn within<T>(&self, budget: Budget, work: impl FnOnce() -> T) -> Result<T, Cutoff> {
-        self.cutoff.set(None);
-        self.budget.replace(Some(budget));
+        // This may be called back from other such work, whose own cutoff must outlast it.
+        let (outer_cutoff, outer_budget) = (self.cutoff.take(), self.budget.replace(Some(budget)));
         let result = work();
-        self.cutoff.get().map_or(Ok(result), Err)
+        self.budget.replace(outer_budget);
+        self.cutoff.replace(outer_cutoff).map_or(Ok(result), Err)
     }
 
     pub(crate) fn cut_off(&self, cutoff: Cutoff) {
@@ -353,4 +354,21 @@ fn assignment(vars: &[PartialVar], values: &[Term]) -> Substitution {
     let mut substitution = Substitution::default();
     vars.iter().zip(values).for_each(|(var, value)| var.assign(value, &mut substitution));
     substitution
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_that_is_called_back_does_not_clear_a_cutoff() {
+        let theory = std::sync::Arc::default();
+        let rewriter = Rewriter::new(&theory);
+        let semantics = Semantics::new(&rewriter, &rewriter.theory().signature, Equations::default());
+        let outer = semantics.within(Budget::unlimited(), || {
+            semantics.cut_off(Cutoff::Subsets);
+            assert_eq!(semantics.within(Budget::unlimited(), || ()), Ok(()));
+        });
+        assert_eq!(outer, Err(Cutoff::Subsets));
+    }
 }

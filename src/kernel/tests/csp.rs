@@ -194,3 +194,21 @@ fn each_check_of_a_claim_needs_its_own_answer() {
         Verdict::Proved
     );
 }
+
+#[test]
+fn a_node_may_not_fix_what_its_steps_and_faults_choose() {
+    let text = "logic CspCASL spec S = data free type B ::= yes | no channel c : B
+        assert f_any : (c ! yes -> STOP) [T= (c ? x -> STOP) end";
+    let (claims, pool) = (Claims::of(text), Pool::z3());
+    let (check, prover) = (check(&claims, "f_any"), &mut Prover::new(&pool, PATIENCE));
+    let reading = Reading::of(&check).unwrap();
+    let interpretation = reading.general();
+    let mut product = Unfolding::new(Product::for_proof(&interpretation, Tactics::default()));
+    let mut set = plain_closed_set(&mut product, &mut Inquiry::new(prover, interpretation.rewriter().theory(), 1.0));
+    assert!(Cover::new(&product, &set, &Budget::unlimited()).is_ok());
+    let chosen = set.0[1].expanded.faults()[0].condition.free_vars();
+    assert!(!chosen.is_empty());
+    set.0[0].links[0].values.extend(chosen.iter().map(Var::term));
+    set.0[1].vars.extend(chosen);
+    assert_invalid(Cover::new(&product, &set, &Budget::unlimited()).map(drop));
+}

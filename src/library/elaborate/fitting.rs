@@ -5,7 +5,7 @@
 use itertools::Itertools;
 use num_bigint::BigInt;
 
-use super::symbol_map::Wishes;
+use super::symbol_map::Maplets;
 use crate::collections::HashMap;
 use crate::logic::{Name, Sort, Symbol, Totality};
 use crate::structure::{Item, Spec, Translation};
@@ -17,7 +17,7 @@ const MAX_STEPS: usize = 200_000;
 pub(super) struct Fitting<'a> {
     pub source: &'a Spec,
     pub target: &'a Spec,
-    pub wishes: &'a Wishes<'a>,
+    pub maplets: &'a Maplets<'a>,
     /// What both sides are `given`: it stays fixed, and is the last choice as an image.
     pub imports: &'a Spec,
     /// What the target declares in so many words, which is a first choice even if it is given.
@@ -80,10 +80,12 @@ impl Fitting<'_> {
     fn candidates(&self, sort: &Sort, keeps_names: bool) -> Result<Vec<Sort>, Diagnostic> {
         let item = Item::Sort(sort.clone());
         let named = |text: &str| self.target.sorts().find(|sort| sort.name().text() == text);
-        if let Some(wish) = self.wishes.get(&item).filter(|_| !sort.is_builtin()) {
-            let missing = || Diagnostic::error(format!("the target has no sort `{}`", wish.name), wish.span);
+        if let Some(maplet) = self.maplets.get(&item).filter(|_| !sort.is_builtin()) {
+            let missing = || Diagnostic::error(format!("the target has no sort `{}`", maplet.name), maplet.span);
             let names = || self.target.sorts().map(|sort| sort.name().to_string());
-            return named(&wish.name).map(|sort| vec![sort]).ok_or_else(|| missing().suggesting(&wish.name, names()));
+            return named(&maplet.name)
+                .map(|sort| vec![sort])
+                .ok_or_else(|| missing().suggesting(&maplet.name, names()));
         }
         Ok(match named(sort.name().text()) {
             _ if sort.is_builtin() => vec![sort.clone()],
@@ -102,7 +104,8 @@ impl Fitting<'_> {
     /// The constants that stand for the numerals which the source or the rules name.
     fn numerals(&self) -> Vec<Item> {
         let names = self.source.symbols().map(|symbol| symbol.name().text());
-        let names = names.chain(self.wishes.values().map(|wish| &*wish.name)).filter(|_| self.target.has_integers());
+        let names =
+            names.chain(self.maplets.values().map(|maplet| &*maplet.name)).filter(|_| self.target.has_integers());
         let numerals = names.unique().filter_map(|name| Some((name, name.parse::<BigInt>().ok()?)));
         let placed = numerals.cartesian_product([Sort::int(), Sort::nat(), Sort::pos()]);
         let fitting =
@@ -212,16 +215,16 @@ impl<'a> Search<'a> {
 
     /// The cheapest images of a symbol under a map of sorts, if it has any.
     fn images(&self, item: &Item, sorts: &Translation) -> Option<(Cost, Vec<Item>)> {
-        let (fitting, wish) = (self.fitting, self.fitting.wishes.get(item));
-        let name = wish.map_or(item.name().text(), |wish| &wish.name);
+        let (fitting, maplet) = (self.fitting, self.fitting.maplets.get(item));
+        let name = maplet.map_or(item.name().text(), |maplet| &maplet.name);
         let profile = item.profile().iter().map(|sort| sorts.data.sort(sort)).collect();
         let offers = self.offers.get(&(item.kind(), profile))?.iter();
-        let is_described = |offer: &Item| wish.and_then(|wish| wish.pattern).is_none_or(|to| to.describes(offer));
+        let is_described = |offer: &Item| maplet.and_then(|maplet| maplet.pattern).is_none_or(|to| to.describes(offer));
         let is_allowed = |offer: &&Item| !self.loses_totality(item, offer) && is_described(offer);
         if let Some(namesake) = offers.clone().find(|offer| offer.name().text() == name) {
             return is_allowed(&namesake).then(|| ((0, 0), vec![namesake.clone()]));
         }
-        let is_free = wish.is_none() && !fitting.imports.declares(item);
+        let is_free = maplet.is_none() && !fitting.imports.declares(item);
         let offers = offers.filter(|offer| is_free && is_allowed(offer) && fitting.target.has(offer));
         let cheapest = offers.min_set_by_key(|offer| fitting.cost_of(offer, name));
         Some((fitting.cost_of(cheapest.first()?, name), cheapest.into_iter().cloned().collect()))
@@ -261,10 +264,10 @@ impl<'a> Search<'a> {
                 return Some(Diagnostic::error(message, self.fitting.span));
             }
         };
-        let wish = self.fitting.wishes.get(item);
+        let maplet = self.fitting.maplets.get(item);
         let mut wanted = self.current.clone();
-        wanted.rename(item, wish.map_or_else(|| item.name().clone(), |wish| Name::new(&*wish.name)));
-        let (wanted, span) = (wanted.item(item), wish.map_or(self.fitting.span, |wish| wish.span));
+        wanted.rename(item, maplet.map_or_else(|| item.name().clone(), |maplet| Name::new(&*maplet.name)));
+        let (wanted, span) = (wanted.item(item), maplet.map_or(self.fitting.span, |maplet| maplet.span));
         let namesakes = self.fitting.target.items_named(wanted.name().text());
         if namesakes.iter().any(|other| other.profile() == wanted.profile() && self.loses_totality(item, other)) {
             return Some(Diagnostic::error(format!("`{item}` is total, but its image `{wanted}` is partial"), span));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::fitting::Fitting;
-use super::symbol_map::{Wish, Wishes, overloads, wishes};
+use super::symbol_map::{Maplet, Maplets, maplets, overloads};
 use super::{Checked, Elaborator, conflict};
 use crate::claim::ClaimKind;
 use crate::collections::{HashMap, HashSet};
@@ -57,7 +57,7 @@ impl Elaborator<'_> {
         let actual = self.fit(
             &source,
             &target,
-            &wishes(&source, rules, &Spec::default())?,
+            &maplets(&source, rules, &Spec::default())?,
             (&generic.imports, &declared),
             name.span,
         )?;
@@ -99,22 +99,22 @@ impl Elaborator<'_> {
     }
 
     fn argument(&mut self, formal: &Spec, argument: &Spanned<Argument>, imports: &Spec) -> Checked<Actual> {
-        let (actual, wishes, declared) = match &argument.value {
+        let (actual, maplets, declared) = match &argument.value {
             Argument::Spec(spec, rules) => {
                 let (actual, declared) = self.declaring(|this| this.spec(spec, imports))?;
-                (actual, wishes(formal, rules, imports)?, declared)
+                (actual, maplets(formal, rules, imports)?, declared)
             }
             Argument::View(reference) => {
-                let (target, wishes) = self.view_argument(formal, reference, imports)?;
-                (Spec::union([imports, &target]).map_err(conflict(argument.span))?, wishes, Vec::new())
+                let (target, maplets) = self.view_argument(formal, reference, imports)?;
+                (Spec::union([imports, &target]).map_err(conflict(argument.span))?, maplets, Vec::new())
             }
         };
-        if let Some((item, wish)) =
-            wishes.iter().find(|(item, wish)| imports.declares(item) && wish.name != item.name().text())
+        if let Some((item, maplet)) =
+            maplets.iter().find(|(item, maplet)| imports.declares(item) && maplet.name != item.name().text())
         {
-            return Err(Diagnostic::error(format!("`{item}` is given, so a fitting must keep it"), wish.span).into());
+            return Err(Diagnostic::error(format!("`{item}` is given, so a fitting must keep it"), maplet.span).into());
         }
-        self.fit(formal, &actual, &wishes, (imports, &declared), argument.span)
+        self.fit(formal, &actual, &maplets, (imports, &declared), argument.span)
     }
 
     /// The target of a view, and the names that it gives to the formal parameter's items.
@@ -123,7 +123,7 @@ impl Elaborator<'_> {
         formal: &Spec,
         reference: &Reference,
         imports: &Spec,
-    ) -> Checked<(Spec, Wishes<'static>)> {
+    ) -> Checked<(Spec, Maplets<'static>)> {
         let (name, span) = (&reference.name, reference.name.span);
         let view = match self.resolve(name)? {
             Meaning::View(view) => view,
@@ -136,24 +136,24 @@ impl Elaborator<'_> {
                 .into());
         }
         let (target, into_instance) = self.instance(&view.target, reference)?;
-        let wish = |item: &Item| {
+        let maplet = |item: &Item| {
             let image = into_instance.item(&view.translation.item(item));
-            Wish { name: image.name().to_string(), pattern: None, span }
+            Maplet { name: image.name().to_string(), pattern: None, span }
         };
-        Ok((target, view.source.items().map(|item| (item.clone(), wish(&item))).collect()))
+        Ok((target, view.source.items().map(|item| (item.clone(), maplet(&item))).collect()))
     }
 
-    /// Completes the wishes to a morphism. `given` holds the imports and what the target itself declares.
+    /// Completes the maplets to a morphism. `given` holds the imports and what the target itself declares.
     pub(super) fn fit(
         &mut self,
         source: &Spec,
         target: &Spec,
-        wishes: &Wishes,
+        maplets: &Maplets,
         given: (&Spec, &[Item]),
         span: Span,
     ) -> Checked<Actual> {
         let (translation, spec) =
-            Fitting { source, target, wishes, imports: given.0, declared: given.1, span }.solve()?;
+            Fitting { source, target, maplets, imports: given.0, declared: given.1, span }.solve()?;
         self.review(source, &translation, &spec, span);
         let reread = source.any_part().zip(self.logic).and_then(|(part, logic)| part.read_in(logic));
         let formal = if reread.is_some() { source.with_part(reread) } else { source.clone() };

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::fitting::with_numerals;
 use super::refined::{Refined, Refinement};
-use super::symbol_map::{Wishes, wishes};
+use super::symbol_map::{Maplets, maplets};
 use super::unit::define_unit;
 use super::value::{Unit, UnitValue, Units};
 use super::{Checked, Elaborator, conflict};
@@ -80,9 +80,9 @@ impl Elaborator<'_> {
             RefinementKind::Step { source, behavioural, rules, target } => {
                 let source = self.unit_or_named(source)?.into_unit(expression.span)?;
                 let target = self.refinement(target)?.into_unit(target.span)?;
-                let wishes = wishes(&source.end.result.spec, rules, &Spec::default())?;
+                let maplets = maplets(&source.end.result.spec, rules, &Spec::default())?;
                 let doubt = behavioural.then_some("a behavioural refinement may hold where the literal one fails");
-                Ok(Refinement::Unit(self.step(source, &wishes, target, doubt, expression.span)?.into()))
+                Ok(Refinement::Unit(self.step(source, &maplets, target, doubt, expression.span)?.into()))
             }
             RefinementKind::Components(components) => {
                 let mut refinements = IndexMap::default();
@@ -134,9 +134,9 @@ impl Elaborator<'_> {
                 }
                 Ok(Refinement::Unit(whole))
             }
-            (first, Refinement::Unit(second)) => {
-                Ok(Refinement::Unit(self.step(first.into_unit(span)?, &Wishes::default(), *second, None, span)?.into()))
-            }
+            (first, Refinement::Unit(second)) => Ok(Refinement::Unit(
+                self.step(first.into_unit(span)?, &Maplets::default(), *second, None, span)?.into(),
+            )),
         }
     }
 
@@ -144,13 +144,13 @@ impl Elaborator<'_> {
     fn step(
         &mut self,
         source: Refined,
-        wishes: &Wishes,
+        maplets: &Maplets,
         mut target: Refined,
         doubt: Option<&'static str>,
         span: Span,
     ) -> Checked<Refined> {
         let (abstraction, seen) = (&source.end.result.spec, &target.start.result.spec);
-        let into_start = self.fit(abstraction, seen, wishes, (&Spec::default(), &[]), span)?;
+        let into_start = self.fit(abstraction, seen, maplets, (&Spec::default(), &[]), span)?;
         let translation = into_start.translation.then(&target.to_end, abstraction);
         let (assumed, parameter_goals) = parameter_goals(&source.end, &target.end, &translation, span)?;
         let reached = with_numerals(&target.end.result.spec, abstraction, &translation);

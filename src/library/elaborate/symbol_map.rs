@@ -11,14 +11,14 @@ use crate::syntax::{Diagnostic, Span, Spanned};
 
 /// The name that a symbol map asks for one item to get.
 #[derive(Clone)]
-pub(super) struct Wish<'a> {
+pub(super) struct Maplet<'a> {
     pub name: String,
     /// The right side of the rule, if the rule is about this very item.
     pub pattern: Option<&'a SymbolPattern>,
     pub span: Span,
 }
 
-pub(super) type Wishes<'a> = IndexMap<Item, Wish<'a>>;
+pub(super) type Maplets<'a> = IndexMap<Item, Maplet<'a>>;
 
 impl Elaborator<'_> {
     /// Applies a map to `spec`, which extends `context`. Gives the result, what stays visible, and its renaming.
@@ -33,9 +33,9 @@ impl Elaborator<'_> {
             SymbolMap::Reveal(rules) => (revealed(spec, rules, context, map.span)?, &rules[..]),
             SymbolMap::Hide(patterns) => (hidden(spec, patterns, context, map.span)?, &[][..]),
         };
-        let wishes = wishes(&kept, rules, context)?;
-        let translation = renaming(&wishes, context)?;
-        let renamed = with_totalities(&kept, &wishes).translated(translation.clone()).map_err(conflict(map.span))?;
+        let maplets = maplets(&kept, rules, context)?;
+        let translation = renaming(&maplets, context)?;
+        let renamed = with_totalities(&kept, &maplets).translated(translation.clone()).map_err(conflict(map.span))?;
         if !rules.is_empty() {
             self.review(&kept, &kept.morphism(&translation, &renamed), &renamed, map.span);
         }
@@ -67,11 +67,11 @@ fn revealed(spec: &Spec, rules: &[MapRule], context: &Spec, span: Span) -> Check
 }
 
 /// A partial operation that is renamed to a total profile becomes total.
-fn with_totalities(spec: &Spec, wishes: &Wishes) -> Spec {
+fn with_totalities(spec: &Spec, maplets: &Maplets) -> Spec {
     let is_total =
-        |wish: &Wish| wish.pattern.and_then(|to| to.profile.as_ref()).is_some_and(|profile| profile.is_total);
+        |maplet: &Maplet| maplet.pattern.and_then(|to| to.profile.as_ref()).is_some_and(|profile| profile.is_total);
     let mut signature = None;
-    for (item, _) in wishes.iter().filter(|(item, wish)| is_total(wish) && !item.is_builtin()) {
+    for (item, _) in maplets.iter().filter(|(item, maplet)| is_total(maplet) && !item.is_builtin()) {
         if let Item::Symbol(symbol) = item
             && spec.signature().totality(symbol) == Totality::Partial
         {
@@ -81,17 +81,17 @@ fn with_totalities(spec: &Spec, wishes: &Wishes) -> Spec {
     signature.map_or_else(|| spec.clone(), |signature| spec.extended(signature, Vec::new()))
 }
 
-fn renaming(wishes: &Wishes, context: &Spec) -> Checked<Translation> {
+fn renaming(maplets: &Maplets, context: &Spec) -> Checked<Translation> {
     let mut translation = Translation::default();
-    for (item, wish) in wishes.iter().sorted_by_key(|(item, _)| !matches!(item, Item::Sort(_))) {
-        if wish.name != item.name().text() {
+    for (item, maplet) in maplets.iter().sorted_by_key(|(item, _)| !matches!(item, Item::Sort(_))) {
+        if maplet.name != item.name().text() {
             if context.declares(item) {
-                return Err(belongs_to_context(item, "renamed", wish.span).into());
+                return Err(belongs_to_context(item, "renamed", maplet.span).into());
             }
-            translation.rename(item, Name::new(&*wish.name));
+            translation.rename(item, Name::new(&*maplet.name));
         }
         let image = translation.item(item);
-        if let Some(pattern) = wish.pattern.filter(|pattern| !pattern.describes(&image)) {
+        if let Some(pattern) = maplet.pattern.filter(|pattern| !pattern.describes(&image)) {
             return Err(Diagnostic::error(format!("`{item}` becomes `{image}`, which is not this"), pattern.span)
                 .with_help("leave out the profile: it follows from the sorts")
                 .into());
@@ -102,37 +102,39 @@ fn renaming(wishes: &Wishes, context: &Spec) -> Checked<Translation> {
 
 /// What the rules ask of each item. A rule with a profile goes before one without, takes along the
 /// operations that overload its own unless `context` has them, and maps the sorts in the profile.
-pub(super) fn wishes<'a>(spec: &Spec, rules: &'a [MapRule], context: &Spec) -> Checked<Wishes<'a>> {
-    let (mut precise, mut general) = (Wishes::default(), Wishes::default());
+pub(super) fn maplets<'a>(spec: &Spec, rules: &'a [MapRule], context: &Spec) -> Checked<Maplets<'a>> {
+    let (mut precise, mut general) = (Maplets::default(), Maplets::default());
     for rule in rules {
         let name = rule.to.as_ref().unwrap_or(&rule.from).name.to_string();
-        let wish = Wish { name, pattern: rule.to.as_ref(), span: rule.from.span };
+        let maplet = Maplet { name, pattern: rule.to.as_ref(), span: rule.from.span };
         let level = if rule.from.profile.is_some() { &mut precise } else { &mut general };
         for item in matching(spec, &rule.from)? {
-            if let Some(other) = level.get(&item).filter(|other| other.name != wish.name) {
-                let message = format!("`{item}` is mapped to both `{}` and `{}`", other.name, wish.name);
-                return Err(Diagnostic::error(message, wish.span).with_label(other.span, "first mapped here").into());
+            if let Some(other) = level.get(&item).filter(|other| other.name != maplet.name) {
+                let message = format!("`{item}` is mapped to both `{}` and `{}`", other.name, maplet.name);
+                return Err(Diagnostic::error(message, maplet.span).with_label(other.span, "first mapped here").into());
             }
-            level.insert(item, wish.clone());
+            level.insert(item, maplet.clone());
         }
     }
     let mut all = general;
     all.extend(precise.clone());
-    for (item, wish) in &precise {
+    for (item, maplet) in &precise {
         for related in overloads(spec, item).into_iter().filter(|other| !context.declares(other)) {
-            all.entry(related).or_insert_with(|| Wish { pattern: None, ..wish.clone() });
+            all.entry(related).or_insert_with(|| Maplet { pattern: None, ..maplet.clone() });
         }
     }
-    for (item, wish) in all.clone() {
-        let Some(profile) = wish.pattern.and_then(|pattern| pattern.profile.as_ref()) else { continue };
+    for (item, maplet) in all.clone() {
+        let Some(profile) = maplet.pattern.and_then(|pattern| pattern.profile.as_ref()) else { continue };
         for (sort, name) in item.profile().into_iter().zip(&profile.sorts) {
-            all.entry(Item::Sort(sort)).or_insert(Wish { name: name.to_string(), pattern: None, span: wish.span });
+            all.entry(Item::Sort(sort)).or_insert(Maplet { name: name.to_string(), pattern: None, span: maplet.span });
         }
     }
-    match all.iter().find(|(item, wish)| item.is_builtin() && wish.name != item.name().text()) {
-        Some((item, wish)) => Err(Diagnostic::error(format!("`{item}` is built in, and keeps its name"), wish.span)
-            .with_help(format!("define `{}` in terms of it", wish.name))
-            .into()),
+    match all.iter().find(|(item, maplet)| item.is_builtin() && maplet.name != item.name().text()) {
+        Some((item, maplet)) => {
+            Err(Diagnostic::error(format!("`{item}` is built in, and keeps its name"), maplet.span)
+                .with_help(format!("define `{}` in terms of it", maplet.name))
+                .into())
+        }
         None => Ok(all),
     }
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::basis::{Basis, Origin};
 use super::instance::{check_arity, instantiation};
-use super::symbol_map::wishes;
+use super::symbol_map::maplets;
 use super::value::{Unit, UnitType, UnitValue, Units, unshared};
 use super::{Checked, Elaborator, conflict};
 use crate::collections::HashMap;
@@ -112,8 +112,8 @@ impl Elaborator<'_> {
         let (mut fits, mut carriers) = (Basis::default(), Vec::new());
         for (formal, (term, rules)) in function.parameters.iter().zip(arguments) {
             let (value, nothing) = (self.unit_term(term, units)?, Spec::default());
-            let wishes = wishes(&formal.spec, rules, &nothing)?;
-            let actual = self.fit(&formal.spec, &value.spec, &wishes, (&nothing, &[]), term.span)?;
+            let maplets = maplets(&formal.spec, rules, &nothing)?;
+            let actual = self.fit(&formal.spec, &value.spec, &maplets, (&nothing, &[]), term.span)?;
             for item in formal.spec.items() {
                 let image = actual.translation.item(&item);
                 if let Item::Sort(_) = item {

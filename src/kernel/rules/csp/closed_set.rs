@@ -106,9 +106,7 @@ impl Cover {
 /// The node's location, and the closed formula under which its links are right.
 fn location(product: &Product, name: String, node: &Node, nodes: &[Node]) -> Checked<(Location, Term)> {
     let (known, steps) = (node.expanded.known(), node.expanded.steps());
-    let mut used = node.expanded.state().into_iter().flat_map(Position::free_vars).chain(known.free_vars());
-    require(used.all(|var| node.vars.contains(&var)) && node.vars.iter().all_unique(), "a node has other variables")?;
-    require(!node.vars.iter().any(|var| product.binds(var)), "a node has a variable that families bind")?;
+    require_own_variables(product, node)?;
     require(node.links.len() == steps.len(), "a step leads to no node")?;
     let (mut transitions, mut unshown) = (Vec::new(), Vec::new());
     for (step, link) in steps.iter().zip(&node.links) {
@@ -130,6 +128,22 @@ fn location(product: &Product, name: String, node: &Node, nodes: &[Node]) -> Che
     }
     let faults = node.expanded.faults().iter().map(|fault| Term::and([known.clone(), fault.condition.clone()]));
     Ok((Location { name, vars: node.vars.clone(), transitions, fault: Term::or(faults) }, Term::and(unshown)))
+}
+
+/// An invariant may fix the value of a node's variable, so none may be one that its steps or faults quantify over.
+fn require_own_variables(product: &Product, node: &Node) -> Checked<()> {
+    let (expanded, is_own) = (&node.expanded, |var: &Var| node.vars.contains(var));
+    let used =
+        expanded.state().into_iter().flat_map(Position::free_vars).chain(expanded.known().free_vars()).collect_vec();
+    require(used.iter().all(is_own) && node.vars.iter().all_unique(), "a node has other variables")?;
+    require(!node.vars.iter().any(|var| product.binds(var)), "a node has a variable that families bind")?;
+    let of_links = node.links.iter().flat_map(|link| &link.choices);
+    let mut choices = expanded.steps().iter().flat_map(|step| &step.choices).chain(of_links);
+    let guards = expanded.steps().iter().map(|step| &step.guard);
+    let mut mentioned = guards.chain(expanded.faults().iter().map(|fault| &fault.condition)).flat_map(Term::free_vars);
+    let has_spare = node.vars.iter().any(|var| !used.contains(var));
+    let captures = choices.any(is_own) || (has_spare && mentioned.any(|var| is_own(&var) && !used.contains(&var)));
+    require(!captures, "a node has a variable that its steps or faults choose")
 }
 
 /// The condition that the node, with the link's values, is the step's target or one that is harder to refine.
