@@ -12,7 +12,7 @@ pub fn run(bench: &mut Bench) {
         // An open claim would add its whole timeout to the search's side.
         let settled = || report["claims"].as_array().into_iter().flatten().filter(|claim| claim["verdict"] != "open");
         let sum = |field: &str| settled().map(|claim| &claim[field]).filter_map(Value::as_f64).sum::<f64>();
-        bench.figure(&format!("{file}: the kernel's share"), 100.0 * sum("kernel_seconds") / sum("seconds"), "%");
+        bench.figure(&format!("{file}: in the kernel"), 1000.0 * sum("kernel_seconds"), "ms");
         checking += sum("kernel_seconds");
         whole += sum("seconds");
     }
