@@ -3,7 +3,7 @@
 use crate::support::{Run, prove_file};
 
 fn report(name: &str, flags: &[&str]) -> Run {
-    prove_file(&format!("tests/it/library/reports/{name}.casl"), flags)
+    prove_file(&format!("tests/acceptance/reports/{name}.casl"), flags)
 }
 
 #[test]
