@@ -194,13 +194,7 @@ impl Signature {
 
     /// How the symbol is declared, as in `op pre : Nat ->? Nat`.
     pub(crate) fn declaration(&self, symbol: &Symbol) -> String {
-        let (name, result) = (symbol.name(), symbol.result());
-        match self.totality(symbol) {
-            _ if symbol.is_predicate() => format!("pred {symbol}"),
-            Totality::Total => format!("op {symbol}"),
-            Totality::Partial if symbol.args().is_empty() => format!("op {name} :? {result}"),
-            Totality::Partial => format!("op {name} : {} ->? {result}", symbol.args().iter().join(" * ")),
-        }
+        self.core.declaration(symbol)
     }
 
     /// The numbers of sorts, of operation profiles and of predicate profiles.

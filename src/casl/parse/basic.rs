@@ -104,7 +104,8 @@ fn dotted_axioms(p: &mut Parser) -> (Vec<Annotated<Formula>>, bool) {
     (axioms, has_semicolon)
 }
 
-/// `axioms F; G`, where the `;` is needed only if `G` could continue a term. A `forall` in it may govern several dots, as it does elsewhere.
+/// `axioms F; G`, where the `;` is needed only if `G` could continue a term. A `forall` in it may govern
+/// several dots, as it does elsewhere.
 fn axiom_list(p: &mut Parser, items: &mut Vec<BasicItem>) -> Parsed<()> {
     p.bump();
     loop {
