@@ -6,8 +6,8 @@ use itertools::Itertools;
 use num_traits::Signed;
 
 use super::{
-    Axiom, Constructor, Generated, Quantified, Quantifier, Role, Sentence, Signature, Symbol, Term, TermKind, Theory,
-    Var,
+    Axiom, Constructor, Generated, Quantified, Quantifier, Role, Sentence, Signature, Symbol, TableLiteral, Term,
+    TermKind, Theory, Var,
 };
 
 /// How tightly a form binds, loosest first.
@@ -61,6 +61,14 @@ impl Printer {
                 (value.to_string(), if value.is_negative() { Level::Mixfix } else { Level::Closed })
             }
             TermKind::Undefined => ("undefined".into(), Level::Closed),
+            TermKind::Apply(..) if let Some(table) = TableLiteral::spelt_by(term) => {
+                (self.table(&table), Level::Closed)
+            }
+            TermKind::Apply(symbol, args) if symbol.is_application() => {
+                let (function, keys) =
+                    (self.at(&args[0], Level::Closed), self.joined(&args[1..], ", ", Level::Conditional));
+                (if keys.is_empty() { function } else { format!("{function}({keys})") }, Level::Closed)
+            }
             TermKind::Apply(symbol, args) => self.application(symbol, args),
             TermKind::Embed(inner) => self.bare(inner),
             TermKind::Cast(inner) => (format!("{} as {}", self.at(inner, Level::Closed), term.sort()), Level::Mixfix),
@@ -81,6 +89,29 @@ impl Printer {
                 (format!("{then} when {condition} else {}", self.at(otherwise, Level::Conditional)), Level::Conditional)
             }
             TermKind::Quantified(quantified) => (self.quantified(quantified), Level::Quantifier),
+        }
+    }
+
+    /// As in `{1, 2}`, `all but {1}`, `{a |-> 3}` and `{(a, b) |-> 3, else 0}`.
+    fn table(&mut self, TableLiteral { rows, otherwise }: &TableLiteral) -> String {
+        let truth = otherwise.as_ref().and_then(Term::as_truth);
+        let mut parts = Vec::new();
+        for (keys, entry) in rows {
+            let listed = self.joined(keys, ", ", Level::Conditional);
+            let key = if keys.len() == 1 { listed } else { format!("({listed})") };
+            parts.push(match entry {
+                _ if truth.is_some() => key,
+                Some(entry) => format!("{key} |-> {}", self.at(entry, Level::Conditional)),
+                None => format!("{key} |-> undefined"),
+            });
+        }
+        if let (Some(entry), None) = (otherwise, truth) {
+            parts.push(format!("else {}", self.at(entry, Level::Conditional)));
+        }
+        match truth {
+            Some(true) if parts.is_empty() => "all".to_owned(),
+            Some(true) => format!("all but {{{}}}", parts.join(", ")),
+            _ => format!("{{{}}}", parts.join(", ")),
         }
     }
 

@@ -13,6 +13,7 @@ mod display;
 mod evaluate;
 mod graph;
 mod layered;
+mod literal;
 mod model;
 mod morphism;
 mod name;
@@ -34,6 +35,7 @@ pub(crate) use definitions::{Definitions, Function};
 pub(crate) use evaluate::{Evaluator, Structure};
 pub(crate) use graph::reachable;
 pub(crate) use layered::Layered;
+pub(crate) use literal::TableLiteral;
 pub(crate) use model::{Model, Table};
 pub(crate) use morphism::Morphism;
 pub(crate) use name::Name;
@@ -45,7 +47,7 @@ pub(crate) use sentence::{
     Alternative, Constructor, Definition, Generated, GeneratedSort, Inductive, Opaque, Rule, Sentence,
 };
 pub(crate) use signature::{IllFormed, Signature, Totality};
-pub(crate) use symbol::{Sort, Symbol, Var};
+pub(crate) use symbol::{FunctionType, Sort, Symbol, Var};
 pub(crate) use term::{Quantified, Quantifier, Term, TermKind};
 pub(crate) use termination::Call;
 pub(crate) use theory::{Axiom, LemmaId, Obligation, Role, Theory};

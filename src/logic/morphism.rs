@@ -1,8 +1,8 @@
 //! Translation along signature morphisms.
 
 use super::{
-    Alternative, Axiom, Constructor, Generated, GeneratedSort, Inductive, Name, Opaque, Rule, Sentence, Signature,
-    Sort, Symbol, Term, TermKind, Var,
+    Alternative, Axiom, Constructor, FunctionType, Generated, GeneratedSort, Inductive, Name, Opaque, Rule, Sentence,
+    Signature, Sort, Symbol, Term, TermKind, Var,
 };
 use crate::collections::HashMap;
 
@@ -32,13 +32,18 @@ impl Morphism {
     }
 
     pub(crate) fn sort(&self, sort: &Sort) -> Sort {
-        self.sorts.get(sort).unwrap_or(sort).clone()
+        match sort.as_function() {
+            Some(FunctionType { keys, result, totality }) => {
+                Sort::function(keys.iter().map(|key| self.sort(key)).collect(), self.sort(result), *totality)
+            }
+            None => self.sorts.get(sort).unwrap_or(sort).clone(),
+        }
     }
 
     pub(crate) fn symbol(&self, symbol: &Symbol) -> Symbol {
         match self.symbols.get(symbol) {
             Some(image) => image.clone(),
-            None if symbol.sorts().all(|sort| self.sorts.get(sort).is_none_or(|image| image == sort)) => symbol.clone(),
+            None if symbol.sorts().all(|sort| self.sort(sort) == *sort) => symbol.clone(),
             None => self.with_profile_of(symbol, symbol.name().clone()),
         }
     }

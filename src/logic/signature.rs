@@ -32,7 +32,7 @@ pub(crate) struct Signature {
 
 impl Signature {
     pub(crate) fn add_sort(&mut self, sort: &Sort) {
-        if !sort.is_builtin() && !self.sorts.contains_key(sort) {
+        if !self.has_sort(sort) && sort.as_function().is_none() {
             self.sorts.entry_or(sort.clone(), ());
         }
     }
@@ -95,17 +95,25 @@ impl Signature {
     }
 
     pub(crate) fn has_sort(&self, sort: &Sort) -> bool {
-        sort.is_builtin() || self.sorts.contains_key(sort)
+        match sort.as_function() {
+            Some(function) => function.keys.iter().chain([&function.result]).all(|part| self.has_sort(part)),
+            None => sort.is_builtin() || self.sorts.contains_key(sort),
+        }
     }
 
     pub(crate) fn has_symbol(&self, symbol: &Symbol) -> bool {
-        symbol.builtin().is_some() || self.symbols.contains_key(symbol)
+        symbol.builtin().is_some()
+            || self.symbols.contains_key(symbol)
+            || (symbol.is_application() && symbol.sorts().all(|sort| self.has_sort(sort)))
     }
 
     /// Whether the symbol is declared to be defined on all defined arguments.
     pub(crate) fn is_total(&self, symbol: &Symbol) -> bool {
         match symbol.builtin() {
             Some(builtin) => !builtin.is_partial(),
+            None if symbol.is_application() => {
+                symbol.args()[0].as_function().is_some_and(|function| function.totality == Totality::Total)
+            }
             None => self.symbols.get(symbol) == Some(&Totality::Total),
         }
     }

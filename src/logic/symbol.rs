@@ -6,20 +6,42 @@ use std::sync::{Arc, LazyLock};
 
 use itertools::Itertools;
 
-use super::{Builtin, Name, Term};
+use super::{Builtin, Name, Term, Totality};
 use crate::collections::QuickHasher;
 
 /// A sort. The built-in ones belong to every signature, with `Pos < Nat < Int`, and differ from
 /// any sort that a user gives the same name.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Sort(Name);
+pub(crate) struct Sort(Name, Option<Arc<FunctionType>>);
+
+/// The sort of all functions, finite or not, from the keys to the result. It is for variables, and no solver sees it.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct FunctionType {
+    pub keys: Vec<Sort>,
+    pub result: Sort,
+    pub totality: Totality,
+}
+
+const APPLICATION: &str = "()";
 
 static BUILTIN_SORTS: LazyLock<[Sort; 4]> =
-    LazyLock::new(|| ["Bool", "Int", "Nat", "Pos"].map(|text| Sort(Name::reserved(text))));
+    LazyLock::new(|| ["Bool", "Int", "Nat", "Pos"].map(|text| Sort::new(Name::reserved(text))));
 
 impl Sort {
     pub(crate) fn new(name: impl Into<Name>) -> Self {
-        Self(name.into())
+        Self(name.into(), None)
+    }
+
+    /// It belongs to every signature that has its parts. With the result [`Sort::bool`] it holds predicates.
+    pub(crate) fn function(keys: Vec<Sort>, result: Sort, totality: Totality) -> Self {
+        let totality = if result.is_bool() { Totality::Total } else { totality };
+        let (domain, arrow) = (keys.iter().join(" * "), if totality == Totality::Total { "->" } else { "->?" });
+        let text = if result.is_bool() { format!("pred {domain}") } else { format!("{domain} {arrow} {result}") };
+        Self(Name::new(text.trim()), Some(Arc::new(FunctionType { keys, result, totality })))
+    }
+
+    pub(crate) fn as_function(&self) -> Option<&FunctionType> {
+        self.1.as_deref()
     }
 
     /// The sort of formulas. Its terms are always defined, and it has no subsort or supersort.
@@ -94,6 +116,13 @@ impl Symbol {
         Self::new(Name::reserved(label), Vec::new(), sort)
     }
 
+    /// It takes a member of a function sort, and then the keys.
+    pub(crate) fn application(sort: &Sort) -> Self {
+        let function = sort.as_function().expect("only a function is applied");
+        let args = [sort].into_iter().chain(&function.keys).cloned().collect();
+        Self::new(Name::reserved(APPLICATION), args, function.result.clone())
+    }
+
     pub(super) fn build(name: Name, args: Vec<Sort>, result: Sort, builtin: Option<Builtin>) -> Self {
         let mut hasher = QuickHasher::default();
         (&name, &args, &result).hash(&mut hasher);
@@ -122,7 +151,11 @@ impl Symbol {
     }
 
     pub(crate) fn is_element(&self) -> bool {
-        self.0.builtin.is_none() && self.0.name.is_reserved()
+        self.0.builtin.is_none() && self.0.name.is_reserved() && self.args().is_empty() && self.literal().is_none()
+    }
+
+    pub(crate) fn is_application(&self) -> bool {
+        self.0.name.is_reserved() && self.0.name.text() == APPLICATION
     }
 
     pub(crate) fn builtin(&self) -> Option<Builtin> {

@@ -181,6 +181,12 @@ impl Term {
         Self::apply(symbol, Vec::new())
     }
 
+    /// The value of a term of a function sort at these keys.
+    #[track_caller]
+    pub(crate) fn at(self, keys: Vec<Term>) -> Self {
+        Self::apply(&Symbol::application(self.sort()), [vec![self], keys].concat())
+    }
+
     /// The term as a member of a supersort, or itself if it has that sort already.
     pub(crate) fn embed(self, sort: &Sort) -> Self {
         match self.kind() {

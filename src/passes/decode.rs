@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Encoded, Goal};
 use crate::collections::HashSet;
-use crate::logic::{Definition, Evaluator, Model, Sort, Structure, Symbol, Table, Term, Value, Var};
+use crate::logic::{Definition, Evaluator, Model, Sort, Structure, Symbol, Table, TableLiteral, Term, Value, Var};
 
 const FUEL: usize = 1_000_000;
 /// A symbol with more rows than this is not shown as a table.
@@ -16,6 +16,23 @@ pub(crate) fn bindings(encoded: &Encoded, goal: &Goal, values: &[(Var, Value)]) 
         .zip(values)
         .map(|(var, (_, value))| (var.clone(), encoded.hosting.decode(value, var.sort())))
         .collect()
+}
+
+/// The values of the goal's function variables, as tables.
+pub(crate) fn functions(encoded: &Encoded, goal: &Goal, structure: &Structure) -> Vec<(Var, Term)> {
+    let mut shower = Shower { encoded, structure, evaluator: structure.evaluator(FUEL), consulted: HashSet::default() };
+    let value = |(var, symbol): &(Var, Symbol)| {
+        let mut rows = shower
+            .table(symbol)?
+            .rows
+            .into_iter()
+            .map(|(keys, entry)| (keys, Some(entry).filter(|entry| !entry.is_undefined())))
+            .collect_vec();
+        let otherwise = symbol.is_predicate().then(|| Term::truth(false));
+        rows.retain(|(_, entry)| *entry != otherwise);
+        Some((var.clone(), TableLiteral { rows, otherwise }.term(var.sort())))
+    };
+    goal.functions.iter().filter_map(value).collect()
 }
 
 /// The structure, in which the goal fails at these values.

@@ -43,6 +43,8 @@ pub(crate) struct Goal {
     pub written: Vec<Var>,
     pub vars: Vec<Var>,
     pub formula: Term,
+    /// The theory's symbols that stand for variables of function sorts.
+    pub functions: Vec<(Var, Symbol)>,
 }
 
 impl Encoded {
@@ -70,6 +72,7 @@ impl Encoded {
             formula: guard.implies(self.hosting.term(&body, &written, &vars)),
             written,
             vars,
+            functions: Vec::new(),
         })
     }
 

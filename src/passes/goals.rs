@@ -7,22 +7,42 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::functions::{Elimination, is_function, mentions_functions};
 use crate::logic::{
     Alternative, Generated, Inductive, Morphism, Name, Rule, Sentence, Symbol, Term, Theory, Totality, Var,
 };
 
-/// A closed formula that is valid in the theory returned exactly if the goal is in this one, or
-/// what the goal says if the core cannot state it.
-pub(crate) fn first_order(theory: &Arc<Theory>, goal: &Sentence) -> Result<(Arc<Theory>, Term), String> {
+/// A goal as a closed formula, in a theory that may have more symbols.
+pub(crate) struct FirstOrder {
+    pub theory: Arc<Theory>,
+    pub formula: Term,
+    /// The symbols that stand for the goal's leading function variables.
+    pub functions: Vec<(Var, Symbol)>,
+}
+
+/// The goal in first-order logic, or what it says if the core cannot state it.
+pub(crate) fn first_order(theory: &Arc<Theory>, goal: &Sentence) -> Result<FirstOrder, String> {
     let (fresh, formula) = match goal {
-        Sentence::Formula(formula) => return Ok((theory.clone(), formula.clone())),
+        Sentence::Formula(formula) => return without_functions(theory, formula),
         Sentence::Generated(generated) => induction_principle(generated),
         Sentence::Inductive(inductive) => leastness(inductive),
         Sentence::Opaque(opaque) => return Err(opaque.description.clone()),
     };
     let mut extended = Theory::clone(theory);
     fresh.iter().for_each(|predicate| extended.signature.add_symbol(predicate, Totality::Total));
-    Ok((Arc::new(extended), formula))
+    Ok(FirstOrder { theory: Arc::new(extended), formula, functions: Vec::new() })
+}
+
+fn without_functions(theory: &Arc<Theory>, formula: &Term) -> Result<FirstOrder, String> {
+    if !mentions_functions(formula) {
+        return Ok(FirstOrder { theory: theory.clone(), formula: formula.clone(), functions: Vec::new() });
+    }
+    let (mut elimination, (vars, body)) = (Elimination::new(theory), formula.strip_foralls());
+    let (functions, others): (Vec<Var>, Vec<Var>) = vars.into_iter().partition(is_function);
+    functions.iter().for_each(|function| drop(elimination.symbol(function)));
+    let formula = Term::forall(others, elimination.goal(&body)?);
+    let (theory, functions) = elimination.finish();
+    Ok(FirstOrder { theory, formula, functions })
 }
 
 fn induction_principle(generated: &Generated) -> (Vec<Symbol>, Term) {

@@ -9,6 +9,7 @@ pub(crate) mod constructed;
 pub(crate) mod decode;
 mod encoded;
 pub(crate) mod flat;
+pub(crate) mod functions;
 pub(crate) mod goals;
 pub(crate) mod induction;
 pub(crate) mod instances;

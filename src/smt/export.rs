@@ -24,7 +24,7 @@ pub(crate) struct Problem {
 
 /// The obligation, assuming no other goal, or why the language cannot say it.
 pub(crate) fn problem(language: Language, obligation: &Obligation) -> Result<Problem, String> {
-    let (theory, formula) = goals::first_order(&obligation.theory, &obligation.goal)?;
+    let goals::FirstOrder { theory, formula, .. } = goals::first_order(&obligation.theory, &obligation.goal)?;
     let encoded = Encoded::new(&theory).map_err(|reason| reason.to_string())?;
     let goal = encoded.goal(&formula).map_err(|reason| reason.to_string())?;
     let flat = &encoded.flat;

@@ -11,6 +11,9 @@ use crate::smt::ask::Asker;
 
 /// A guess at the unknowns. The theory's axioms are left out, as the engine takes Horn clauses only.
 pub(super) fn solution(asker: &mut Asker, problem: &HornProblem) -> Option<Vec<Definition>> {
+    if problem.clauses.iter().any(crate::passes::functions::mentions_functions) {
+        return None;
+    }
     let mut theory = Theory::clone(&problem.theory);
     problem.unknowns.iter().for_each(|unknown| theory.signature.add_symbol(unknown, Totality::Total));
     let encoded = Encoded::new(&Arc::new(theory)).ok()?;

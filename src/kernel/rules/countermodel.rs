@@ -93,7 +93,8 @@ impl<'t> Examination<'t> {
         let (stage, goal) = (self.task.stage(), self.task.goal());
         let model = decode::model(stage, goal, &self.structure, &self.bindings);
         let certificate = stage.certificate(Argument::Model(self.candidate, self.proofs));
-        let bindings = decode::bindings(stage, goal, &self.bindings);
+        let mut bindings = decode::bindings(stage, goal, &self.bindings);
+        bindings.extend(decode::functions(stage, goal, &self.structure));
         Ok(Witness::new(self.task.sequent.clone(), Some(certificate), bindings, Some(model)))
     }
 }

@@ -7,6 +7,7 @@ use crate::kernel::certificate::{Argument, Proof};
 use crate::kernel::outcome::Sequent;
 use crate::kernel::{Lemmas, Stage, Summary, Theorem};
 use crate::logic::{Carriers, Sort, Term, Value, Var};
+use crate::passes::functions::{Elimination, mentions_functions};
 use crate::passes::{Encoded, Fact, Problem, premises};
 use crate::smt::Answer;
 use crate::smt::ask::{Asker, Effort, Style};
@@ -38,6 +39,9 @@ pub(crate) fn explore(
     terms()
         .try_for_each(|term| stage.theory.signature.check(term))
         .map_err(|fault| Reason::Fault(fault.to_string()))?;
+    if terms().any(mentions_functions) {
+        return without_functions(asker, stage, lemmas, formula, wanted);
+    }
     let written = terms().flat_map(Term::free_vars).unique().collect_vec();
     let (vars, guard) = hosting.bind(&written);
     let probes = wanted.iter().map(|term| Probe::of(hosting.term(term, &written, &vars))).collect_vec();
@@ -65,6 +69,26 @@ pub(crate) fn explore(
     }
     asker.check_clock()?;
     Ok(decoded(stage, best, &probes, wanted))
+}
+
+fn without_functions(
+    asker: &mut Asker,
+    stage: &Stage,
+    lemmas: &Lemmas,
+    formula: &Term,
+    wanted: &[Term],
+) -> Result<Exploration, Reason> {
+    let (mut elimination, denial) = (Elimination::new(&stage.theory), formula.clone().negated());
+    let goal = elimination.goal(&denial).map_err(Reason::Incomplete)?;
+    let wanted: Option<Vec<Term>> = wanted.iter().map(|term| elimination.term(term)).collect();
+    let wanted = wanted.ok_or_else(|| Reason::Incomplete("the values of a function cannot be listed".into()))?;
+    Ok(match explore(asker, &*Stage::new(&elimination.finish().0)?, lemmas, &goal.negated(), &wanted)? {
+        Exploration::Impossible(_) => {
+            let sequent = Sequent { theory: stage.theory.clone(), goal: denial.closed().into() };
+            Exploration::Impossible(Theorem::new(sequent, None, Summary::by("exploration")))
+        }
+        other => other,
+    })
 }
 
 /// The probes only name values, so they are no part of what is proved.

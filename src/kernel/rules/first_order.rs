@@ -30,10 +30,11 @@ impl Task {
     ) -> Result<Self, Reason> {
         obligation.theory.check(&obligation.goal).map_err(|fault| Reason::Fault(fault.to_string()))?;
         let unstated = |what: String| Reason::Incomplete(format!("no first-order goal states {what}"));
-        let (theory, formula) = goals::first_order(&obligation.theory, &obligation.goal).map_err(unstated)?;
+        let goals::FirstOrder { theory, formula, functions } =
+            goals::first_order(&obligation.theory, &obligation.goal).map_err(unstated)?;
         let stage = stage_of(&theory)?;
         require(Arc::ptr_eq(&stage.theory, &theory), "the encoding is of another theory")?;
-        Ok(Self { sequent: Sequent::of(obligation), goal: stage.goal(&formula)?, stage })
+        Ok(Self { sequent: Sequent::of(obligation), goal: Goal { functions, ..stage.goal(&formula)? }, stage })
     }
 
     pub(crate) fn stage(&self) -> &Rc<Stage> {

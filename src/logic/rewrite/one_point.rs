@@ -28,7 +28,7 @@ pub(crate) fn pins<F: Formula>(literal: &F, vars: &[F::Variable]) -> impl Iterat
 }
 
 /// Each way to read the literal as `side = value`. An atom is equal to a truth value.
-pub(super) fn readings<F: Formula>(literal: &F) -> impl DoubleEndedIterator<Item = (&F, F)> {
+pub(crate) fn readings<F: Formula>(literal: &F) -> impl DoubleEndedIterator<Item = (&F, F)> {
     let both = match (literal.as_equation(), literal.as_negation()) {
         (Some([a, b]), _) => [Some((a, b.clone())), Some((b, a.clone()))],
         (_, Some(atom)) => [Some((atom, F::truth(false))), None],

@@ -4,7 +4,7 @@
 //! they are met, after those of a [`Scope`] that writer and reader both know.
 
 use crate::collections::{HashMap, IndexMap, IndexSet};
-use crate::logic::{Builtin, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Var};
+use crate::logic::{Builtin, FunctionType, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Totality, Var};
 use serde::{Deserialize, Serialize};
 
 /// Fresh names that are already numbered.
@@ -15,6 +15,12 @@ pub(super) enum StoredName {
     Written(String),
     Reserved(String),
     Fresh(usize, String),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum StoredSort {
+    Named(StoredName),
+    Function { keys: Vec<StoredSort>, result: Box<StoredSort>, is_total: bool },
 }
 
 /// A position in [`Tables::terms`].
@@ -28,20 +34,20 @@ pub(super) struct SymbolRef(usize);
 #[derive(Serialize, Deserialize)]
 struct StoredSymbol {
     name: StoredName,
-    args: Vec<StoredName>,
-    result: StoredName,
+    args: Vec<StoredSort>,
+    result: StoredSort,
 }
 
 /// A variable is stored as the term that it is.
 #[derive(Serialize, Deserialize)]
 enum Node {
-    Var(StoredName, StoredName),
+    Var(StoredName, StoredSort),
     Truth(bool),
-    Number(String, StoredName),
-    Undefined(StoredName),
+    Number(String, StoredSort),
+    Undefined(StoredSort),
     Apply(SymbolRef, Vec<TermRef>),
-    Embed(TermRef, StoredName),
-    Cast(TermRef, StoredName),
+    Embed(TermRef, StoredSort),
+    Cast(TermRef, StoredSort),
     Defined(TermRef),
     Equal(TermRef, TermRef),
     Not(TermRef),
@@ -90,8 +96,15 @@ impl<'scope> Writer<'scope> {
         StoredName::Fresh(known.unwrap_or_else(|| self.scope.len() + self.new_names.insert_full(name.clone()).0), text)
     }
 
-    pub(super) fn sort(&mut self, sort: &Sort) -> StoredName {
-        self.name(sort.name())
+    pub(super) fn sort(&mut self, sort: &Sort) -> StoredSort {
+        match sort.as_function() {
+            None => StoredSort::Named(self.name(sort.name())),
+            Some(FunctionType { keys, result, totality }) => StoredSort::Function {
+                keys: keys.iter().map(|key| self.sort(key)).collect(),
+                result: Box::new(self.sort(result)),
+                is_total: *totality == Totality::Total,
+            },
+        }
     }
 
     pub(super) fn symbol(&mut self, symbol: &Symbol) -> SymbolRef {
@@ -179,8 +192,14 @@ impl<'scope> Reader<'scope> {
         }
     }
 
-    pub(super) fn sort(&mut self, stored: &StoredName) -> Sort {
-        Sort::new(self.name(stored))
+    pub(super) fn sort(&mut self, stored: &StoredSort) -> Sort {
+        match stored {
+            StoredSort::Named(name) => Sort::new(self.name(name)),
+            StoredSort::Function { keys, result, is_total } => {
+                let totality = if *is_total { Totality::Total } else { Totality::Partial };
+                Sort::function(keys.iter().map(|key| self.sort(key)).collect(), self.sort(result), totality)
+            }
+        }
     }
 
     pub(super) fn symbol(&self, reference: SymbolRef) -> Option<Symbol> {
