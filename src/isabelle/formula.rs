@@ -11,7 +11,7 @@ use super::names::{self, Names};
 use super::subsorts::Step;
 use super::vocabulary::{Constant, Origin, Stated, Unstatable, Vocabulary};
 use crate::collections::HashMap;
-use crate::logic::{Builtin, Name, Quantifier, Sort, Symbol, Term, TermKind, Var};
+use crate::logic::{Builtin, Name, Quantifier, Sort, Symbol, Term, TermKind, Totality, Var};
 
 /// The most nodes that one formula may have once its shared parts are written out.
 const MAX_SIZE: usize = 50_000;
@@ -238,6 +238,7 @@ impl<'a> Translator<'a> {
         let values: Vec<Value> = args.iter().map(|arg| Ok(self.value(arg)?.unwrapped())).try_collect()?;
         let result = match symbol.builtin() {
             Some(builtin) => self.arithmetic(builtin, symbol, args, values)?,
+            None if symbol.is_application() => at_keys(args[0].sort(), values),
             None => self.call(&self.constant(symbol)?, symbol.result(), values)?,
         };
         Ok(if symbol.is_predicate() {
@@ -312,6 +313,13 @@ impl<'a> Translator<'a> {
             value.guarded(|member| member.infix(Operator::relation("\\<in>"), Hol::call("range", [injection.clone()])));
         Ok(Value { hol: Hol::call("inv", [injection, value.hol]), ..value })
     }
+}
+
+/// The first value, which is of this sort of functions, applied to the others.
+fn at_keys(sort: &Sort, values: Vec<Value>) -> Value {
+    let is_optional = sort.as_function().is_some_and(|function| function.totality == Totality::Partial);
+    let (guards, mut keys): (Vec<_>, Vec<_>) = values.into_iter().map(|value| (value.guards, value.hol)).unzip();
+    Value { guards: guards.concat(), hol: keys.remove(0).apply(keys), is_optional, is_typed: true }
 }
 
 /// Whether a variable or a call fixes the type of this sum or product.

@@ -1,12 +1,12 @@
 //! What the sorts and symbols of a theory are called in Isabelle.
 //!
 //! Each sort is a type of its own that holds exactly its values. A partial operation gives an
-//! option, and a subsort has an injection into each sort just above it.
+//! option, and a subsort has an injection into each sort just above it. A sort of functions is a function type.
 
 use super::hol::{Grouping, Hol, HolType, Operator};
 use super::subsorts::Embeddings;
 use crate::collections::HashMap;
-use crate::logic::{Constructor, Sort, Symbol};
+use crate::logic::{Constructor, Sort, Symbol, Totality};
 
 /// Why something has no exact counterpart in a theory.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -110,7 +110,12 @@ impl Default for Vocabulary {
 
 impl Vocabulary {
     pub(super) fn type_of(&self, sort: &Sort) -> Stated<HolType> {
-        self.types.get(sort).cloned().ok_or_else(|| Unstatable::Undeclared(sort.to_string()))
+        match sort.as_function() {
+            Some(function) => {
+                self.function_type(&function.keys, &function.result, function.totality == Totality::Partial)
+            }
+            None => self.types.get(sort).cloned().ok_or_else(|| Unstatable::Undeclared(sort.to_string())),
+        }
     }
 
     pub(super) fn types_of(&self, sorts: &[Sort]) -> Stated<Vec<HolType>> {
@@ -118,9 +123,13 @@ impl Vocabulary {
     }
 
     pub(super) fn profile(&self, symbol: &Symbol, is_partial: bool) -> Stated<HolType> {
-        let result = self.type_of(symbol.result())?;
+        self.function_type(symbol.args(), symbol.result(), is_partial)
+    }
+
+    fn function_type(&self, args: &[Sort], result: &Sort, is_partial: bool) -> Stated<HolType> {
+        let result = self.type_of(result)?;
         let result = if is_partial { HolType::named("option", &[result]) } else { result };
-        Ok(HolType::function(&self.types_of(symbol.args())?, result))
+        Ok(HolType::function(&self.types_of(args)?, result))
     }
 
     pub(super) fn constant(&self, symbol: &Symbol) -> Stated<&Constant> {

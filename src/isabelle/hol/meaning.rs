@@ -9,11 +9,12 @@ use crate::isabelle::formula::Translator;
 use crate::isabelle::names::Names;
 use crate::isabelle::subsorts::Step;
 use crate::isabelle::vocabulary::{Constant, Origin, Unstatable, Vocabulary};
-use crate::logic::{Builtin, Sort, Symbol, Term, TermKind, Var};
+use crate::logic::{Builtin, Sort, Symbol, Term, TermKind, Totality, Var};
 
 const JUNK: i128 = 7;
 
-/// Truth values are 0 and 1. The member `e` of the user's sort `Even` stands for the integer `2 e`.
+/// Truth values are 0 and 1. The member `e` of the user's sort `Even` stands for the integer `2 e`,
+/// and the member `k` of a sort of functions for `half(x + k)`.
 struct World {
     even: Sort,
     vars: Vec<(Var, i128)>,
@@ -25,11 +26,16 @@ fn half(number: i128) -> Option<i128> {
     (number % 2 == 0).then_some(number / 2)
 }
 
+fn functions() -> Sort {
+    Sort::function(vec![Sort::int()], Sort::int(), Totality::Partial)
+}
+
 impl World {
     fn new(rng: &mut Rng) -> Self {
         let even = Sort::new("Even");
         let ranges = [("i", Sort::int(), -3), ("n", Sort::nat(), 0), ("p", Sort::pos(), 1), ("e", even.clone(), -3)];
-        let vars = ranges.map(|(name, sort, least)| (Var::new(name, sort), rng.i128(least..4))).into();
+        let ranges = ranges.into_iter().chain(["f", "g"].map(|name| (name, functions(), 2)));
+        let vars = ranges.map(|(name, sort, least)| (Var::new(name, sort), rng.i128(least..4))).collect();
         let half = Symbol::new("half", vec![Sort::int()], Sort::int());
         Self { even, vars, half, small: Symbol::predicate("small", vec![Sort::nat()]) }
     }
@@ -50,7 +56,10 @@ impl World {
             rng.choice(Builtin::symbols().iter().filter(|symbol| symbol.result() == sort).collect::<Vec<_>>());
         let (number, choice) = (rng.i32(-2..3), if depth == 0 { rng.u32(0..3) } else { rng.u32(2..10) });
         let mut sub = |sort: &Sort| self.random(rng, sort, depth.saturating_sub(1));
-        let is_below = |a: &Sort, b: &Sort| *b == Sort::int() || (*a == Sort::pos() && *b == Sort::nat());
+        let is_below =
+            |a: &Sort, b: &Sort| (*a != functions() && *b == Sort::int()) || (*a == Sort::pos() && *b == Sort::nat());
+        let some_var =
+            || self.vars.iter().filter(|(var, _)| var.sort() == sort).cycle().nth(number.unsigned_abs() as usize);
         match (choice, builtin) {
             (0 | 1, _) if sort.is_bool() => sub(&other).defined(),
             (2..=4, _) if sort.is_bool() => sub(&other).equals(sub(&other)),
@@ -63,9 +72,10 @@ impl World {
             (4 | 5, _) if is_below(&other, sort) => sub(&other).embed(sort),
             (4 | 5, _) if is_below(sort, &other) => sub(&other).cast(sort),
             (6, _) if *sort == Sort::int() => Term::apply(&self.half, vec![sub(sort)]),
+            (7, _) if *sort == Sort::int() => sub(&functions()).at(vec![sub(sort)]),
             (6.., Some(symbol)) => Term::apply(symbol, symbol.args().iter().map(sub).collect()),
-            (6.., None) => sub(&Sort::int()).cast(sort),
-            _ => self.vars.iter().find(|(var, _)| var.sort() == sort).unwrap().0.term(),
+            (6.., None) if *sort != functions() => sub(&Sort::int()).cast(sort),
+            _ => some_var().unwrap().0.term(),
         }
     }
 
@@ -104,6 +114,9 @@ impl World {
     }
 
     fn apply(&self, symbol: &Symbol, args: &[i128]) -> Option<i128> {
+        if symbol.is_application() {
+            return half(args[0] + args[1]);
+        }
         if symbol.builtin().is_none() {
             return if *symbol == self.half { half(args[0]) } else { Some((args[0] < 2).into()) };
         }
@@ -128,6 +141,7 @@ impl World {
                 }
             }
             (_, "None") => return None,
+            (Form::Apply, "f" | "g" | "") => return half(at(0) + at(1)),
             (_, "half") => return half(at(1)),
             (_, truth @ ("True" | "False")) => (truth == "True").into(),
             (Form::Atom(text), _) => {
