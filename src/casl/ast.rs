@@ -262,3 +262,10 @@ impl Qualified {
         }
     }
 }
+
+/// The type of a variable that may be an operation or a predicate.
+#[derive(Clone, Debug)]
+pub(crate) enum Profile {
+    Op(OpType),
+    Pred(Vec<Named>),
+}

@@ -16,13 +16,14 @@ const MAX_DOUBLINGS: usize = 10;
 impl Elaborator<'_> {
     /// Those of the variables that the formula names, though its core form may not have them.
     pub(crate) fn named_in(mut self, formula: &Formula, vars: &[Var]) -> Checked<Vec<Var>> {
-        for var in vars {
+        for var in vars.iter().filter(|var| !self.stand_ins.values().contains(var)) {
             self.variables
                 .insert(var.name().text().to_owned(), Binding { term: var.term(), declared_at: Some(formula.span) });
         }
         self.formula(formula)?;
         let named = self.references.into_iter().filter_map(|reference| match reference.target {
             Target::Variable(var, declared_at) if declared_at == formula.span => Some(var),
+            Target::Symbol(symbol) => self.stand_ins.get(&symbol).filter(|var| vars.contains(var)).cloned(),
             _ => None,
         });
         Ok(named.collect())
@@ -116,11 +117,13 @@ impl Elaborator<'_> {
     /// The sides of an equation, in a common sort.
     fn sides(&mut self, left: &ast::Term, right: &ast::Term) -> Checked<[Term; 2]> {
         let readings = self.pair(&Tree::row(left), &Tree::row(right), &Term::truth(true), "sides of this equation")?;
-        Ok(readings.unique(&self.signature, left.span.to(right.span))?.branches(&mut self.references))
+        let sides = readings.unique(&self.signature, left.span.to(right.span))?.branches(&mut self.references);
+        Ok(sides.map(|side| self.without_stand_ins(side)))
     }
 
     fn resolved(&mut self, readings: &Readings, span: Span) -> Checked<Term> {
-        Ok(readings.unique(&self.signature, span)?.term(&mut self.references))
+        let term = readings.unique(&self.signature, span)?.term(&mut self.references);
+        Ok(self.without_stand_ins(term))
     }
 
     fn doubling<T>(&mut self, span: Span, elaborate: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {

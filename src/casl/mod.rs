@@ -10,6 +10,7 @@ pub(crate) mod ast;
 mod datatype;
 mod elaborate;
 mod empty;
+mod functions;
 mod generated;
 mod implied;
 mod literal;
@@ -30,7 +31,8 @@ pub(crate) use annotations::GlobalAnnotations;
 pub(crate) use ast::BasicSpec;
 pub(crate) use empty::EmptySorts;
 pub(crate) use parse::{
-    at_basic_item, end_item, parse_basic_spec, parse_formula, parse_term, parse_variables, take_marks,
+    at_basic_item, end_item, parse_basic_spec, parse_formula, parse_profiled_variables, parse_term, parse_variables,
+    take_marks,
 };
 pub(crate) use reference::{Reference, Target};
 pub(crate) use scope::Elaborator;

@@ -148,7 +148,13 @@ impl Elaborator<'_> {
 
     fn apply_profiles(&mut self, call: &Call, args: &[Readings], numeral: Option<Term>, found: &mut Found) {
         let fits = |symbol: &Symbol| {
-            call.may_use(symbol) && args.iter().zip(symbol.args()).all(|(arg, sort)| !arg.at(sort).is_empty())
+            let is_shadowed = args.is_empty()
+                && call.position == Position::Term
+                && self.stand_ins.contains_key(symbol)
+                && self.is_bound(call.name);
+            !is_shadowed
+                && call.may_use(symbol)
+                && args.iter().zip(symbol.args()).all(|(arg, sort)| !arg.at(sort).is_empty())
         };
         let fitting = self.signature().symbols_named(call.name).iter().positions(fits).collect_vec();
         let has_rivals = fitting.len() + usize::from(numeral.is_some()) > 1;
@@ -174,7 +180,11 @@ impl Elaborator<'_> {
         let signature = self.signature();
         let numeral = signature.numeral(name).map(|numeral| Symbol::new(name, Vec::new(), numeral.sort().clone()));
         let profiles = signature.symbols_named(name).iter().chain(&numeral).collect_vec();
-        let classes = signature.overload_classes(&profiles);
+        let mut classes = signature.overload_classes(&profiles);
+        // No axiom makes a variable agree with a symbol.
+        for index in profiles.iter().positions(|symbol| self.stand_ins.contains_key(*symbol)) {
+            classes[index] = profiles.len() + index;
+        }
         self.memo.classes.entry(name.into()).or_insert(classes.into()).clone()
     }
 

@@ -28,6 +28,8 @@ pub(crate) struct Elaborator<'a> {
     pub(super) signature: Cow<'a, Signature>,
     annotations: &'a GlobalAnnotations,
     pub(super) variables: HashMap<String, Binding>,
+    /// The variable that each of these symbols stands in for.
+    pub(super) stand_ins: HashMap<Symbol, Var>,
     pub(super) memo: Memo,
     pub(super) references: Vec<Reference>,
     pub(super) depth: usize,
@@ -44,6 +46,7 @@ impl<'a> Elaborator<'a> {
             signature,
             annotations,
             variables: HashMap::default(),
+            stand_ins: HashMap::default(),
             memo: Memo::default(),
             references: Vec::new(),
             depth: 0,

@@ -25,7 +25,11 @@ pub(super) struct Assertion<'a> {
 
 pub(super) fn parse<'a>(parser: &mut Parser<'a>) -> Parsed<Assertion<'a>> {
     let abstract_side = parser.word("the name of the abstract data type")?;
-    parser.expect("to")?;
+    if !parser.eat("to") {
+        return Err(parser
+            .expected("`to`, `always` or `deadlock free`")
+            .suggesting(parser.text(), ["always", "deadlock"]));
+    }
     let sides = [abstract_side, parser.word("the name of the concrete data type")?];
     let directions = [("downward", Direction::Downward), ("upward", Direction::Upward)];
     let direction = directions.into_iter().find(|(word, _)| parser.eat(word)).map(|(_, direction)| direction);
@@ -139,7 +143,7 @@ impl Assertion<'_> {
     }
 }
 
-fn data_type(name: &Spanned<String>, context: &mut Context) -> Option<(Spec, DataType)> {
+pub(super) fn data_type(name: &Spanned<String>, context: &mut Context) -> Option<(Spec, DataType)> {
     let spec = context.lookup(name)?;
     let Some(data_type) = spec.part::<DataType>().cloned() else {
         let error = Diagnostic::error(format!("`{}` is not a data type", name.value), name.span);

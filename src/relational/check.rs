@@ -7,12 +7,12 @@ use itertools::Itertools;
 use super::data_type::{DataType, Operation};
 use super::frame::{Definitions, Frame, Variables};
 use super::parse::{self, Effect, Item, Items};
-use crate::casl::ast::{self, Formula, Variable};
+use crate::casl::ast::{self, Formula, Profile, Variable};
 use crate::casl::{Elaborator, GlobalAnnotations};
 use crate::claim::ClaimKind;
 use crate::collections::HashMap;
 use crate::logic::cases::exists;
-use crate::logic::{Datatypes, Obligation, Term, Var};
+use crate::logic::{Datatypes, Obligation, Sort, Term, Var};
 use crate::notation::{Basic, Context};
 use crate::structure::{Goals, Part, Spec};
 use crate::syntax::{Diagnostic, Span, Spanned};
@@ -72,7 +72,7 @@ impl Checker<'_> {
         let inherited = self.data_type.state.len();
         for item in items {
             if let Item::State(variables, _) = &item.value
-                && let Err(error) = variables.iter().try_for_each(|variable| self.declare_state(variable))
+                && let Err(error) = variables.iter().try_for_each(|(name, profile)| self.declare_state(name, profile))
             {
                 return self.diagnostics.push(error);
             }
@@ -141,8 +141,15 @@ impl Checker<'_> {
             .map_or(Ok(()), |(_, earlier)| Err(taken(name, span, *earlier)))
     }
 
-    fn declare_state(&mut self, variable: &Variable) -> Checked<()> {
-        let (name, sort) = (&variable.name, self.elaborator(&[]).sort(&variable.sort)?);
+    fn declare_state(&mut self, name: &Spanned<String>, profile: &Profile) -> Checked<()> {
+        let mut data = Elaborator::new(self.spec.signature(), self.annotations);
+        let sort = data.sort_of_profile(profile)?;
+        if let Some(rival) = data.rival_of(&name.value, &sort) {
+            let error = Diagnostic::error(format!("the name `{}` is taken", name.value), name.span);
+            let note =
+                format!("the data have `{}`, which takes the same arguments", data.signature().declaration(rival));
+            return Err(error.with_note(note).with_help("rename one of them"));
+        }
         let primed = format!("{}'", name.value);
         self.expect_new(&name.value, name.span)?;
         self.expect_new(&primed, name.span)?;
@@ -172,9 +179,8 @@ impl Checker<'_> {
 
     /// An elaborator with the state, the primed state and the parameters in scope.
     fn elaborator(&self, parameters: &[Var]) -> Elaborator<'_> {
-        let mut elaborator = Elaborator::new(self.spec.signature(), self.annotations);
-        let vars = self.data_type.state.iter().chain(&self.data_type.after).chain(parameters);
-        vars.for_each(|var| elaborator.bind_var(var));
+        let mut elaborator = self.data_type.elaborator(self.spec, self.annotations);
+        parameters.iter().for_each(|var| elaborator.bind_var(var));
         elaborator
     }
 
@@ -183,31 +189,22 @@ impl Checker<'_> {
     }
 
     fn on_state(&self, formulas: &[Formula], parameters: &[Var]) -> Checked<Term> {
-        let each = formulas
-            .iter()
-            .map(|formula| self.on_step(formula, parameters).and_then(|term| self.unprimed(term, formula.span)));
+        let each = formulas.iter().map(|formula| {
+            self.on_step(formula, parameters).and_then(|term| self.data_type.unprimed(term, formula.span))
+        });
         Ok(Term::and(each.collect::<Checked<Vec<_>>>()?))
-    }
-
-    fn unprimed(&self, term: Term, span: Span) -> Checked<Term> {
-        let Some(primed) = term.free_vars().into_iter().find(|var| self.data_type.after.contains(var)) else {
-            return Ok(term);
-        };
-        let error =
-            Diagnostic::error(format!("`{}` cannot stand here, where there is only one state", primed.name()), span);
-        Err(error.with_help("leave out the prime"))
     }
 
     fn measure(&self, written: &ast::Term) -> Checked<Term> {
         let term = self.elaborator(&[]).term(written, None)?;
-        let int = crate::logic::Sort::int();
+        let int = Sort::int();
         let term = if self.spec.signature().is_subsort(term.sort(), &int) { term.embed(&int) } else { term };
         if !term.sort().is_numeric() && !Datatypes::of(&self.spec.theory()).contains(term.sort()) {
             let error =
                 Diagnostic::error(format!("a variant of sort {} has no order to fall in", term.sort()), written.span);
             return Err(error.with_help("give an integer, or a value of a free type"));
         }
-        self.unprimed(term, written.span)
+        self.data_type.unprimed(term, written.span)
     }
 
     fn operation(&mut self, written: &parse::Operation) -> Checked<Operation> {
@@ -299,9 +296,14 @@ impl Checker<'_> {
 
     fn unconstrained(&self, index: usize, operation: &Spanned<String>) -> Diagnostic {
         let (name, primed) = (self.data_type.state[index].name(), self.data_type.after[index].name());
+        let is_plain = |sort: &Sort| !sort.is_bool() && sort.as_function().is_none();
+        let otherwise = match is_plain(self.data_type.state[index].sort()) {
+            true => format!("`. {primed} = {primed}` if any value will do"),
+            false => format!("say what `{primed}` is"),
+        };
         Diagnostic::warning(format!("`{}` leaves `{primed}` unconstrained", operation.value), operation.span)
             .saying(format!("`{name}` may have any value afterwards"))
-            .with_help(format!("add `. unchanged {name}` to keep it, or `. {primed} = {primed}` if any value will do"))
+            .with_help(format!("add `. unchanged {name}` to keep it, or {otherwise}"))
     }
 }
 

@@ -1,7 +1,9 @@
 //! Data types in the style of Z, once their formulas are checked.
 
-use crate::logic::{Morphism, Term, Var};
-use crate::syntax::Span;
+use crate::casl::{Elaborator, GlobalAnnotations};
+use crate::logic::{Morphism, Term, TermKind, Var};
+use crate::structure::Spec;
+use crate::syntax::{Diagnostic, Parsed, Span};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct DataType {
@@ -94,10 +96,29 @@ impl DataType {
         }
     }
 
+    /// An elaborator with the state and the primed state in scope.
+    pub(super) fn elaborator<'a>(&self, data: &'a Spec, annotations: &'a GlobalAnnotations) -> Elaborator<'a> {
+        let mut elaborator = Elaborator::new(data.signature(), annotations);
+        self.state.iter().chain(&self.after).for_each(|var| elaborator.bind_profiled(var.name().text(), var));
+        elaborator
+    }
+
+    /// The term, if it has no primed variable.
+    pub(super) fn unprimed(&self, term: Term, span: Span) -> Parsed<Term> {
+        let Some(primed) = term.free_vars().into_iter().find(|var| self.after.contains(var)) else { return Ok(term) };
+        let error =
+            Diagnostic::error(format!("`{}` cannot stand here, where there is only one state", primed.name()), span);
+        Err(error.with_help("leave out the prime"))
+    }
+
+    /// The visible operations, and then the internal ones.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &Operation> {
+        self.operations.iter().chain(&self.internal)
+    }
+
     /// The formulas in which the user describes it.
     pub(crate) fn formulas(&self) -> Vec<Term> {
-        let steps = self.operations.iter().chain(&self.internal);
-        let steps = steps.flat_map(|operation| [&operation.guard, &operation.effect]);
+        let steps = self.steps().flat_map(|operation| [&operation.guard, &operation.effect]);
         [&self.invariant, &self.init].into_iter().chain(steps).cloned().collect()
     }
 }
@@ -113,4 +134,15 @@ pub(crate) fn refreshed(vars: &[Var]) -> Vec<Var> {
 /// That the two lists are equal, term by term.
 pub(crate) fn same(left: &[Term], right: &[Term]) -> Term {
     Term::and(left.iter().zip(right).filter(|(a, b)| a != b).map(|(a, b)| a.clone().equals(b.clone())))
+}
+
+/// A formula as text that can be read again. CASL's `when` does not choose between formulas.
+pub(crate) fn written(formula: &Term) -> String {
+    let spelt_out = formula.rewrite(&mut |part| match part.kind() {
+        TermKind::IfThenElse(test, then, otherwise) if part.sort().is_bool() => {
+            Term::and([test.clone().implies(then.clone()), Term::or([test.clone(), otherwise.clone()])])
+        }
+        _ => part,
+    });
+    spelt_out.to_string()
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::data_type::DataType;
-use super::{assertion, parse};
+use super::{always, assertion, parse};
 use crate::notation::{Basic, Context, Notation};
 use crate::structure::{Goals, OwnSymbol, Part, Spec, Translation};
 use crate::syntax::{Dialect, Parsed, Parser, Spanned};
@@ -34,7 +34,11 @@ impl Notation for Relational {
     }
 
     fn assertion(&self, name: &Spanned<String>, parser: &mut Parser, context: &mut Context) -> Parsed<()> {
-        assertion::parse(parser)?.claim(name, context);
+        if always::is_next(parser) {
+            always::parse(parser)?.claim(name, context);
+        } else {
+            assertion::parse(parser)?.claim(name, context);
+        }
         Ok(())
     }
 }

@@ -4,12 +4,16 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
+use super::data_type::{refreshed, terms};
 use crate::logic::cases::pin;
-use crate::logic::{Term, Var};
+use crate::logic::{Term, TermKind, Var};
 
 pub(super) type Variables = BTreeSet<usize>;
 
 /// Each variable that stands alone on a side of an equation of the invariant, with those on the other side.
+/// An operation or a predicate stands there applied to all keys.
 pub(super) struct Definitions(Vec<(usize, Variables)>);
 
 /// The unmentioned variables that do not follow from the others.
@@ -23,10 +27,11 @@ pub(super) struct Frame {
 impl Definitions {
     pub(super) fn of(invariant: &Term, state: &[Var]) -> Self {
         let definition = |(part, (index, var)): (&Term, (usize, &Var))| {
-            let sources = pin(part, std::slice::from_ref(var))?.value.free_vars();
+            let plain = pin(part, std::slice::from_ref(var)).map(|pin| pin.value);
+            let sources = plain.or_else(|| pointwise(part, var, state))?.free_vars();
             Some((index, (0..state.len()).filter(|source| sources.contains(&state[*source])).collect()))
         };
-        Self(itertools::iproduct!(invariant.conjuncts(), state.iter().enumerate()).filter_map(definition).collect())
+        Self(itertools::iproduct!(&laws(invariant), state.iter().enumerate()).filter_map(definition).collect())
     }
 
     /// The frame of an operation that gives values to `mentioned`, and their old ones to `steady` among them.
@@ -70,6 +75,34 @@ impl Definitions {
         }
         found
     }
+}
+
+/// The conjuncts, also those under universal quantifiers. The bound variables are new ones.
+fn laws(formula: &Term) -> Vec<Term> {
+    let (vars, body) = formula.strip_foralls();
+    let body = body.instantiate(&vars, &terms(&refreshed(&vars)));
+    if body.conjuncts() == std::slice::from_ref(formula) {
+        vec![body]
+    } else {
+        body.conjuncts().iter().flat_map(laws).collect()
+    }
+}
+
+/// The other side, if the law is an equation for the function at distinct variables of its own.
+fn pointwise(law: &Term, function: &Var, state: &[Var]) -> Option<Term> {
+    let TermKind::Equal(left, right) = law.kind() else { return None };
+    let is_entry = |side: &Term| {
+        let side = if let TermKind::Not(inner) = side.kind() { inner } else { side.unembedded() };
+        side.as_application().is_some_and(|(symbol, args)| {
+            let is_any = |key: &Term| key.as_var().is_some_and(|var| !state.contains(var));
+            symbol.is_application()
+                && args[0] == function.term()
+                && args[1..].iter().all(is_any)
+                && args.iter().all_unique()
+        })
+    };
+    let defines = |(side, value): &(&Term, &Term)| is_entry(side) && !value.free_vars().contains(function);
+    [(left, right), (right, left)].into_iter().find(defines).map(|(_, value)| value.clone())
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::data_type::{Operation, same, terms};
+use super::data_type::{Operation, refreshed, same, terms};
 use super::pair::Pair;
 use super::side::{Bounds, Side};
 use super::states::States;
@@ -25,27 +25,29 @@ impl Pair {
     pub(crate) fn side(&self, role: Role) -> &Side {
         if role == Role::Abstract { &self.abstract_side } else { &self.concrete }
     }
-
-    /// The concrete side by itself.
-    pub(crate) fn concrete_system(&self) -> System {
-        let side = &self.concrete;
-        let (now, next) = (side.now(), side.next());
-        let transition = |name: &str, passed: Vec<Var>, step: Term, is_internal: bool| {
-            let (choices, guard) = ([&passed[..], &side.data_type.after].concat(), Term::and([side.valid(&now), step]));
-            Transition { name: name.to_owned(), choices, guard, is_internal, target: 0, values: next.clone() }
-        };
-        let visible =
-            self.calls().map(|call| transition(self.name_of(&call), call.vars(), side.step(&call, &now, &next), false));
-        let internal = side.data_type.internal.iter().enumerate().map(|(index, operation)| {
-            let (inputs, step) = side.internal_step(index, &now, &next);
-            transition(&operation.name, inputs, step, true)
-        });
-        let start = side.start("Reachable.Init".into(), side.initial(&now), now.clone());
-        side.system(side.data_type.state.clone(), visible.chain(internal).collect(), vec![start])
-    }
 }
 
 impl Side {
+    /// The data type by itself, with a transition for each of its steps. Their choices are the parameters and then
+    /// the primed variables.
+    pub(crate) fn whole_system(&self, start: &str) -> System {
+        let (now, next) = (self.now(), self.next());
+        let transition = |(index, operation): (usize, &Operation)| {
+            let passed = refreshed(&[&operation.inputs[..], &operation.outputs].concat());
+            Transition {
+                name: operation.name.clone(),
+                guard: Term::and([self.valid(&now), self.performs(operation, &passed, &now, &next)]),
+                choices: [&passed[..], &self.data_type.after].concat(),
+                is_internal: index >= self.data_type.operations.len(),
+                target: 0,
+                values: next.clone(),
+            }
+        };
+        let transitions = self.data_type.steps().enumerate().map(transition).collect();
+        let start = self.start(start.to_owned(), self.initial(&now), now.clone());
+        self.system(self.data_type.state.clone(), transitions, vec![start])
+    }
+
     fn system(&self, vars: Vec<Var>, transitions: Vec<Transition>, starts: Vec<Start>) -> System {
         let location = Location { name: self.name().to_owned(), vars, transitions, fault: Term::truth(false) };
         System { locations: vec![location], starts }

@@ -2,11 +2,13 @@
 //! Schellhorn, *Relational Concurrent Refinement Part II: Internal Operations and Outputs*.
 //!
 //! - Text becomes a `data_type`, a `pair` and a `refinement` through `parse`, `check` and `assertion`.
+//! - `always` reads the claims about one data type, and `safety` is their meaning.
 //! - `side`, `states` and `demand` say in first-order logic what the two sides can do and show.
 //! - `downward` and `upward` are the rule sets for a relation.
 //! - `runs` is the transition system whose faults refute a refinement.
 //! - `internal` says what a variant or a closure of internal steps obliges.
 
+mod always;
 mod assertion;
 mod check;
 mod condition;
@@ -20,17 +22,19 @@ mod pair;
 mod parse;
 mod refinement;
 mod runs;
+mod safety;
 mod side;
 mod statement;
 mod states;
 pub(crate) mod upward;
 
 pub(crate) use condition::{Condition, Rules};
-pub(crate) use data_type::{same, terms};
+pub(crate) use data_type::{same, terms, written};
 pub(crate) use demand::{Knowledge, Observation};
 pub(crate) use internal::{CLOSURE_STEP, Role};
 pub(crate) use pair::{Direction, Pair, Semantics};
 pub(crate) use refinement::Refinement;
 pub(crate) use runs::{Move, Point, Runs, Schedule, Stage};
+pub(crate) use safety::{Premise, Safety, Trace};
 pub(crate) use side::{Bound, Bounds, Call, Evolution, Side};
 pub(crate) use states::States;

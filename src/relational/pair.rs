@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::data_type::refreshed;
+use super::data_type::{refreshed, written};
 use super::side::{Bound, Call, Side};
 use super::states::States;
 use crate::logic::{Substitution, Term, Theory, Var};
@@ -89,7 +89,7 @@ impl Pair {
                 qualified.insert(var.clone(), Var::fresh(&format!("{role}.{}", var.name()), var.sort().clone()).term());
             }
         }
-        relation.substitute(&qualified).to_string()
+        written(&relation.substitute(&qualified))
     }
 
     /// That the call may diverge from one of the abstract states, so that anything may follow it.

@@ -1,7 +1,7 @@
 //! The items of a data type, as they are written.
 
-use crate::casl::ast::{Formula, Term, Variable};
-use crate::casl::{parse_formula, parse_term, parse_variables};
+use crate::casl::ast::{Formula, Profile, Term, Variable};
+use crate::casl::{parse_formula, parse_profiled_variables, parse_term, parse_variables};
 use crate::syntax::{Dialect, Parsed, Parser, Span, Spanned, TokenKind};
 
 pub(super) const KEYWORDS: Dialect = Dialect {
@@ -14,7 +14,7 @@ pub(super) const KEYWORDS: Dialect = Dialect {
 pub(super) struct Items(pub Vec<Spanned<Item>>);
 
 pub(super) enum Item {
-    State(Vec<Variable>, Vec<Formula>),
+    State(Vec<(Spanned<String>, Profile)>, Vec<Formula>),
     Init(Vec<Formula>),
     Operation(Operation),
     Internal(Operation),
@@ -58,7 +58,7 @@ fn item(parser: &mut Parser, keyword: &str, span: Span) -> Parsed<Item> {
     Ok(match keyword {
         "state" => {
             let has_variables = !parser.at(".") && !at_item_end(parser);
-            let variables = if has_variables { parse_variables(parser)? } else { Vec::new() };
+            let variables = if has_variables { parse_profiled_variables(parser)? } else { Vec::new() };
             parser.eat(";");
             Item::State(variables, bullets(parser, formula)?)
         }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
-
 use super::data_type::{DataType, Operation, refreshed, same, terms};
 use crate::logic::{Term, Theory, Var, cases};
 
@@ -145,7 +143,7 @@ impl Side {
         Term::and([self.valid(state), self.at(&self.data_type.init, state)])
     }
 
-    fn performs(&self, operation: &Operation, passed: &[Var], state: &[Term], next: &[Term]) -> Term {
+    pub(super) fn performs(&self, operation: &Operation, passed: &[Var], state: &[Term], next: &[Term]) -> Term {
         let vars = [&self.data_type.state[..], &self.data_type.after, &operation.inputs, &operation.outputs].concat();
         let formula = Term::and([operation.guard.clone(), operation.effect.clone()]);
         Term::and([formula.instantiate(&vars, &[state, next, &terms(passed)].concat()), self.valid(next)])
@@ -211,10 +209,5 @@ impl Side {
             let vars = [&self.data_type.state[..], &last.outputs].concat();
             last.effect.instantiate(&vars, &[state, &terms(results)].concat())
         })
-    }
-
-    /// A state in the user's notation, as in `n = 0, seen = nil`.
-    pub(crate) fn show(&self, values: &[String]) -> String {
-        self.data_type.state.iter().zip(values).map(|(var, value)| format!("{} = {value}", var.name())).join(", ")
     }
 }

@@ -13,5 +13,5 @@ pub(crate) use basic::parse_basic_spec;
 pub(crate) use formula::parse_formula;
 pub(crate) use keywords::at_basic_item;
 pub(crate) use list::{end_item, take_marks};
-pub(crate) use profile::parse_variables;
+pub(crate) use profile::{parse_profiled_variables, parse_variables};
 pub(crate) use term::parse_term;

@@ -1,14 +1,30 @@
 //! The sorts of variables, operations and predicates.
 
 use super::list::ends_list;
-use crate::casl::ast::{Named, OpType, Variable};
+use crate::casl::ast::{Named, OpType, Profile, Variable};
 use crate::logic::Totality;
-use crate::syntax::{Parsed, Parser, TokenKind};
+use crate::syntax::{Diagnostic, Parsed, Parser, Spanned, TokenKind};
 
 /// `x, y : S; z : T`, with `;`, `,` or nothing between the groups. A separator is taken only if a variable follows it.
 pub(crate) fn parse_variables(p: &mut Parser) -> Parsed<Vec<Variable>> {
-    let mut variables = variable_group(p)?;
+    let sort = |p: &mut Parser| if p.eat(":") { p.sort_id() } else { Err(no_sort(p)) };
+    Ok(groups(p, sort)?.into_iter().map(|(name, sort)| Variable { name, sort }).collect())
+}
+
+/// The same, where a variable may also be an operation, as in `f : S ->? T`, or a predicate, as in `p : pred S * T`.
+pub(crate) fn parse_profiled_variables(p: &mut Parser) -> Parsed<Vec<(Spanned<String>, Profile)>> {
+    groups(p, |p| {
+        type_colon(p).map_err(|_| no_sort(p))?;
+        if p.eat("pred") { parse_pred_type(p).map(Profile::Pred) } else { parse_op_type(p).map(Profile::Op) }
+    })
+}
+
+/// Names, each with what follows its group.
+fn groups<T: Clone>(p: &mut Parser, tail: impl Fn(&mut Parser) -> Parsed<T>) -> Parsed<Vec<(Spanned<String>, T)>> {
+    let mut variables = Vec::new();
     loop {
+        let (names, tail) = (p.separated(",", |p| p.word("a variable"))?, tail(p)?);
+        variables.extend(names.into_iter().map(|name| (name, tail.clone())));
         let start = p.checkpoint();
         let is_separated = p.eat_any(&[";", ","]);
         let is_group = || matches!(&*p.peek_nth(1).text, ":" | ",") || (is_separated && !ends_list(p));
@@ -16,17 +32,11 @@ pub(crate) fn parse_variables(p: &mut Parser) -> Parsed<Vec<Variable>> {
             p.rewind(start);
             return Ok(variables);
         }
-        variables.extend(variable_group(p)?);
     }
 }
 
-fn variable_group(p: &mut Parser) -> Parsed<Vec<Variable>> {
-    let names = p.separated(",", |p| p.word("a variable"))?;
-    if !p.eat(":") {
-        return Err(p.expected("`:`").with_help("every variable needs a sort, as in `x : S`"));
-    }
-    let sort = p.sort_id()?;
-    Ok(names.into_iter().map(|name| Variable { name, sort: sort.clone() }).collect())
+fn no_sort(p: &Parser) -> Diagnostic {
+    p.expected("`:`").with_help("every variable needs a sort, as in `x : S`")
 }
 
 /// Takes the colon before an operation's type, and leaves the `?` of `:?` for [`parse_op_type`].

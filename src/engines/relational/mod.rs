@@ -1,12 +1,19 @@
-//! Settles whether one data type refines another.
+//! Settles whether a data type is safe, and whether one refines another.
+//!
+//! `safety` takes turns at looking for an invariant (`inductive`) and for a run (`bounded`).
 //!
 //! `internal` learns what internal steps do. `simulation` then settles a given relation. Without one, `strategy` takes
 //! turns at listing states, at guessing a relation (`guess`) and at looking for a run (`witness`).
 
+mod bounded;
+mod changes;
 mod conditions;
 mod guess;
+mod idle;
+mod inductive;
 mod internal;
 mod narrate;
+mod safety;
 mod simulation;
 mod strategy;
 mod witness;
@@ -23,7 +30,7 @@ use crate::claim::{Meaning, Reason, Thoroughness, Verdict};
 use crate::kernel::rules::relational::Comparison;
 use crate::kernel::{Checked, Finding, Outcome, Settlement};
 use crate::logic::{Obligation, Term};
-use crate::relational::Refinement;
+use crate::relational::{Refinement, Safety};
 
 const CLASH: &str = "the data of the two sides have no model together";
 
@@ -32,11 +39,16 @@ const GLANCE: f64 = 0.1;
 const LEARNING: f64 = 0.7;
 
 pub(super) fn settle(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Option<Settlement> {
+    if let Some(claim) = meaning.downcast::<Safety>() {
+        return Some(safety::settle(&claim, judge));
+    }
     let claim = meaning.downcast::<Refinement>()?;
-    Some(match claim.simulation() {
+    let settlement = match claim.simulation() {
         Some(_) => settle_claim(&claim, judge),
         None => within_limit(judge, |judge| settle_claim(&claim, judge)),
-    })
+    };
+    let sides = [&claim.pair.abstract_side, &claim.pair.concrete].into_iter().unique_by(|side| side.name());
+    Some(settlement.with_notes(sides.flat_map(|side| idle::warnings(side, &[], judge)).collect_vec()))
 }
 
 fn settle_claim(claim: &Arc<Refinement>, judge: &mut dyn Judge) -> Settlement {

@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::changes;
 use crate::claim::{Run, Step};
 use crate::kernel::Witness;
 use crate::kernel::rules::systems;
 use crate::logic::{Term, Var};
-use crate::relational::{Call, Move, Observation, Pair, Point, Runs, Semantics, Stage};
+use crate::relational::{Call, Move, Observation, Pair, Point, Runs, Semantics, Side, Stage, Trace};
 use crate::transition;
 
 /// The run with the witness's values. It has one move at each stage.
@@ -18,11 +19,37 @@ pub(super) fn run<'a>(
 ) -> Run {
     let narrator = Narrator { pair: runs.pair, witness };
     let first = if runs.start.is_none() { "init" } else { "start" };
-    let told = |step: &transition::Step<Point, Stage>| Step {
+    let states = run.path().map(|step| step.target.concrete());
+    let states = changes::told(&runs.pair.concrete.data_type.state, states, witness);
+    let told = |(step, state): (&transition::Step<Point, Stage>, String)| Step {
         event: if step.label.options.is_empty() { first.to_owned() } else { narrator.stage(&step.label) },
-        state: runs.pair.concrete.show(&narrator.values(step.target.concrete())),
+        state,
     };
-    Run { steps: run.path().map(told).collect(), ending: narrator.ending(observation) }
+    Run { steps: run.path().zip(states).map(told).collect(), ending: narrator.ending(observation) }
+}
+
+/// The steps of one data type with the witness's values. `first` says how it came to the first state.
+pub(super) fn trace(side: &Side, trace: &Trace, first: &str, witness: &Witness) -> Vec<Step> {
+    let (data_type, operations) = (&side.data_type, side.data_type.steps().collect_vec());
+    let events = trace.moves.iter().zip(&trace.parameters).map(|(&index, parameters)| {
+        let (inputs, outputs) = parameters.split_at(operations[index].inputs.len());
+        let kind = if index < data_type.operations.len() { "" } else { "internal " };
+        event(&format!("{kind}{}", operations[index].name), inputs, outputs, witness)
+    });
+    let states = changes::told(&data_type.state, trace.states.iter().map(Vec::as_slice), witness);
+    [first.to_owned()].into_iter().chain(events).zip(states).map(|(event, state)| Step { event, state }).collect()
+}
+
+fn event(name: &str, inputs: &[Var], outputs: &[Var], witness: &Witness) -> String {
+    let listed = |lead: &str, vars: &[Var]| match vars {
+        [] => String::new(),
+        _ => format!("{lead}({})", values(vars, witness)),
+    };
+    format!("{name}{}{}", listed("", inputs), listed(" returns ", outputs))
+}
+
+fn values(vars: &[Var], witness: &Witness) -> String {
+    vars.iter().map(|var| changes::value(witness, var)).join(", ")
 }
 
 struct Narrator<'a> {
@@ -31,24 +58,12 @@ struct Narrator<'a> {
 }
 
 impl Narrator<'_> {
-    fn values(&self, vars: &[Var]) -> Vec<String> {
-        vars.iter().map(|var| self.witness.value(var).map_or_else(|| "any".to_owned(), Term::to_string)).collect()
-    }
-
     fn request(&self, call: &Call) -> String {
-        let name = self.pair.name_of(call);
-        if call.inputs.is_empty() {
-            name.to_owned()
-        } else {
-            format!("{name}({})", self.values(&call.inputs).join(", "))
-        }
+        event(self.pair.name_of(call), &call.inputs, &[], self.witness)
     }
 
     fn event(&self, call: &Call) -> String {
-        match &self.values(&call.outputs)[..] {
-            [] => self.request(call),
-            outputs => format!("{} returns ({})", self.request(call), outputs.join(", ")),
-        }
+        event(self.pair.name_of(call), &call.inputs, &call.outputs, self.witness)
     }
 
     fn stage(&self, stage: &Stage) -> String {
@@ -70,7 +85,7 @@ impl Narrator<'_> {
             }
             Observation::Refuses(call) => format!("can refuse {}", self.event(call)),
             Observation::Offers(calls) => self.offers(calls),
-            Observation::Finalises(results) => format!("can finalise with ({})", self.values(results).join(", ")),
+            Observation::Finalises(results) => format!("can finalise with ({})", values(results, self.witness)),
             Observation::CannotFinalise => "has no finalisation".to_owned(),
         };
         format!("{concrete} {shown}, and {other} allows no such thing here")

@@ -5,6 +5,7 @@
 
 mod graph;
 mod listing;
+pub(crate) mod safety;
 mod simulation;
 mod study;
 

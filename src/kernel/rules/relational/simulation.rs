@@ -51,7 +51,8 @@ impl Simulation {
         require(sides.claim.simulation().is_none(), "the claim is about all states")?;
         let pair = &sides.pair;
         let is_linked = [Rules::new(pair, relation, &sides.waiver).linked(&pair.concrete.now()).is_inhabited()];
-        let findings = invariant::check(pair.theory(), &pair.concrete_system(), &is_linked, "Reachable", prove)?;
+        let system = pair.concrete.whole_system("Reachable.Init");
+        let findings = invariant::check(pair.theory(), &system, &is_linked, "Reachable", prove)?;
         let data_type = Arc::make_mut(&mut sides.pair.concrete.data_type);
         data_type.invariant = Term::and([data_type.invariant.clone()].into_iter().chain(is_linked));
         Ok((Self::new(sides, Direction::Upward, relation)?, findings))

@@ -1,0 +1,106 @@
+//! The order in which a safety claim is attacked: the cheap ways come first.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::bounded::Bounded;
+use super::inductive::{Induction, Patience};
+use crate::claim::Reason;
+use crate::engines::systems::{Inference, Inquiry, within_share};
+use crate::engines::{Judge, within_limit};
+use crate::kernel::{Rejection, Settlement};
+use crate::logic::Term;
+use crate::relational::Safety;
+
+/// Runs of so many steps are tried before any inference, and of so many in the end.
+const SHORT_RUNS: usize = 4;
+const LONG_RUNS: usize = 100;
+
+/// The shares of the remaining time that a stage may have.
+const GLANCE: f64 = 0.15;
+const MINOR: f64 = 0.3;
+const MOST: f64 = 0.85;
+
+struct Strategy<'a> {
+    claim: &'a Arc<Safety>,
+    /// The conjuncts of the property and of the hint.
+    given: Vec<Term>,
+    induction: Induction<'a>,
+    runs: Bounded<'a>,
+}
+
+/// `Break` with the verdict, or `Continue` to try something else.
+type Progress = ControlFlow<Settlement>;
+
+/// Each obligation of a hint has the user's time limit, and the searches share one more.
+pub(super) fn settle(claim: &Arc<Safety>, judge: &mut dyn Judge) -> Settlement {
+    let property = Some(&claim.property).filter(|_| !claim.is_about_deadlock);
+    let given = property.into_iter().chain(&claim.hint).flat_map(Term::conjuncts).unique().cloned().collect();
+    let mut strategy = Strategy { claim, given, induction: Induction::new(claim), runs: Bounded::new(claim) };
+    if claim.hint.is_some()
+        && let ControlFlow::Break(settlement) = strategy.as_given(Patience::Full, judge)
+    {
+        return settlement;
+    }
+    within_limit(judge, |judge| strategy.search(judge).break_value().unwrap_or_else(|| strategy.give_up(judge)))
+}
+
+impl Strategy<'_> {
+    fn search(&mut self, judge: &mut dyn Judge) -> Progress {
+        within_share(judge, MINOR, |judge| self.as_given(Patience::Guess, judge))?;
+        self.find_run(SHORT_RUNS, GLANCE, judge)?;
+        within_share(judge, MINOR, |judge| self.with_candidates(Vec::new(), judge))?;
+        self.infer(Inference::Simple, MINOR, judge)?;
+        self.find_run(LONG_RUNS, GLANCE, judge)?;
+        self.infer(Inference::Rich, MINOR, judge)?;
+        self.infer(Inference::Horn, MINOR, judge)?;
+        self.find_run(LONG_RUNS, MOST, judge)
+    }
+
+    fn as_given(&mut self, patience: Patience, judge: &mut dyn Judge) -> Progress {
+        match self.induction.prove(&self.given, patience, judge) {
+            ruling @ (Ok(_) | Err(Rejection::Invalid(_))) => ControlFlow::Break(Settlement::or_open(ruling)),
+            Err(_) => ControlFlow::Continue(()),
+        }
+    }
+
+    /// Keeps what is inductive among the candidates, the hint and the property.
+    fn with_candidates(&mut self, candidates: Vec<Term>, judge: &mut dyn Judge) -> Progress {
+        let given = self.claim.property.conjuncts().iter().chain(&self.given).cloned();
+        self.induction.learn(given.chain(candidates), judge);
+        ends(self.induction.conclude(judge))
+    }
+
+    fn infer(&mut self, inference: Inference, share: f64, judge: &mut dyn Judge) -> Progress {
+        let found = self.induction.infer(inference, &mut Inquiry::new(judge, self.claim.theory(), share));
+        if found.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        within_share(judge, MOST, |judge| self.with_candidates(found, judge))
+    }
+
+    fn find_run(&mut self, most_steps: usize, share: f64, judge: &mut dyn Judge) -> Progress {
+        ends(self.runs.search(most_steps, &mut Inquiry::new(judge, self.claim.theory(), share)))
+    }
+
+    /// Leaves the claim open, and shows where the property and the hint fall short of an invariant.
+    fn give_up(&mut self, judge: &mut dyn Judge) -> Settlement {
+        let why = "no invariant and no run that breaks the claim was found; give an invariant with `via`";
+        let Some(flaw) = self.induction.explain(&self.given, judge.budget().remaining(), judge) else {
+            return Settlement::or_open(self.induction.prove(&self.given, Patience::Guess, judge));
+        };
+        let reason = match (&self.claim.hint, flaw.undecided.as_ref().and_then(|it| it.outcome.reason())) {
+            (Some(_), Some(reason)) | (_, Some(reason @ Reason::Fault(_))) => reason.clone(),
+            (Some(_), None) => Reason::FailedHint(format!("{} is false", flaw.name)),
+            (None, _) => Reason::Incomplete(why.into()),
+        };
+        Settlement::open(reason, flaw.undecided.into_iter().filter(|_| self.claim.hint.is_some()).collect())
+            .with_notes(flaw.lines)
+    }
+}
+
+fn ends(verdict: Option<Settlement>) -> Progress {
+    verdict.map_or(ControlFlow::Continue(()), ControlFlow::Break)
+}
