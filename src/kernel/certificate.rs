@@ -28,6 +28,8 @@ pub(crate) enum Argument<T = Term> {
     Solver(String),
     /// The goal fails in this model. There is a proof for each formula that the evaluator cannot decide.
     Model(Candidate<T>, Vec<(Basis, Proof<T>)>),
+    /// The same, in structures whose collections are tables.
+    Tables(Box<Certificate<T>>),
     /// The goal fails at these values in every model: by this proof, or else by evaluation.
     Values(Vec<T>, Option<Proof<T>>),
 }

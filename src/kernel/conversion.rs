@@ -24,6 +24,7 @@ pub(crate) trait Conversion<From, To>: Sized {
                 Transfer { pass: self.pass(pass)?, premises: self.proofs(premises)? },
                 Box::new(self.certificate(rest)?),
             ),
+            Argument::Tables(rest) => Argument::Tables(Box::new(self.certificate(rest)?)),
             Argument::Solver(name) => Argument::Solver(name.clone()),
             Argument::Model(Candidate { sizes, definitions, values }, proofs) => Argument::Model(
                 Candidate {

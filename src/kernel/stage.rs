@@ -23,6 +23,7 @@ pub(crate) struct Stage {
     pub(super) transfers: RefCell<Vec<Rc<Transferred>>>,
     symbols: OnceCell<IndexSet<Symbol>>,
     equations: OnceCell<Flat>,
+    with_tables: OnceCell<Option<Rc<Stage>>>,
 }
 
 impl Deref for Stage {
@@ -35,8 +36,16 @@ impl Deref for Stage {
 
 impl Stage {
     pub(crate) fn new(theory: &Arc<Theory>) -> Result<Rc<Self>, Reason> {
-        let (transfers, symbols, equations) = Default::default();
-        Ok(Rc::new(Self { encoded: Encoded::new(theory)?, transfers, symbols, equations }))
+        Encoded::new(theory).map(Self::of)
+    }
+
+    fn of(encoded: Encoded) -> Rc<Self> {
+        let (transfers, symbols, equations, with_tables) = Default::default();
+        Rc::new(Self { encoded, transfers, symbols, equations, with_tables })
+    }
+
+    pub(crate) fn with_tables(&self) -> Option<&Rc<Self>> {
+        self.with_tables.get_or_init(|| self.encoded.with_tables().map(Self::of)).as_ref()
     }
 
     /// The theory of the equations that hold by construction in every candidate for a model.

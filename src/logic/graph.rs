@@ -1,6 +1,6 @@
 //! Reachability, by `petgraph`, in graphs that are given by a function and never built.
 
-use crate::collections::HashSet;
+use crate::collections::{HashSet, IndexSet};
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::hash::Hash;
@@ -17,6 +17,19 @@ pub(crate) fn reachable<N: Copy + Eq + Hash, I: IntoIterator<Item = N>>(
     let stack: VecDeque<N> = roots.into_iter().filter(|root| discovered.insert(*root)).collect();
     let (mut search, graph) = (Bfs { stack, discovered }, Implicit(RefCell::new(successors), PhantomData));
     std::iter::from_fn(move || search.next(&graph))
+}
+
+/// As [`reachable`], for nodes that are made on the way.
+pub(crate) fn closure<N: Clone + Eq + Hash, I: IntoIterator<Item = N>>(
+    roots: impl IntoIterator<Item = N>,
+    mut successors: impl FnMut(&N) -> I,
+) -> IndexSet<N> {
+    let (mut found, mut next) = (IndexSet::from_iter(roots), 0);
+    while let Some(node) = found.get_index(next).cloned() {
+        found.extend(successors(&node));
+        next += 1;
+    }
+    found
 }
 
 struct Implicit<N, F>(RefCell<F>, PhantomData<N>);

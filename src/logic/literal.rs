@@ -26,10 +26,13 @@ impl Symbol {
 }
 
 impl Literal {
-    pub(crate) fn of(self, sort: &Sort, args: Vec<Term>) -> Term {
+    pub(super) fn symbol(self, args: Vec<Sort>, sort: &Sort) -> Symbol {
         let (_, text) = NAMES.iter().find(|(literal, _)| *literal == self).expect("each literal has a name");
-        let sorts = args.iter().map(|arg| arg.sort().clone()).collect();
-        Term::apply(&Symbol::new(Name::reserved(*text), sorts, sort.clone()), args)
+        Symbol::new(Name::reserved(*text), args, sort.clone())
+    }
+
+    fn of(self, sort: &Sort, args: Vec<Term>) -> Term {
+        Term::apply(&self.symbol(args.iter().map(|arg| arg.sort().clone()).collect(), sort), args)
     }
 }
 

@@ -6,7 +6,9 @@
 //! that commute. Names carry no meaning: overloading is stated by axioms.
 
 mod builtin;
+mod carriers;
 mod clause;
+mod collection;
 mod datatypes;
 mod definitions;
 mod display;
@@ -29,13 +31,15 @@ mod traverse;
 mod value;
 
 pub(crate) use builtin::{Builtin, Computed};
+pub(crate) use carriers::Carriers;
 pub(crate) use clause::Clause;
+pub(crate) use collection::{Collection, Generic, Lookup, Operation, Pointwise, TableSort, Tables, addend};
 pub(crate) use datatypes::{Accessor, Datatypes};
 pub(crate) use definitions::{Definitions, Function};
 pub(crate) use evaluate::{Evaluator, Structure};
-pub(crate) use graph::reachable;
+pub(crate) use graph::{closure, reachable};
 pub(crate) use layered::Layered;
-pub(crate) use literal::TableLiteral;
+pub(crate) use literal::{Literal, TableLiteral};
 pub(crate) use model::{Model, Table};
 pub(crate) use morphism::Morphism;
 pub(crate) use name::Name;
@@ -52,4 +56,4 @@ pub(crate) use term::{Quantified, Quantifier, Term, TermKind};
 pub(crate) use termination::Call;
 pub(crate) use theory::{Axiom, LemmaId, Obligation, Role, Theory};
 pub(crate) use traverse::Substitution;
-pub(crate) use value::{Carriers, Value};
+pub(crate) use value::Value;

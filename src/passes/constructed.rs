@@ -22,7 +22,8 @@ pub(crate) fn clauses_only(encoded: &Encoded) -> Flat {
         .definitions
         .functions()
         .flat_map(|(_, function)| function.clauses.iter().zip(&function.holds));
-    flat.facts = clauses.filter(|(_, holds)| **holds).map(|(clause, _)| fact(&flat, clause.formula())).collect();
+    let formulas = clauses.filter(|(_, holds)| **holds).map(|(clause, _)| clause.formula());
+    flat.facts = formulas.chain(encoded.construction.facts.clone()).map(|formula| fact(&flat, formula)).collect();
     flat
 }
 

@@ -55,7 +55,9 @@ impl Shower<'_> {
     fn model(&mut self) -> Model {
         let (encoded, mut model) = (self.encoded, Model::default());
         let (signature, datatypes) = (&encoded.theory.signature, encoded.flat.datatypes());
-        for sort in signature.sorts().filter(|sort| !datatypes.contains(sort)) {
+        for sort in
+            signature.sorts().filter(|sort| !datatypes.contains(sort) && !encoded.tables().sorts.contains_key(*sort))
+        {
             match self.members(sort) {
                 Some(members) => model
                     .carriers
@@ -70,7 +72,7 @@ impl Shower<'_> {
             }
         }
         let symbols =
-            signature.symbols().map(|(symbol, _)| symbol).filter(|s| !datatypes.interprets(encoded.hosting.symbol(s)));
+            signature.symbols().map(|(symbol, _)| symbol).filter(|s| !encoded.interprets(encoded.hosting.symbol(s)));
         for symbol in symbols
             .sorted_by_key(|symbol| encoded.hosting.symbol(symbol) != *symbol)
             .unique_by(|s| encoded.hosting.symbol(s))

@@ -5,12 +5,16 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::collections::Construction;
 use super::partiality::Vocabulary;
 use super::subsorts::Hosting;
 use super::{Fact, Flat, Origin, ranks, totality};
 use crate::claim::Reason;
 use crate::collections::{HashMap, HashSet};
-use crate::logic::{Carriers, Clause, Definitions, LemmaId, Sort, Structure, Symbol, Term, TermKind, Theory, Var};
+use crate::logic::{
+    Axiom, Carriers, Clause, Collection, Definitions, LemmaId, Sentence, Sort, Structure, Symbol, Tables, Term,
+    TermKind, Theory, Var,
+};
 
 /// A larger goal is an engine's, in which shared subterms could make opening inner quantifiers costly.
 const MAX_OPENED: usize = 300;
@@ -19,6 +23,8 @@ pub(crate) struct Encoded {
     pub theory: Arc<Theory>,
     pub hosting: Hosting,
     pub flat: Flat,
+    /// Empty, unless collections are taken to be tables.
+    pub construction: Construction,
     analysis: OnceCell<Analysis>,
     least_carriers: OnceCell<Carriers>,
 }
@@ -58,7 +64,31 @@ impl Encoded {
         let hosting = Hosting::new(theory);
         let mut flat = hosting.flatten();
         totality::tighten(&mut flat);
-        Ok(Self { theory: theory.clone(), flat, hosting, analysis: OnceCell::new(), least_carriers: OnceCell::new() })
+        let (construction, analysis, least_carriers) = Default::default();
+        Ok(Self { theory: theory.clone(), flat, hosting, construction, analysis, least_carriers })
+    }
+
+    /// The same theory, in whose structures the collections are tables. `None` if it has none, or they are already.
+    pub(crate) fn with_tables(&self) -> Option<Self> {
+        let has_loose_collections = self.tables().is_empty() && !Collection::of(&self.theory).is_empty();
+        let mut encoded = has_loose_collections.then(|| Self::new(&self.theory).ok())??;
+        encoded.construction = Construction::of(&self.theory, &encoded.hosting, &encoded.flat)?;
+        encoded.flat.loose_sorts.retain(|sort| !encoded.construction.tables.sorts.contains_key(sort));
+        Some(encoded)
+    }
+
+    pub(crate) fn tables(&self) -> &Arc<Tables> {
+        &self.construction.tables
+    }
+
+    /// Whether the datatypes, the integers or the tables fix the symbol's meaning.
+    pub(crate) fn interprets(&self, symbol: &Symbol) -> bool {
+        self.flat.datatypes().interprets(symbol) || self.tables().interprets(symbol)
+    }
+
+    /// Whether the formula has a quantifier over tables, which are many even where they are finitely many.
+    pub(crate) fn ranges_over_tables(&self, formula: &Term) -> bool {
+        binds(formula, |var| self.tables().sorts.contains_key(var.sort()))
     }
 
     pub(crate) fn goal(&self, formula: &Term) -> Result<Goal, Reason> {
@@ -97,8 +127,9 @@ impl Encoded {
 
     /// Carriers in which each loose sort has the given size.
     pub(crate) fn carriers(&self, size: impl Fn(&Sort) -> usize) -> Carriers {
-        Carriers::new(
+        Carriers::with_tables(
             self.flat.datatypes().clone(),
+            self.tables().clone(),
             self.flat.loose_sorts.iter().map(|sort| (sort.clone(), size(sort))),
         )
     }
@@ -109,10 +140,7 @@ impl Encoded {
 
     /// Whether the formula has a quantifier that the evaluator cannot go through.
     pub(crate) fn ranges_over_infinity(&self, formula: &Term) -> bool {
-        let is_infinite = |var: &Var| self.least_carriers().all(var.sort()).is_none();
-        formula
-            .subterms()
-            .any(|term| matches!(term.kind(), TermKind::Quantified(inner) if inner.vars.iter().any(is_infinite)))
+        binds(formula, |var| self.least_carriers().all(var.sort()).is_none())
     }
 
     /// Whether the equations alone evaluate a closed formula to true. With a loose sort about, the
@@ -120,31 +148,42 @@ impl Encoded {
     pub(crate) fn computes_to_true(&self, formula: &Term, fuel: usize) -> bool {
         let (carriers, rules) = (self.least_carriers().clone(), self.analysis().all_rules.clone());
         let structure = Structure { carriers, rules, chosen: HashMap::default(), scramble: None };
-        self.flat.loose_sorts.is_empty() && structure.evaluator(fuel).holds(formula, &[]) == Ok(true)
+        self.flat.loose_sorts.is_empty()
+            && self.tables().is_empty()
+            && structure.evaluator(fuel).holds(formula, &[]) == Ok(true)
     }
 
     pub(crate) fn analysis(&self) -> &Analysis {
         self.analysis.get_or_init(|| {
-            let is_assumed =
-                |origin: Origin| !matches!(origin, Origin::Axiom(at) if self.theory.axioms[at].is_consequence());
-            Analysis::of(&self.flat, ranks::constraints(&self.flat, is_assumed))
+            let is_met = |axiom: &Axiom| {
+                matches!(&axiom.sentence, Sentence::Generated(own) if self.construction.generated.contains(own))
+            };
+            let axiom = |origin: Origin| origin.axiom().map(|position| &self.theory.axioms[position]);
+            let is_assumed = |origin: Origin| axiom(origin).is_none_or(|own| !own.is_consequence() && !is_met(own));
+            let facts = self.flat.facts.iter().filter(|fact| !axiom(fact.origin()).is_some_and(is_met));
+            Analysis::of(self, facts.collect(), ranks::constraints(&self.flat, is_assumed))
         })
     }
 }
 
 impl Analysis {
-    fn of(flat: &Flat, ranks: Vec<Term>) -> Self {
+    fn of(encoded: &Encoded, facts: Vec<&Fact>, ranks: Vec<Term>) -> Self {
+        let (flat, tables) = (&encoded.flat, encoded.tables());
         // The user's equations come first, so that they define a symbol rather than its typing does.
-        let facts = flat
-            .facts
-            .iter()
+        let facts = facts
+            .into_iter()
             .filter(|fact| !fact.is_redundant())
             .sorted_by_key(|fact| fact.origin() == Origin::Signature);
-        let formulas = facts.map(Fact::formula).unique().collect_vec();
+        let redefines = |formula: &&Term| {
+            let clauses = (!tables.is_empty()).then(|| Clause::read(formula, flat.datatypes())).flatten();
+            clauses.iter().flatten().any(|clause| tables.interprets(&clause.symbol))
+        };
+        let (about_tables, formulas): (Vec<&Term>, Vec<&Term>) = facts.map(Fact::formula).unique().partition(redefines);
         let definitions = Definitions::among(formulas.iter().copied(), flat.datatypes());
         let left_over = formulas.iter().enumerate().filter(|(position, _)| !definitions.satisfy(*position));
         let totality = totality_conditions(&definitions, &flat.vocabulary);
-        let constraints = left_over.map(|(_, formula)| (*formula).clone()).chain(totality).chain(ranks).collect();
+        let constraints =
+            left_over.map(|(_, formula)| *formula).chain(about_tables).cloned().chain(totality).chain(ranks).collect();
         let hoped_for = Definitions::hoped_for(formulas, flat.datatypes());
         Self {
             rules: Arc::new(definitions.rules()),
@@ -154,6 +193,10 @@ impl Analysis {
             constraints,
         }
     }
+}
+
+fn binds(formula: &Term, test: impl Fn(&Var) -> bool) -> bool {
+    formula.subterms().any(|term| matches!(term.kind(), TermKind::Quantified(inner) if inner.vars.iter().any(&test)))
 }
 
 /// A clause of a total operation also says that its value is defined, which no construction ensures.

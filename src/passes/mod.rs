@@ -5,6 +5,7 @@
 
 pub(crate) mod arithmetic;
 pub(crate) mod bounds;
+mod collections;
 pub(crate) mod constructed;
 pub(crate) mod decode;
 mod encoded;

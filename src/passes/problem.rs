@@ -18,7 +18,7 @@ pub(crate) struct Problem<Keeps> {
     pub facts: Vec<Fact>,
     pub goal: Term,
     /// Symbols that are given by recursion; only a search for models has any.
-    pub(super) definitions: Vec<Definition>,
+    pub definitions: Vec<Definition>,
     pub(super) keeps: PhantomData<Keeps>,
 }
 

@@ -5,14 +5,18 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::prepared::Prepared;
+use super::slots::Slots;
 use crate::claim::Reason;
 use crate::collections::{HashMap, IndexMap};
-use crate::logic::{Definition, Sort, Structure, Symbol, Term, TermKind, Value, Var};
+use crate::logic::{Definition, Sort, Structure, Symbol, Term, TermKind, Value, Var, closure};
 use crate::passes::partiality::Vocabulary;
 use crate::passes::{ModelsOnly, Problem};
 use crate::smt::Answer;
 use crate::smt::ask::{Asker, Effort};
 use crate::smt::read::Candidate;
+
+/// The rows of a table in a search that bounds no carrier.
+const SOME_ROWS: usize = 3;
 
 /// A structure, and values for the goal's variables.
 #[derive(Clone)]
@@ -44,12 +48,15 @@ impl<'a> ModelSearch<'a> {
         let definitions = &analysis.hoped_for;
         let (posed, withheld): (Vec<&Term>, Vec<&Term>) =
             analysis.constraints.iter().partition(|formula| is_tractable(prepared, formula));
-        let reached = definitions.reachable(posed.iter().copied().chain([goal]).flat_map(Term::symbols));
+        let mut reached = definitions.reachable(posed.iter().copied().chain([goal]).flat_map(Term::symbols));
+        if !prepared.tables().is_empty() {
+            reached = closure(reached, |symbol| definitions.reachable(prepared.tables().callees(symbol)));
+        }
         let open_part = |symbol: &Symbol| match definitions.get(symbol) {
             Some(_) => Symbol::new(symbol.name().refreshed(), symbol.args().to_vec(), symbol.result().clone()),
             None => symbol.clone(),
         };
-        let open = reached.iter().filter(|symbol| !flat.datatypes().interprets(symbol));
+        let open = reached.iter().filter(|symbol| !prepared.interprets(symbol));
         let open_parts: IndexMap<Symbol, Symbol> = open.map(|symbol| (symbol.clone(), open_part(symbol))).collect();
         let partial = open_parts.iter().filter(|(symbol, part)| symbol != part && flat.vocabulary.is_partial(symbol));
         let vocabulary =
@@ -62,7 +69,9 @@ impl<'a> ModelSearch<'a> {
         let problem =
             Problem::search(&vocabulary, &formulas, open_parts.iter().filter_map(define).collect(), goal.clone());
         let subterms = formulas.iter().chain([goal]).flat_map(Term::subterms).map(Term::sort);
-        let mentioned = flat.datatypes().with_components(subterms.chain(reached.iter().flat_map(Symbol::sorts)));
+        let of_tables = prepared.tables().sorts.values().flat_map(|sort| sort.lookup.symbol.sorts());
+        let mentioned =
+            flat.datatypes().with_components(subterms.chain(reached.iter().flat_map(Symbol::sorts)).chain(of_tables));
         let loose_sorts = flat.loose_sorts.iter().filter(|sort| mentioned.contains(sort)).cloned().collect();
         Self { prepared, problem, vars, open_parts, loose_sorts }
     }
@@ -79,10 +88,17 @@ impl<'a> ModelSearch<'a> {
 
     /// Looks for an instance whose loose sorts have at most `bound` elements, or any number.
     pub(super) fn run(&self, asker: &mut Asker, bound: Option<usize>, effort: Effort) -> Result<Found, Reason> {
-        let bounded = bound.map(|size| self.problem.bounded(&self.loose_sorts, size));
-        Ok(match asker.model(bounded.as_ref().unwrap_or(&self.problem), self.vars, effort)? {
+        let slots = (!self.prepared.tables().is_empty()).then(|| Slots::new(self.prepared, bound.unwrap_or(SOME_ROWS)));
+        let encoded = slots.as_ref().map(|slots| slots.problem(&self.problem));
+        let problem = encoded.as_ref().unwrap_or(&self.problem);
+        let bounded = bound.map(|size| problem.bounded(&self.loose_sorts, size));
+        Ok(match asker.model(bounded.as_ref().unwrap_or(problem), self.vars, effort)? {
             (Answer::Unsat, _) => Found::Nothing,
             (_, candidate) => candidate
+                .map(|found| match &slots {
+                    Some(slots) => slots.restored(found),
+                    None => found,
+                })
                 .and_then(|found| self.instance(&found))
                 .map_or(Found::Unknown, |found| Found::Instance(Box::new(found))),
         })
@@ -107,7 +123,7 @@ impl<'a> ModelSearch<'a> {
         };
         let chosen: HashMap<Symbol, Definition> = self.open_parts.iter().filter_map(choose).collect();
         let value = |var: &Var| match candidate.vars.get(var) {
-            Some(value) => Some((var.clone(), Value::spelt_by(value, &carriers.datatypes)?)),
+            Some(value) => Some((var.clone(), carriers.value(value)?)),
             None => Some((var.clone(), carriers.least(var.sort()))),
         };
         let bindings = self.vars.iter().map(value).collect::<Option<_>>()?;
@@ -118,8 +134,15 @@ impl<'a> ModelSearch<'a> {
     }
 }
 
-/// Z3 cannot see that a recursive function has a property at infinitely many arguments.
+/// Z3 cannot see that a recursive function has a property at infinitely many arguments, and is shown only some tables.
 fn is_tractable(prepared: &Prepared, formula: &Term) -> bool {
+    let is_law = || {
+        formula.symbols().iter().all(|symbol| prepared.interprets(symbol))
+            && formula.symbols().iter().any(|symbol| prepared.tables().interprets(symbol))
+    };
+    if prepared.ranges_over_tables(formula) || is_law() {
+        return false;
+    }
     let definitions = &prepared.analysis().hoped_for;
     !prepared.ranges_over_infinity(formula)
         || !definitions.reachable(formula.symbols()).iter().any(|s| definitions.is_recursive(s))

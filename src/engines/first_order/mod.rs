@@ -16,6 +16,7 @@ mod proofs;
 #[cfg(test)]
 mod random_lists;
 mod refute;
+mod slots;
 #[cfg(test)]
 mod small_models;
 mod strategy;

@@ -20,7 +20,7 @@ pub(super) fn complete(prepared: &Prepared, goal: &Term, structure: &mut Structu
     let used = analysis.constraints.iter().chain([goal]).flat_map(Term::symbols);
     let defined = analysis.definitions.functions().map(|(symbol, _)| symbol.clone());
     for symbol in analysis.definitions.reachable(declared.chain(used).chain(defined)) {
-        if !prepared.flat.datatypes().interprets(&symbol) && !structure.chosen.contains_key(&symbol) {
+        if !prepared.interprets(&symbol) && !structure.chosen.contains_key(&symbol) {
             let value = if prepared.flat.vocabulary.is_partial(&symbol) {
                 Value::Undefined
             } else {

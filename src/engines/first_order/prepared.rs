@@ -18,6 +18,7 @@ pub(super) struct Prepared {
     /// The same theory with built-in arithmetic, once a goal has asked for it.
     pub numbers: RefCell<Option<Numbers>>,
     with_predicates: OnceCell<Option<Carried>>,
+    with_tables: OnceCell<Option<Box<Prepared>>>,
     /// For each constraint that was tried, its proof from the definitions alone, if one was found.
     pub entailed: RefCell<HashMap<Term, Option<Proof>>>,
     pub test_structure: OnceCell<Structure>,
@@ -40,8 +41,12 @@ impl Deref for Prepared {
 
 impl Prepared {
     pub(super) fn new(stage: Rc<Stage>) -> Self {
-        let (numbers, with_predicates, entailed, test_structure) = Default::default();
-        Self { stage, numbers, with_predicates, entailed, test_structure }
+        let (numbers, with_predicates, with_tables, entailed, test_structure) = Default::default();
+        Self { stage, numbers, with_predicates, with_tables, entailed, test_structure }
+    }
+
+    pub(super) fn with_tables(&self) -> Option<&Self> {
+        self.with_tables.get_or_init(|| Some(Box::new(Self::new(self.stage.with_tables()?.clone())))).as_deref()
     }
 
     pub(super) fn after(&self, asker: &mut Asker, pass: Pass, premises: Vec<Proof>) -> Checked<Carried> {

@@ -12,7 +12,7 @@ use crate::claim::Reason;
 use crate::kernel::rules::countermodel::GLANCE_FUEL;
 use crate::kernel::rules::values;
 use crate::kernel::{Lemmas, Task, Witness};
-use crate::logic::{Sort, Structure, Term, Value, Var};
+use crate::logic::{Carriers, Sort, Structure, Term, Value, Var};
 use crate::passes::{Goal, Problem, premises};
 use crate::smt::ask::{Asker, Effort, Reply, Style};
 
@@ -125,7 +125,9 @@ impl<'a> Refuter<'a> {
                 [&bindings[..index], &[(bindings[index].0.clone(), value)], &bindings[index + 1..]].concat()
             };
             (0..bindings.len())
-                .flat_map(|index| smaller(&bindings[index].1).into_iter().map(move |value| with(index, value)))
+                .flat_map(|index| {
+                    smaller(&bindings[index].1, &structure.carriers).into_iter().map(move |value| with(index, value))
+                })
                 .collect()
         };
         // The rest of the time is for the check.
@@ -154,7 +156,8 @@ impl<'a> Refuter<'a> {
 
     /// Asks for a model with small carriers, of each size in turn.
     pub(super) fn by_small_models(&mut self, asker: &mut Asker, sizes: &[usize], work: u64) -> Refutation {
-        for size in sizes.iter().filter(|_| !self.search.loose_sorts().is_empty()) {
+        let has_sizes = !self.search.loose_sorts().is_empty() || !self.prepared.tables().is_empty();
+        for size in sizes.iter().filter(|_| has_sizes) {
             if *size <= self.exhausted {
                 continue;
             }
@@ -177,7 +180,10 @@ impl<'a> Refuter<'a> {
         let witness = asker.within(0.6, |asker| models::countermodel(asker, self.prepared, self.task, &instance))?;
         // If the equations contradict another axiom, the goal is both true and false of these values.
         let is_broken = |law: &Term| self.prepared.computes_to_true(&law.clone().negated(), GLANCE_FUEL);
-        if witness.is_some() || self.prepared.analysis().constraints.iter().any(is_broken) {
+        if witness.is_some()
+            || !self.prepared.tables().is_empty()
+            || self.prepared.analysis().constraints.iter().any(is_broken)
+        {
             return Ok(witness);
         }
         self.in_every_model(asker, &instance.bindings)
@@ -213,7 +219,7 @@ impl<'a> Refuter<'a> {
 }
 
 /// Values just below this one: its parts, and itself with one part made smaller.
-fn smaller(value: &Value) -> Vec<Value> {
+fn smaller(value: &Value, carriers: &Carriers) -> Vec<Value> {
     match value {
         Value::Number(number) => [number / 2, number - num_traits::Signed::signum(number)]
             .into_iter()
@@ -233,9 +239,20 @@ fn smaller(value: &Value) -> Vec<Value> {
             parts
                 .chain(
                     (0..args.len())
-                        .flat_map(|index| smaller(&args[index]).into_iter().map(move |arg| with(index, arg))),
+                        .flat_map(|index| smaller(&args[index], carriers).into_iter().map(move |arg| with(index, arg))),
                 )
                 .collect()
+        }
+        Value::Table(table) => {
+            let with = |key: &Value, row: Option<(Value, Value)>| {
+                let others = table.rows.clone().into_iter().filter(|(other, _)| other != key);
+                carriers.table(table.lookup.sort(), others.chain(row), table.otherwise.clone())
+            };
+            let changes = table.rows.iter().flat_map(|(key, entry)| {
+                let entries = smaller(entry, carriers).into_iter().map(|entry| Some((key.clone(), entry)));
+                [None].into_iter().chain(entries).filter_map(|row| with(key, row))
+            });
+            changes.collect()
         }
         _ => Vec::new(),
     }

@@ -18,6 +18,10 @@ use crate::passes::{Fact, Flat, Goal, Origin, Problem, instances};
 use crate::smt::Stopwatch;
 use crate::smt::ask::{Asker, Effort, Reply, Style};
 
+/// The part of a step that goes to structures whose collections are tables, and how much more work Z3 may do on them.
+const SHARE_OF_TABLES: f64 = 0.8;
+const WORK_OF_TABLES: u64 = 5;
+
 pub(super) enum Found {
     Proof(Argument),
     /// Most candidates fail their check, so the search has already put this one to the kernel.
@@ -215,6 +219,17 @@ impl<'a, 'p> Attempt<'a, 'p> {
         let Some((prepared, task)) = self.stated.filter(|(prepared, _)| prepared.flat.opaque.is_none()) else {
             return Ok(None);
         };
+        if let Some((prepared, task)) = prepared.with_tables().zip(task.with_tables()) {
+            let mut refuter = Refuter::new(prepared, &task, self.lemmas);
+            let found = self.asker.within(SHARE_OF_TABLES, |asker| match step {
+                Step::Testing { rounds } => refuter.by_testing(asker, rounds),
+                Step::SmallModels { sizes, work } => refuter.by_small_models(asker, sizes, work * WORK_OF_TABLES),
+                _ => Ok(None),
+            })?;
+            if found.is_some() {
+                return Ok(found.map(Found::Witness));
+            }
+        }
         let refuter = self.refuter.get_or_insert_with(|| Refuter::new(prepared, task, self.lemmas));
         let witness = match step {
             Step::Testing { rounds } => refuter.by_testing(self.asker, rounds)?,

@@ -10,10 +10,10 @@ use itertools::Itertools;
 use super::first_order::Task;
 use super::proof::{Checker, is_flat};
 use crate::collections::HashMap;
-use crate::kernel::certificate::{Argument, Basis, Candidate, Proof};
+use crate::kernel::certificate::{Argument, Basis, Candidate, Certificate, Proof};
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Rejection, Witness, require};
-use crate::logic::{Carriers, Definition, Structure, Term, Value, Var};
+use crate::logic::{Carriers, Definition, Sort, Structure, Term, Value, Var};
 use crate::passes::{Encoded, Flat, constructed, decode};
 use crate::smt::ask::Asker;
 
@@ -46,7 +46,9 @@ impl<'t> Examination<'t> {
             let (mut evaluator, mut undecided) = (structure.evaluator(0), Vec::new());
             for formula in [&negated_goal].into_iter().chain(&stage.analysis().constraints) {
                 asker.check_clock()?;
-                evaluator.refuel(if stage.ranges_over_infinity(formula) { GLANCE_FUEL } else { FULL_FUEL });
+                let is_large = stage.ranges_over_infinity(formula) || stage.ranges_over_tables(formula);
+                let is_computed = *formula == negated_goal && !stage.tables().is_empty();
+                evaluator.refuel(if is_large && !is_computed { GLANCE_FUEL } else { FULL_FUEL });
                 match evaluator.holds(formula, &[]) {
                     Ok(true) => {}
                     Ok(false) => return Err(Rejection::Unconfirmed),
@@ -92,7 +94,10 @@ impl<'t> Examination<'t> {
         }
         let (stage, goal) = (self.task.stage(), self.task.goal());
         let model = decode::model(stage, goal, &self.structure, &self.bindings);
-        let certificate = stage.certificate(Argument::Model(self.candidate, self.proofs));
+        let mut certificate = stage.certificate(Argument::Model(self.candidate, self.proofs));
+        if !stage.tables().is_empty() {
+            certificate = Certificate { symbols: Vec::new(), argument: Argument::Tables(certificate.into()) };
+        }
         let mut bindings = decode::bindings(stage, goal, &self.bindings);
         bindings.extend(decode::functions(stage, goal, &self.structure));
         Ok(Witness::new(self.task.sequent.clone(), Some(certificate), bindings, Some(model)))
@@ -105,10 +110,11 @@ fn structure(encoded: &Encoded, candidate: &Candidate) -> Checked<Structure> {
     let are_sizes =
         sorts.len() == candidate.sizes.len() && candidate.sizes.iter().all(|size| (1..=MAX_ELEMENTS).contains(size));
     require(are_sizes, "a loose sort has no size")?;
-    let carriers = Carriers::new(vocabulary.datatypes.clone(), sorts.iter().cloned().zip(candidate.sizes.clone()));
+    let sizes: HashMap<&Sort, &usize> = sorts.iter().zip(&candidate.sizes).collect();
+    let carriers = encoded.carriers(|sort| *sizes[sort]);
     let is_meaning = |Definition { symbol, body, .. }: &Definition| {
         !symbol.is_element()
-            && !vocabulary.datatypes.interprets(symbol)
+            && !encoded.interprets(symbol)
             && is_flat(body)
             && carriers.can_express(body)
             && (vocabulary.is_partial(symbol) || vocabulary.is_always_defined(body))
@@ -123,7 +129,7 @@ fn structure(encoded: &Encoded, candidate: &Candidate) -> Checked<Structure> {
 /// The variables with their values, if each is one of its sort.
 fn bindings(carriers: &Carriers, vars: &[Var], values: &[Term]) -> Checked<Vec<(Var, Value)>> {
     let binding = |(var, term): (&Var, &Term)| {
-        let value = Value::spelt_by(term, &carriers.datatypes).filter(|value| carriers.contains(var.sort(), value))?;
+        let value = carriers.value(term)?;
         (term.sort() == var.sort()).then(|| (var.clone(), value))
     };
     let bindings = vars.iter().zip(values).map(binding).collect::<Option<_>>().filter(|_| vars.len() == values.len());

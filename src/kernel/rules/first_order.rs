@@ -37,6 +37,13 @@ impl Task {
         Ok(Self { sequent: Sequent::of(obligation), goal: Goal { functions, ..stage.goal(&formula)? }, stage })
     }
 
+    /// The same obligation, for structures whose collections are tables.
+    pub(crate) fn with_tables(&self) -> Option<Self> {
+        let stage = self.stage.with_tables()?.clone();
+        let goal = Goal { functions: self.goal.functions.clone(), ..stage.goal(&self.goal.source).ok()? };
+        Some(Self { sequent: self.sequent.clone(), stage, goal })
+    }
+
     pub(crate) fn stage(&self) -> &Rc<Stage> {
         &self.stage
     }
@@ -53,6 +60,9 @@ pub(crate) fn check(asker: &mut Asker, task: &Task, lemmas: &Lemmas, certificate
             let mut examination = Examination::begin(asker, task, candidate.clone())?;
             proofs.iter().try_for_each(|(basis, proof)| examination.accept(asker, *basis, proof))?;
             examination.finish().map(Outcome::Refuted)
+        }
+        Argument::Tables(rest) => {
+            check(asker, &task.with_tables().ok_or(Rejection::Invalid("the theory has no collection"))?, lemmas, rest)
         }
         Argument::Values(given, proof) => {
             values::refute(asker, task, lemmas, given, proof.as_ref()).map(Outcome::Refuted)

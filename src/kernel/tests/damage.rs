@@ -59,6 +59,7 @@ fn proofs(argument: &mut Argument) -> Vec<&mut Proof> {
     match argument {
         Argument::Proof(proof) | Argument::Values(_, Some(proof)) => vec![proof],
         Argument::Transfer(transfer, rest) => transfer.premises.iter_mut().chain(proofs(&mut rest.argument)).collect(),
+        Argument::Tables(rest) => proofs(&mut rest.argument),
         Argument::Model(_, proofs) => proofs.iter_mut().map(|(_, proof)| proof).collect(),
         Argument::Solver(_) | Argument::Values(_, None) => Vec::new(),
     }

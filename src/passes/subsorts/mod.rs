@@ -14,7 +14,7 @@ use itertools::Itertools;
 use crate::collections::{HashMap, IndexMap};
 use crate::logic::{
     Builtin, Constructor, Datatypes, Generated, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Theory,
-    Value, Var,
+    Value, Var, reachable,
 };
 
 /// The translation of one theory, which also serves for its goals and for the way back.
@@ -136,6 +136,30 @@ impl Hosting {
         }
     }
 
+    /// Whether no overloading has merged the symbol with another.
+    pub(super) fn is_own_image(&self, symbol: &Symbol) -> bool {
+        let image = self.symbol(symbol);
+        image.builtin().is_none() && self.images.values().filter(|other| *other == image).count() == 1
+    }
+
+    /// Whether the members of the sort are the values of its host in which each number has its declared sign.
+    pub(super) fn is_plain(&self, sort: &Sort) -> bool {
+        let is_whole = |part: &Sort| {
+            part.is_builtin()
+                || (self.host(part) == part && (self.datatypes.contains(part) || !self.memberships.contains_key(part)))
+        };
+        let arguments = |part: &Sort| {
+            let alternatives = self.datatypes.get(part).into_iter().flat_map(|member| &member.alternatives);
+            alternatives.flat_map(|alternative| alternative.constructor.args())
+        };
+        reachable([sort], arguments).all(is_whole)
+    }
+
+    /// The declared argument sorts of each flat constructor.
+    pub(super) fn declared_arguments(&self) -> HashMap<Symbol, Vec<Sort>> {
+        self.constructors.iter().map(|(image, constructor)| (image.clone(), constructor.args().to_vec())).collect()
+    }
+
     fn constructor(&self, constructor: &Constructor) -> Symbol {
         match constructor {
             Constructor::Operation(symbol) => self.symbol(symbol).clone(),
@@ -233,6 +257,7 @@ impl Hosting {
                     .cast(sort),
                 None => Term::constant(&Symbol::element(built.constructor.name().text(), sort.clone())),
             },
+            Value::Table(table) => table.literal(|part, sort| self.decode(part, sort)).term(sort),
             _ => value.term(sort),
         }
     }

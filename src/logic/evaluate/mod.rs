@@ -1,5 +1,7 @@
 //! The evaluator, for terms without subsorts. It checks countermodels and tests conjectures.
 
+mod tables;
+
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
@@ -7,7 +9,9 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::builtin::Computed;
-use super::{Accessor, Carriers, Clause, Definition, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Value, Var};
+use super::{
+    Accessor, Carriers, Clause, Definition, Generic, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Value, Var,
+};
 use crate::collections::HashMap;
 
 /// Well within the stack that terms are walked on.
@@ -42,6 +46,8 @@ pub(crate) struct Evaluator<'a> {
     /// The values of closed terms, which engines share heavily.
     closed: HashMap<Term, Value>,
     samples: HashMap<Sort, Arc<[Value]>>,
+    /// For a term and a variable, once a quantifier over an infinite sort has asked.
+    generics: HashMap<(Term, Var), Option<Arc<Generic>>>,
     /// The applications that no rule decided, with their values.
     loose_ends: Vec<(Symbol, Vec<Value>, Value)>,
 }
@@ -49,8 +55,8 @@ pub(crate) struct Evaluator<'a> {
 impl Structure {
     /// An evaluator that gives up after about `fuel` steps.
     pub(crate) fn evaluator(&self, fuel: usize) -> Evaluator<'_> {
-        let (closed, samples) = (HashMap::default(), HashMap::default());
-        Evaluator { structure: self, fuel, depth: 0, guesses: false, closed, samples, loose_ends: Vec::new() }
+        let (closed, samples, generics, loose_ends) = Default::default();
+        Evaluator { structure: self, fuel, depth: 0, guesses: false, closed, samples, generics, loose_ends }
     }
 }
 
@@ -145,13 +151,27 @@ impl Evaluator<'_> {
         }
         let carriers = &self.structure.carriers;
         let values = self.samples.entry(var.sort().clone()).or_insert_with(|| carriers.samples(var.sort())).clone();
-        let found = any(values.iter().map(|value| {
-            scope.push((var.clone(), value.clone()));
-            let found = self.has_decisive_instance(inner, next + 1, scope);
-            scope.pop();
-            found
-        }))?;
-        if found || self.guesses || carriers.all(var.sort()).is_some() { Ok(found) } else { Err(Undecided) }
+        let is_finite = carriers.all(var.sort()).is_some();
+        let at = |evaluator: &mut Self, scope: &mut Scope, values: &[Value]| {
+            any(values.iter().map(|value| {
+                scope.push((var.clone(), value.clone()));
+                let found = evaluator.has_decisive_instance(inner, next + 1, scope);
+                scope.pop();
+                found
+            }))
+        };
+        let found = at(self, scope, &values);
+        if found == Ok(true) || is_finite || (self.guesses && carriers.tables.is_empty()) {
+            return found;
+        }
+        let rest = Quantified { vars: inner.vars[next + 1..].to_vec(), triggers: Vec::new(), ..inner.clone() };
+        let Some(generic) = self.generic(Term::quantified(rest), var) else {
+            return if self.guesses { found } else { Err(Undecided) };
+        };
+        let exceptions = self.exceptions(&generic, scope)?;
+        let elsewhere =
+            self.formula(&generic.value, scope).map(|holds| holds == (inner.quantifier == Quantifier::Exists));
+        any([elsewhere, at(self, scope, &exceptions)].into_iter())
     }
 
     pub(crate) fn apply(&mut self, symbol: &Symbol, args: Vec<Value>) -> Result<Value, Undecided> {
@@ -164,6 +184,9 @@ impl Evaluator<'_> {
         }
         if symbol.is_element() || structure.carriers.datatypes.is_constructor(symbol) {
             return Some(Value::built(symbol, args)).filter(|value| value.nodes() <= MAX_NODES).ok_or(Undecided);
+        }
+        if let Some(operation) = structure.carriers.tables.operations.get(symbol) {
+            return self.operate(operation, symbol.result(), &args);
         }
         for clause in structure.rules.get(symbol).into_iter().flatten() {
             let mut scope = Scope::new();
@@ -210,6 +233,14 @@ fn hash_spelling(value: &Value, hasher: &mut DefaultHasher) {
         Value::Built(built) => {
             built.constructor.name().text().hash(hasher);
             built.args.iter().for_each(|arg| hash_spelling(arg, hasher));
+        }
+        Value::Table(table) => {
+            table
+                .rows
+                .keys()
+                .chain(table.rows.values())
+                .chain([&table.otherwise])
+                .for_each(|part| hash_spelling(part, hasher));
         }
         _ => value.hash(hasher),
     }

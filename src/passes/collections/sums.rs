@@ -1,0 +1,109 @@
+//! Cardinalities and other sums over the rows of a finite collection.
+
+use itertools::Itertools;
+
+use super::Builder;
+use crate::logic::{Builtin, Collection, Operation, Pointwise, Sort, Symbol, Term, TermKind, Var, addend};
+
+/// A sum as the axioms suggest it, in the declared sorts.
+struct Guess {
+    key: Var,
+    entry: Var,
+    weight: Term,
+}
+
+impl Builder<'_> {
+    pub(super) fn add_sums(&mut self, collection: &Collection) {
+        let (signature, sort) = (&self.theory.signature, collection.lookup.sort());
+        let is_measure = |symbol: &&Symbol| symbol.args() == [sort.clone()] && symbol.result().is_numeric();
+        let measures = signature.symbols().map(|(symbol, _)| symbol).filter(is_measure);
+        for symbol in measures.filter(|symbol| collection.blank.is_some() && signature.is_total(symbol)) {
+            let mut laws = self.theory.assumptions().filter_map(|axiom| axiom.sentence.as_formula());
+            if let Some(guess) = laws.find_map(|law| guess(collection, symbol, law)) {
+                self.add_sum(collection, symbol, &guess);
+            }
+        }
+    }
+
+    fn add_sum(&mut self, collection: &Collection, declared: &Symbol, guess: &Guess) {
+        let (symbol, sort) = (self.hosting.symbol(declared), self.tables.sorts[collection.lookup.sort()].clone());
+        let written = [guess.key.clone(), guess.entry.clone()];
+        let vars = self.hosting.bind(&written).0;
+        let weight = self.hosting.term(&guess.weight, &written, &vars);
+        let is_natural = declared.result().least_number().is_some();
+        let is_usable =
+            if is_natural { Builtin::AtLeast.of([weight.clone(), Term::int(0)]) } else { weight.clone().defined() };
+        let weight = Term::if_then_else(is_usable.simplified(), weight, Term::int(0));
+        let is_pointwise = |each: &&Pointwise| {
+            self.hosting.is_own_image(&each.symbol)
+                && matches!(
+                    self.tables.operations.get(self.hosting.symbol(&each.symbol)),
+                    Some(Operation::Pointwise { .. })
+                )
+        };
+        let operations = collection.operations.iter().filter(is_pointwise);
+        let (starts, updates): (Vec<&Pointwise>, Vec<&Pointwise>) =
+            operations.partition(|each| Some(each.entry()) == collection.blank);
+        let base = self.base(declared, &starts).unwrap_or_default();
+        let total = |table: Term| Term::apply(symbol, vec![table]);
+        let share = |table: &Term, key: &Term| {
+            let entry = sort.lookup.at(table.clone(), key.clone());
+            let is_blank = entry.clone().equals(sort.blank.clone().expect("a sum is over a finite collection"));
+            Term::if_then_else(is_blank, Term::int(0), weight.instantiate(&vars, &[key.clone(), entry]))
+        };
+        let mut facts = Vec::new();
+        for operation in &starts {
+            let image = self.hosting.symbol(&operation.symbol);
+            facts.push(total(image.on(&image.fresh_parameters())).equals(Term::int(base.clone())));
+        }
+        for (operation, update) in updates.iter().filter_map(|each| Some((each, each.as_update(&collection.lookup)?))) {
+            let parameters = self.hosting.bind(&operation.parameters).0;
+            let [before, key] = [&update.collection, &update.key]
+                .map(|var| self.hosting.term(&var.term(), &operation.parameters, &parameters));
+            let after = self.hosting.symbol(&operation.symbol).on(&parameters);
+            let sides = [(&after, &before), (&before, &after)]
+                .map(|(own, other)| Builtin::Add.of([total(own.clone()), share(other, &key)]));
+            facts.push(self.is_key(&sort, &key).implies(sides[0].clone().equals(sides[1].clone())));
+        }
+        let any = Var::fresh("s", collection.lookup.sort().clone()).term();
+        facts.extend(is_natural.then(|| Builtin::AtLeast.of([total(any), Term::int(base.clone())])));
+        let [key, entry] = [0, 1].map(|position| vars[position].clone());
+        if self.define(symbol, Operation::Sum { base, key, entry, weight }) {
+            self.facts.extend(facts.iter().map(Term::closed));
+        }
+    }
+
+    /// The number that an axiom gives for an empty collection.
+    fn base(&self, symbol: &Symbol, starts: &[&Pointwise]) -> Option<num_bigint::BigInt> {
+        let calls = starts.iter().filter(|start| start.parameters.is_empty());
+        let calls = calls.map(|start| Term::apply(symbol, vec![Term::constant(&start.symbol)])).collect_vec();
+        self.theory.assumptions().find_map(|axiom| match axiom.sentence.as_formula()?.strip_foralls().1.kind() {
+            TermKind::Equal(call, value) if calls.contains(call.unembedded()) => value.as_number().cloned(),
+            _ => None,
+        })
+    }
+}
+
+/// From a law with `f(update(s, key, entry))` and `f(s) + weight` in it.
+fn guess(collection: &Collection, symbol: &Symbol, law: &Term) -> Option<Guess> {
+    let calls = law.subterms().filter_map(Term::as_application).filter(|(own, _)| *own == symbol);
+    calls.filter_map(|(_, args)| args[0].as_application()).find_map(|(changing, args)| {
+        let operation = collection.operation(changing)?;
+        let update = operation.as_update(&collection.lookup)?;
+        let actual = |term: &Term| term.instantiate(&operation.parameters, args);
+        let rest = Term::apply(symbol, vec![actual(&update.collection.term())]);
+        let weight = law.subterms().find_map(|sum| addend(sum, &rest))?.clone().embed(&Sort::int());
+        let key = actual(&update.key.term()).as_var()?.clone();
+        let entry = actual(&update.entry)
+            .as_var()
+            .cloned()
+            .unwrap_or_else(|| Var::fresh("v", collection.lookup.entry().clone()));
+        let weight =
+            if update.counts(&collection.lookup) { Builtin::Multiply.of([weight, entry.term()]) } else { weight };
+        (key != entry && weight.free_vars().iter().all(|var| [&key, &entry].contains(&var))).then_some(Guess {
+            key,
+            entry,
+            weight,
+        })
+    })
+}
