@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use itertools::Itertools;
+
 use super::process::Process;
-use crate::logic::Term;
+use crate::logic::{PartialVar, Term};
 
 /// A denotational model of CSP.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,11 +25,11 @@ pub(crate) enum Property {
     Deterministic(Model, Process),
 }
 
-/// A `via` clause: the formula holds whenever the two sides are in these states.
+/// A `via` clause: the formula holds whenever some components of the two sides are in these states.
 #[derive(Clone, Debug)]
 pub(crate) struct Hint {
-    pub specification: Option<Process>,
-    pub implementation: Process,
+    pub specification: Vec<Process>,
+    pub implementation: Vec<Process>,
     pub formula: Term,
 }
 
@@ -56,15 +58,39 @@ impl Property {
 }
 
 impl Hint {
+    pub(crate) fn components(&self) -> impl Iterator<Item = &Process> {
+        self.specification.iter().chain(&self.implementation)
+    }
+
+    pub(crate) fn vars(&self) -> Vec<PartialVar> {
+        self.components().flat_map(Process::free).unique().cloned().collect()
+    }
+
     /// The clause for the refinement in the other direction.
     pub(crate) fn reversed(&self) -> Self {
-        match &self.specification {
-            Some(other) => Self {
-                specification: Some(self.implementation.clone()),
-                implementation: other.clone(),
-                formula: self.formula.clone(),
-            },
-            None => self.clone(),
+        let mut clause = self.clone();
+        if !self.specification.is_empty() {
+            std::mem::swap(&mut clause.specification, &mut clause.implementation);
+        }
+        clause
+    }
+}
+
+/// As it is written.
+impl fmt::Display for Hint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let component = |process: &Process| {
+            let name = process.calls().map(|profile| &profile.name).format("");
+            match process.free() {
+                [] => name.to_string(),
+                vars => format!("{name}({})", vars.iter().map(PartialVar::text).format(", ")),
+            }
+        };
+        let sides = [&self.specification, &self.implementation].into_iter().filter(|side| !side.is_empty());
+        write!(f, "via {}", sides.map(|side| side.iter().map(component).join(" | ")).format(" ~ "))?;
+        match self.formula.as_truth() {
+            Some(true) => Ok(()),
+            _ => write!(f, " if {}", PartialVar::unflagged(&self.formula)),
         }
     }
 }

@@ -24,29 +24,27 @@ pub(super) struct Demand {
     pub title: String,
     pub property: Property,
     pub hints: Vec<Hint>,
+    pub is_converse: bool,
 }
 
 impl Demand {
     pub(super) fn new(title: impl Into<String>, property: Property, hints: Vec<Hint>) -> Self {
-        Self { title: title.into(), property, hints }
+        Self { title: title.into(), property, hints, is_converse: false }
     }
 
     fn processes(&self) -> impl Iterator<Item = &Process> {
-        let hinted = self.hints.iter().flat_map(|hint| hint.specification.iter().chain([&hint.implementation]));
-        self.property.processes().chain(hinted)
+        self.property.processes().chain(self.hints.iter().flat_map(Hint::components))
     }
 
     /// An equality is a refinement each way.
     pub(super) fn equality(what: &str, model: Model, left: &Process, right: &Process, hints: &[Hint]) -> Vec<Self> {
         let refines =
             |p: &Process, q: &Process| Property::Refines { model, specification: p.clone(), implementation: q.clone() };
+        let reversed = hints.iter().map(Hint::reversed).collect();
+        let converse = Self::new(format!("the left side of {what} refines the right"), refines(right, left), reversed);
         vec![
             Self::new(format!("the right side of {what} refines the left"), refines(left, right), hints.to_vec()),
-            Self::new(
-                format!("the left side of {what} refines the right"),
-                refines(right, left),
-                hints.iter().map(Hint::reversed).collect(),
-            ),
+            Self { is_converse: true, ..converse },
         ]
     }
 }
@@ -87,8 +85,8 @@ impl ProcessClaim {
             return data;
         }
         let setting = Arc::new(setting);
-        let check = |Demand { title, property, hints }| {
-            Arc::new(Check { setting: Arc::clone(&setting), title, property, hints })
+        let check = |Demand { title, property, hints, is_converse }| {
+            Arc::new(Check { setting: Arc::clone(&setting), title, property, hints, is_converse })
         };
         let checks = self.demands.iter().cloned().map(check).collect();
         data.clone().with_meaning(Checks { data, checks, implicit_model: self.implicit_model })

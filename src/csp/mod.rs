@@ -26,8 +26,9 @@ mod subsorts;
 mod syntax;
 
 pub(crate) use alphabet::Event;
-pub(crate) use assertion::Property;
+pub(crate) use assertion::{Hint, Property};
 pub(crate) use claims::Checks;
+pub(crate) use process::Process;
 pub(crate) use product::{Answer, Family, Position, Product, StepKind, Symptom, Tactics};
-pub(crate) use semantics::{Label, Move, State};
+pub(crate) use semantics::{Control, Label, Move, State};
 pub(crate) use setting::{Check, Interpretation, Reading};

@@ -30,6 +30,8 @@ pub(crate) struct Check {
     pub title: String,
     pub property: Property,
     pub hints: Vec<Hint>,
+    /// Whether its specification is written on the right.
+    pub is_converse: bool,
 }
 
 impl Meaning for Check {}
@@ -56,7 +58,7 @@ impl<'a> Reading<'a> {
     /// Fails with why the processes have no meaning.
     pub(crate) fn of(check: &'a Arc<Check>) -> Result<Self, String> {
         let Check { setting, property, hints, .. } = &**check;
-        let hinted = hints.iter().flat_map(|hint| hint.specification.iter().chain([&hint.implementation]));
+        let hinted = hints.iter().flat_map(Hint::components);
         let (equations, unknowns) = setting.used_by(property.processes().chain(hinted))?;
         let has_one_run = !matches!(property, Property::Deterministic(..));
         let is_started_once =

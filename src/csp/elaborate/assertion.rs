@@ -217,22 +217,22 @@ fn hints(assertion: &Assertion, left: &Scope, right: &Scope, renamer: &Renamer) 
         let pattern = |scope: &Scope, pattern: &ast::Pattern| {
             scope.head(&pattern.name, &pattern.parameters).map(|(profile, vars)| Process::call(&profile, &vars))
         };
-        let place = hint.implementation.name.word().span;
-        if hint.specification.is_some() && !has_two_sides {
+        let place = hint.implementation[0].name.word().span;
+        if !hint.specification.is_empty() && !has_two_sides {
             return Err(Diagnostic::error("this property is about one process", place)
                 .with_help("give its invariant as `via P(x) if F`"));
         }
-        let specification =
-            hint.specification.as_ref().map(|side| pattern(left, side)).transpose()?.map(|side| renamer.process(&side));
-        let implementation = pattern(right, &hint.implementation)?;
-        let vars =
-            specification.iter().chain([&implementation]).flat_map(|side| side.free()).unique().cloned().collect_vec();
+        let specification = hint.specification.iter().map(|each| pattern(left, each).map(|own| renamer.process(&own)));
+        let implementation = hint.implementation.iter().map(|each| pattern(right, each));
+        let (specification, implementation) = (specification.try_collect()?, implementation.try_collect()?);
+        let clause = Hint { specification, implementation, formula: Term::truth(true) };
+        let vars = clause.vars();
         if let Some(var) = vars.iter().duplicates_by(|var| var.text()).next() {
             return Err(Diagnostic::error(format!("`{}` stands for values of two sorts", var.text()), place)
                 .with_help("rename one"));
         }
         let formula = hint.formula.as_ref().map(|formula| right.with(&vars).data().formula(formula)).transpose()?;
-        Ok(Hint { specification, implementation, formula: formula.unwrap_or(Term::truth(true)) })
+        Ok(Hint { formula: formula.unwrap_or(clause.formula), ..clause })
     };
     assertion.hints.iter().map(hint).collect()
 }

@@ -53,6 +53,8 @@ pub(crate) struct Tactics {
     pub picks: Option<Picker>,
     /// A step is split on whether what it stores is defined, and on its value if that has few.
     pub splits: bool,
+    /// The solver is not asked whether a silent step can happen.
+    pub is_lazy: bool,
 }
 
 type Picker = fn(&IndexMap<Family, Term>, &State, &Rewriter) -> Vec<Answer>;
@@ -109,7 +111,12 @@ impl<'a> Product<'a> {
     }
 
     pub(crate) fn for_counterexample(interpretation: &'a Interpretation<'a>) -> Self {
-        Self { purpose: Purpose::Counterexample, ..Self::for_proof(interpretation, Tactics::default()) }
+        let tactics = Tactics { is_lazy: true, ..Tactics::default() };
+        Self { purpose: Purpose::Counterexample, ..Self::for_proof(interpretation, tactics) }
+    }
+
+    pub(crate) fn interpretation(&self) -> &'a Interpretation<'a> {
+        self.interpretation
     }
 
     pub(crate) fn check(&self) -> &'a Arc<Check> {
@@ -151,8 +158,11 @@ impl<'a> Product<'a> {
             Property::Deterministic(..) => Some(implementation.clone()),
             _ => None,
         };
-        let position =
-            Position { implementation, specification: other.into_iter().map(Family::from).collect(), relation: None };
+        let position = Position {
+            implementation,
+            specification: other.into_iter().map(Family::from).collect(),
+            relations: Vec::new(),
+        };
         let mut round = self.round(&position, &Term::truth(true), Term::truth(true), pruner);
         let step = Step {
             choices: position.free_vars(),
@@ -170,11 +180,8 @@ impl<'a> Product<'a> {
             return Expansion::default();
         }
         let closure = is_refinement.then(|| self.normaliser.closure(&position.specification));
-        let related =
-            self.guide.as_ref().zip(position.relation.as_ref()).map(|(guide, relation)| guide.formula(relation));
-        let premise = Term::and(
-            related.into_iter().chain(closure.iter().map(|closure| self.excuse(position, closure).negated())),
-        );
+        let related = self.guide.iter().flat_map(|guide| position.relations.iter().map(|each| guide.formula(each)));
+        let premise = Term::and(related.chain(closure.iter().map(|closure| self.excuse(position, closure).negated())));
         let mut round = self.round(position, known, premise, pruner);
         if !round.pruner.allows(known, &round.premise) {
             return round.expansion;

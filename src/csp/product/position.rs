@@ -14,14 +14,16 @@ pub(crate) struct Position {
     /// For a refinement, states of the specification after the same trace, from which silent steps
     /// reach the others. For determinism, the state of a second run on that trace.
     pub specification: Vec<Family>,
-    /// The last hint that was met on the way here.
-    pub relation: Option<Relation>,
+    /// The last hints that the components have met on the way here.
+    pub relations: Vec<Relation>,
 }
 
 /// A hint's formula holds of these values of its variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Relation {
     pub hint: usize,
+    /// The sequential parts of the implementation that it was about, by their positions.
+    pub parts: Vec<usize>,
     pub values: Vec<Term>,
 }
 
@@ -78,11 +80,11 @@ impl Position {
     pub(crate) fn map_terms(&self, f: &mut impl FnMut(&str, &[Var], &Term) -> Term) -> Self {
         let specification = self.specification.iter().map(|family| family.map_terms(f)).collect();
         let implementation = self.implementation.map_values(&mut |var, value| f(var.text(), &[], value));
-        let relation = self.relation.as_ref().map(|relation| Relation {
-            hint: relation.hint,
+        let relations = self.relations.iter().map(|relation| Relation {
             values: relation.values.iter().map(|value| f("earlier", &[], value)).collect(),
+            ..relation.clone()
         });
-        Self { implementation, specification, relation }
+        Self { implementation, specification, relations: relations.collect() }
     }
 
     /// The condition that this one, with `at` applied to its data, is the other, if they have the same control.
@@ -97,17 +99,15 @@ impl Position {
             ]);
             parts.push((a.bound == b.bound).then(|| Term::forall(a.bound.clone(), alike))?);
         }
-        match (&self.relation, &other.relation) {
-            (Some(a), Some(b)) if a.hint == b.hint => parts.push(same(a.values.iter().map(at), &b.values)),
-            (None, None) => {}
-            _ => return None,
-        }
+        self.relations.iter().map(|own| own.hint).eq(other.relations.iter().map(|own| own.hint)).then_some(())?;
+        parts
+            .extend(self.relations.iter().zip(&other.relations).map(|(a, b)| same(a.values.iter().map(at), &b.values)));
         Some(Term::and(parts))
     }
 
     pub(crate) fn terms(&self) -> Vec<Term> {
         let families = self.specification.iter().flat_map(|family| family.state.values().chain([&family.constraint]));
-        let related = self.relation.iter().flat_map(|relation| &relation.values);
+        let related = self.relations.iter().flat_map(|relation| &relation.values);
         self.implementation.values().chain(families).chain(related).cloned().collect()
     }
 
@@ -116,7 +116,7 @@ impl Position {
             let terms = family.state.values().chain([&family.constraint]);
             terms.flat_map(Term::free_vars).filter(|var| !family.bound.contains(var)).collect_vec()
         };
-        let related = self.relation.iter().flat_map(|relation| &relation.values).flat_map(Term::free_vars);
+        let related = self.relations.iter().flat_map(|relation| &relation.values).flat_map(Term::free_vars);
         let own = self.implementation.values().flat_map(Term::free_vars);
         own.chain(self.specification.iter().flat_map(of_family)).chain(related).unique().collect()
     }
@@ -124,13 +124,4 @@ impl Position {
 
 fn same<'t>(left: impl IntoIterator<Item = Term>, right: impl IntoIterator<Item = &'t Term>) -> Term {
     Term::and(left.into_iter().zip(right).filter(|(a, b)| a != *b).map(|(a, b)| a.equals(b.clone())))
-}
-
-impl std::fmt::Display for Position {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        if !self.specification.is_empty() {
-            write!(f, "{} ~ ", self.specification.iter().map(|family| &family.state).format(" or "))?;
-        }
-        self.implementation.fmt(f)
-    }
 }

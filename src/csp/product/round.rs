@@ -2,7 +2,7 @@
 
 use super::position::{Expansion, Step};
 use super::{Family, Position, Product, StepKind, Symptom};
-use crate::csp::semantics::{Move, State};
+use crate::csp::semantics::{Label, Move, State};
 use crate::logic::{Solution, Term, Var};
 use crate::transition::{Fault, Pruner};
 
@@ -38,12 +38,12 @@ impl Product<'_> {
         if self.semantics.is_cut_off() {
             return None;
         }
-        let guard = if guard.as_truth().is_some() {
-            guard.clone()
-        } else {
-            self.rewriter().assume(&round.known).simplify(guard)
-        };
+        let guard = self.simplified(round, guard);
         round.pruner.allows(&round.known, &guard).then_some(guard)
+    }
+
+    fn simplified(&self, round: &Round, guard: &Term) -> Term {
+        if guard.as_truth().is_some() { guard.clone() } else { self.rewriter().assume(&round.known).simplify(guard) }
     }
 
     pub(super) fn add_fault(&self, round: &mut Round, condition: Term, symptom: Symptom) {
@@ -54,35 +54,46 @@ impl Product<'_> {
 
     /// Adds the step of a silent or visible move of the implementation.
     pub(super) fn follow(&mut self, round: &mut Round, step: &Move, specification: Vec<Family>) {
-        let Some(guard) = self.possible(round, &step.guard) else { return };
+        let guard = match self.tactics.is_lazy && step.label == Label::Silent {
+            true => Some(self.simplified(round, &step.guard)).filter(|guard| guard.as_truth() != Some(false)),
+            false => self.possible(round, &step.guard),
+        };
+        let Some(guard) = guard else { return };
         let label = step.event().cloned().map_or(StepKind::Silent, StepKind::Event);
         let target = round.moved(&step.target, specification);
         self.add_step(round, Step { choices: step.choices.clone(), guard, label, target });
     }
 
-    /// Adds a step. Where hints apply to its target, it goes on to the first pair of states that meets one.
+    /// Adds a step, narrowed by the hints that apply to its target.
     pub(super) fn add_step(&mut self, round: &mut Round, step: Step) {
-        if self.semantics.is_cut_off() {
-            return;
+        let subjects = self.guide.as_ref().map(|guide| guide.subjects(&step.target.implementation)).unwrap_or_default();
+        let mut steps = vec![step];
+        for subject in &subjects {
+            steps = steps.into_iter().flat_map(|step| self.narrowed(round, step, subject)).collect();
         }
-        let rewriter = self.rewriter();
-        let options = self
-            .guide
-            .as_ref()
-            .map(|guide| guide.options(&step.target, &mut self.normaliser, rewriter))
-            .unwrap_or_default();
-        if options.is_empty() {
-            return self.add_plain_step(round, step);
+        for step in steps.into_iter().take_while(|_| !self.semantics.is_cut_off()) {
+            self.add_plain_step(round, step);
         }
-        let mut unmet = step.guard.clone();
+    }
+
+    /// The step in cases, each of which goes on to the first pair of states that meets a clause on the subject.
+    fn narrowed(&mut self, round: &mut Round, step: Step, subject: &[usize]) -> Vec<Step> {
+        let (rewriter, guide) = (self.rewriter(), self.guide.as_ref());
+        let options = guide.map(|guide| guide.options(&step.target, subject, &mut self.normaliser, rewriter));
+        let Some(options) = options.filter(|options| !options.is_empty()) else { return vec![step] };
+        let (mut unmet, mut cases, is_only) = (step.guard.clone(), Vec::new(), options.len() == 1);
         for option in options {
-            if let Some(guard) = self.possible(round, &Term::and([unmet.clone(), option.guard.clone()])) {
-                let choices = [&step.choices[..], &option.choices].concat();
-                self.add_plain_step(round, Step { choices, guard, label: step.label.clone(), target: option.target });
-            }
+            // The fault below covers what the only option leaves out, so its guard need not say so again.
+            let guard = match is_only && option.choices.is_empty() {
+                true => Some(unmet.clone()),
+                false => self.possible(round, &Term::and([unmet.clone(), option.guard.clone()])),
+            };
+            let choices = [&step.choices[..], &option.choices].concat();
+            cases.extend(guard.map(|guard| Step { choices, guard, label: step.label.clone(), target: option.target }));
             unmet = Term::and([unmet, rewriter.exists(&option.choices, &option.guard).negated()]);
         }
         self.add_fault(round, unmet, Symptom::Hint);
+        cases
     }
 
     /// Adds a step, with all that its guard says of its target put into the target.
@@ -151,6 +162,6 @@ impl Product<'_> {
 
 impl Round<'_, '_> {
     pub(super) fn moved(&self, implementation: &State, specification: Vec<Family>) -> Position {
-        Position { implementation: implementation.clone(), specification, relation: self.position.relation.clone() }
+        Position { implementation: implementation.clone(), specification, relations: self.position.relations.clone() }
     }
 }

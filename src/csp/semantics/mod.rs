@@ -8,5 +8,5 @@ mod state;
 mod unknown;
 
 pub(crate) use moves::{Label, Move, Semantics};
-pub(crate) use state::{Shape, State};
+pub(crate) use state::{Control, Shape, State};
 pub(super) use unknown::{Generic, simple_processes, starts_at_most_once};

@@ -1,6 +1,5 @@
 //! States of a running process.
 
-use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -34,6 +33,10 @@ pub(crate) enum Shape {
     Hide(Arc<EventSet>, State),
     Rename(Arc<[Symbol]>, State),
 }
+
+/// A state without its data.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Control(State);
 
 impl Shape {
     pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = &State> {
@@ -118,6 +121,10 @@ impl State {
         if shape == *self.shape() { self.clone() } else { shape.into() }
     }
 
+    pub(crate) fn control(&self) -> Control {
+        Control(self.map_values(&mut |var, _| Term::undefined(var.sort().clone())))
+    }
+
     /// Whether the two differ at most in their data.
     pub(crate) fn has_control_of(&self, other: &State) -> bool {
         let is_alike = match (self.shape(), other.shape()) {
@@ -132,24 +139,19 @@ impl State {
         };
         is_alike && self.shape().operands().zip(other.shape().operands()).all(|(a, b)| a.has_control_of(b))
     }
-}
 
-/// The sequential parts: by name where they are at one, and otherwise by their next step.
-impl fmt::Display for State {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let part = |part: &State| {
-            let Shape::At(process, values) = part.shape() else { return None };
-            let values = values.iter().map(PartialVar::unflagged);
-            let data = if process.free().is_empty() { String::new() } else { format!("({})", values.format(", ")) };
-            Some(match process.form() {
-                Form::Call(profile, _) => format!("{}{data}", profile.name),
-                Form::Stop => "STOP".to_owned(),
-                Form::Skip => "SKIP".to_owned(),
-                Form::Prefix(event, _) => format!("before {}{data}", event.port()),
-                Form::Input(port, ..) => format!("before {port}{data}"),
-                _ => format!("...{data}"),
-            })
+    /// The named process that each sequential part is at, with its arguments, unless one is between names.
+    pub(crate) fn components(&self) -> Option<Vec<(&Process, &[Term])>> {
+        let is_head = |process: &Process| match process.form() {
+            Form::Call(profile, _) => profile.name.is_written() && *process == Process::call(profile, process.free()),
+            _ => false,
         };
-        write!(f, "{}", self.parts().filter_map(part).format(" | "))
+        let sequential = self.parts().filter(|part| part.size() == 1);
+        sequential
+            .map(|part| match part.shape() {
+                Shape::At(process, values) if is_head(process) => Some((process, &values[..])),
+                _ => None,
+            })
+            .collect()
     }
 }

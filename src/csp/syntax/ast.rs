@@ -111,10 +111,10 @@ pub(in crate::csp) enum Predicate {
     Deterministic(Model),
 }
 
-/// `via P(x) ~ Q(y) if F`, or `via Q(y) if F`.
+/// `via P(x) ~ Q(y) | R(z) if F`, or `via Q(y) | R(z) if F`.
 pub(in crate::csp) struct Hint {
-    pub specification: Option<Pattern>,
-    pub implementation: Pattern,
+    pub specification: Vec<Pattern>,
+    pub implementation: Vec<Pattern>,
     pub formula: Option<Formula>,
 }
 

@@ -177,8 +177,14 @@ fn property_model(p: &mut Parser) -> Parsed<Model> {
 
 fn hint(p: &mut Parser) -> Parsed<Hint> {
     let pattern = |p: &mut Parser| Ok::<_, Diagnostic>(Pattern { name: process_name(p)?, parameters: parameters(p)? });
-    let first = pattern(p)?;
-    let (specification, implementation) = if p.eat("~") { (Some(first), pattern(p)?) } else { (None, first) };
+    let first = p.separated("|", pattern)?;
+    let (specification, implementation) =
+        if p.eat("~") { (first, p.separated("|", pattern)?) } else { (Vec::new(), first) };
+    if ["||", "|||", "[|"].iter().any(|operator| p.at(operator)) {
+        return Err(p
+            .expected("`|` or `if`")
+            .with_help("list the components with `|` between them, as in `P(x) | Q(y)`"));
+    }
     let formula = p.eat("if").then(|| p.with_dialect(&HINTS, |p| parse_formula(p, &[]))).transpose()?;
     p.eat(";");
     Ok(Hint { specification, implementation, formula })

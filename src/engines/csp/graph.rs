@@ -1,7 +1,8 @@
 //! The search for a closed set of positions: a finite graph of controls that covers all that are reachable.
 //!
 //! Each node has the pattern of all the data that reach it. When new data make the pattern more
-//! general, the node is expanded again, so in the end the graph is closed under all steps.
+//! general, the node is expanded again, so in the end the graph is closed under all steps. At controls that
+//! no run comes back to, the ways there can be kept apart, so that nothing is lost and no invariant is needed.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -10,8 +11,8 @@ use itertools::Itertools;
 
 use super::outline::Outliner;
 use super::pattern::{Instance, Pattern};
-use crate::collections::{HashMap, IndexSet};
-use crate::csp::{Family, Position, Product};
+use crate::collections::{HashMap, HashSet, IndexSet};
+use crate::csp::{Control, Family, Position, Product};
 use crate::engines::systems::Inquiry;
 use crate::kernel::rules::csp::{self as rules, ClosedSet, Link};
 use crate::kernel::rules::systems::{Expanded, Unfolding};
@@ -35,26 +36,29 @@ struct Edge {
     specification: Vec<Family>,
 }
 
-struct Builder<'a> {
+struct Builder<'a, 'c> {
     rewriter: &'a Rewriter,
     outliner: Outliner<'a>,
     variables: VariablePool,
     nodes: Vec<Node<'a>>,
-    by_control: HashMap<Position, usize>,
+    by_control: HashMap<Position, Vec<usize>>,
+    /// The controls of the implementation at which data that no node covers get a new one.
+    apart: &'c HashSet<Control>,
     pending: VecDeque<usize>,
 }
 
 pub(super) fn closed_set<'a>(
     product: &mut Unfolding<Product<'a>>,
     outliner: Outliner<'a>,
+    apart: &HashSet<Control>,
     inquiry: &mut Inquiry,
 ) -> Result<ClosedSet<'a>, Cutoff> {
     let pattern = Pattern { terms: Vec::new(), facts: Term::truth(true) };
     let nodes = vec![Node { position: None, pattern, expansion: None, is_pending: true }];
     let (rewriter, (variables, by_control)) = (product.space().rewriter(), Default::default());
-    let mut builder = Builder { rewriter, outliner, variables, nodes, by_control, pending: VecDeque::from([0]) };
+    let mut builder = Builder { rewriter, outliner, variables, nodes, by_control, apart, pending: VecDeque::from([0]) };
     while let Some(id) = builder.pending.pop_front() {
-        if builder.by_control.len() > MOST_CONTROL_STATES {
+        if builder.nodes.len() - 1 > MOST_CONTROL_STATES {
             return Err(Cutoff::ControlStates(MOST_CONTROL_STATES));
         }
         if builder.outliner.has_given_up() {
@@ -81,21 +85,28 @@ pub(super) fn closed_set<'a>(
 #[cfg(test)]
 pub(crate) fn plain_closed_set<'a>(product: &mut Unfolding<Product<'a>>, inquiry: &mut Inquiry) -> ClosedSet<'a> {
     let outliner = Outliner::new(product.space().rewriter(), super::outline::Precision::Tags, Some(usize::MAX));
-    closed_set(product, outliner, inquiry).unwrap()
+    closed_set(product, outliner, &HashSet::default(), inquiry).unwrap()
 }
 
-impl<'a> Builder<'a> {
+impl<'a> Builder<'a, '_> {
     /// Makes the node for a step's target cover it.
     fn edge(&mut self, mut reached: Position, guard: &Term) -> Edge {
         self.outliner.arrange(&mut reached);
         let outline = self.outliner.outline(&reached);
         let arriving = Instance { terms: &outline.data, known: guard };
-        let target = *self.by_control.entry(outline.control).or_insert(self.nodes.len());
-        let known = self.nodes.get(target).map(|node| &node.pattern);
-        if !known.is_some_and(|pattern| pattern.covers(arriving, self.rewriter)) {
+        let is_apart = !self.apart.is_empty() && self.apart.contains(&reached.implementation.control());
+        let alike = self.by_control.entry(outline.control).or_default();
+        let covering = alike.iter().copied().find(|id| self.nodes[*id].pattern.covers(arriving, self.rewriter));
+        let target = covering.or(alike.first().copied().filter(|_| !is_apart)).unwrap_or(self.nodes.len());
+        if covering.is_none() {
+            let known = self.nodes.get(target).map(|node| &node.pattern);
+            alike.extend(known.is_none().then_some(target));
             let names = outline.names.iter().map(String::as_str).collect_vec();
             let instances = [known.map_or(arriving, Pattern::as_instance), arriving];
-            let pattern = Pattern::common(instances, &names, &mut self.variables, self.rewriter);
+            let pattern = match is_apart {
+                true => Pattern::exact(arriving, &names, &mut self.variables, self.rewriter),
+                false => Pattern::common(instances, &names, &mut self.variables, self.rewriter),
+            };
             let position = Some(self.outliner.refilled(&reached, &pattern.terms));
             let was_pending = self.nodes.get(target).is_some_and(|node| node.is_pending);
             self.pending.extend((!was_pending).then_some(target));

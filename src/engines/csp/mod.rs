@@ -10,6 +10,7 @@ mod pattern;
 #[cfg(test)]
 mod pattern_tests;
 mod proof;
+mod relation;
 mod strategy;
 mod witness;
 

@@ -43,9 +43,20 @@ impl Pattern {
         let bindings: [Binding; 2] = [0, 1]
             .map(|side| generaliser.variables.iter().map(|(pair, var)| (var.clone(), pair[side].clone())).collect());
         let sides = || instances.iter().zip(&bindings);
-        let candidates = sides().flat_map(|(instance, binding)| restated(instance.known, binding, rewriter)).unique();
+        let candidates = sides()
+            .flat_map(|(instance, binding)| restated(instance.known, binding, Generaliser::LARGEST_KEPT, rewriter))
+            .unique();
         let holds = |fact: &Term| sides().all(|(instance, binding)| follows(fact, binding, instance.known, rewriter));
         Self { terms, facts: Term::and(candidates.filter(holds).take(MOST_FACTS)) }
+    }
+
+    /// The pattern of one instance, which forgets nothing that can be said of its data.
+    pub(super) fn exact(instance: Instance, names: &[&str], pool: &mut VariablePool, rewriter: &Rewriter) -> Self {
+        let mut generaliser = Generaliser { rewriter, pool, used: HashMap::default(), variables: IndexMap::default() };
+        let terms = instance.terms.iter().zip(names).map(|(term, name)| generaliser.renamed(term, name)).collect();
+        let binding = generaliser.variables.iter().map(|([term, _], var)| (var.clone(), term.clone())).collect();
+        let facts = restated(instance.known, &binding, usize::MAX, rewriter).into_iter();
+        Self { terms, facts: Term::and(facts.filter(|fact| follows(fact, &binding, instance.known, rewriter))) }
     }
 
     pub(super) fn as_instance(&self) -> Instance<'_> {
@@ -128,6 +139,13 @@ impl Generaliser<'_> {
         variable
     }
 
+    fn renamed(&mut self, term: &Term, name: &str) -> Term {
+        match have_same_head(term, term) {
+            true => term.map_children(|child| self.renamed(child, name)),
+            false => self.common(term, term, name),
+        }
+    }
+
     /// The structure of a larger term costs more to carry along than it is likely to show.
     const LARGEST_KEPT: usize = 40;
 }
@@ -162,7 +180,7 @@ fn follows(fact: &Term, binding: &Binding, known: &Term, rewriter: &Rewriter) ->
 }
 
 /// The conjuncts that can be said of the pattern's variables.
-fn restated(known: &Term, binding: &Binding, rewriter: &Rewriter) -> Vec<Term> {
+fn restated(known: &Term, binding: &Binding, largest: usize, rewriter: &Rewriter) -> Vec<Term> {
     fn walk(term: &Term, variables: &HashMap<Term, Term>) -> Option<Term> {
         match variables.get(term) {
             Some(variable) => Some(variable.clone()),
@@ -182,7 +200,7 @@ fn restated(known: &Term, binding: &Binding, rewriter: &Rewriter) -> Vec<Term> {
         variables.insert(term.clone(), variable.clone());
         variables.extend(PartialVar::spelt_by(term).map(|partial| (partial.flag.term(), variable.clone().defined())));
     }
-    let small = known.conjuncts().iter().filter(|fact| fact.size() <= Generaliser::LARGEST_KEPT);
+    let small = known.conjuncts().iter().filter(|fact| fact.size() <= largest);
     let facts = Term::and(small.filter_map(|fact| walk(fact, &variables)));
     rewriter.simplify(&facts).conjuncts().to_vec()
 }

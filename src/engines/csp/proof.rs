@@ -3,31 +3,40 @@
 
 use itertools::Itertools;
 
+use super::relation::relations;
 use crate::budget::Budget;
-use crate::csp::{Position, Product};
+use crate::collections::HashSet;
+use crate::csp::{Control, Interpretation, Position, Product};
 use crate::engines::systems::{Inference, Inquiry, Invariants, find_ranking};
 use crate::kernel::rules::csp::{ClosedSet, Cover};
 use crate::kernel::rules::systems::{Ranking, Unfolding, invariant};
 use crate::kernel::{Checked, Settlement};
-use crate::logic::{Obligation, PartialVar, Rewriter, Term, Var};
-use crate::transition::System;
+use crate::logic::{Obligation, Term, Var};
+use crate::transition::{System, cycles};
 
-/// This many invariants are shown to the user.
-const MOST_SHOWN: usize = 4;
-
-pub(super) struct Attempt {
+pub(super) struct Attempt<'a> {
+    interpretation: &'a Interpretation<'a>,
     cover: Cover,
-    /// The position at each location but the first.
-    positions: Vec<Option<Position>>,
+    /// The position at each location but the first, with what is known there.
+    positions: Vec<Option<(Position, Term)>>,
     /// The conjunction of all invariants guessed so far, for each location.
     pub invariants: Vec<Term>,
 }
 
-impl Attempt {
-    pub(super) fn new<'a>(product: &Unfolding<Product<'a>>, set: &ClosedSet<'a>, budget: &Budget) -> Checked<Self> {
-        let positions = set.0.iter().map(|node| node.expanded.state().cloned()).collect_vec();
+impl<'a> Attempt<'a> {
+    pub(super) fn new(product: &Unfolding<Product<'a>>, set: &ClosedSet<'a>, budget: &Budget) -> Checked<Self> {
+        let positions = set
+            .0
+            .iter()
+            .map(|node| Some((node.expanded.state()?.clone(), node.expanded.known().clone())))
+            .collect_vec();
         let invariants = vec![Term::truth(true); positions.len()];
-        Ok(Self { cover: Cover::new(product, set, budget)?, positions, invariants })
+        Ok(Self {
+            interpretation: product.space().interpretation(),
+            cover: Cover::new(product, set, budget)?,
+            positions,
+            invariants,
+        })
     }
 
     pub(super) fn system(&self) -> &System {
@@ -42,11 +51,39 @@ impl Attempt {
         self.system().locations.iter().flat_map(|location| &location.vars)
     }
 
+    fn search(&self) -> Invariants<'_> {
+        let (system, rewriter) = (self.cover.system(), self.interpretation.rewriter());
+        Invariants { system, rewriter, serve_a_ranking: self.cover.counts_divergence() }
+    }
+
     /// Strengthens the invariants, and says whether any has changed.
-    pub(super) fn infer(&mut self, inference: Inference, rewriter: &Rewriter, inquiry: &mut Inquiry) -> bool {
-        let search =
-            Invariants { system: self.cover.system(), rewriter, serve_a_ranking: self.cover.counts_divergence() };
-        search.strengthen(&mut self.invariants, inference, inquiry)
+    pub(super) fn infer(&mut self, inference: Inference, inquiry: &mut Inquiry) -> bool {
+        let mut invariants = self.invariants.clone();
+        let has_changed = self.search().strengthen(&mut invariants, inference, inquiry);
+        self.invariants = invariants;
+        has_changed
+    }
+
+    pub(super) fn sampled(&self, budget: &Budget) -> Option<Vec<Term>> {
+        self.search().sampled(budget)
+    }
+
+    fn controls(&self, locations: impl IntoIterator<Item = usize>) -> HashSet<Control> {
+        locations.into_iter().filter_map(|id| Some(self.positions[id].as_ref()?.0.implementation.control())).collect()
+    }
+
+    /// The controls of the implementation from which nothing can go wrong.
+    pub(super) fn harmless(&self) -> HashSet<Control> {
+        &self.controls(0..self.positions.len()) - &self.controls(self.search().relevant())
+    }
+
+    /// The other controls: those that no run comes back to, and those on a cycle.
+    pub(super) fn passed_once(&self) -> (HashSet<Control>, HashSet<Control>) {
+        let relevant = self.search().relevant();
+        let leaving = |&id: &usize| self.system().locations[id].transitions.iter().map(move |step| (id, step.target));
+        let cyclic = cycles(relevant.iter().flat_map(leaving).collect(), |edge| *edge).concat();
+        let cyclic = self.controls(cyclic.into_iter().map(|(source, _)| source));
+        (&self.controls(relevant) - &cyclic, cyclic)
     }
 
     pub(super) fn ranking(&self, inquiry: &mut Inquiry) -> Option<Ranking> {
@@ -63,13 +100,10 @@ impl Attempt {
             false => inquiry.judge.prove(premise, inquiry.judge.time_limit()),
         };
         let proof = self.cover.prove(&self.invariants, ranking, &mut prove)?;
-        let relations =
-            self.positions.iter().zip(&self.invariants).filter(|(_, invariant)| invariant.as_truth().is_none());
-        let relations =
-            relations.filter_map(|(position, invariant)| Some((position.as_ref()?, invariant))).take(MOST_SHOWN);
-        let relations = relations.map(|(position, invariant)| {
-            format!("{position} if {}", PartialVar::unflagged(&inquiry.generators(invariant)))
-        });
+        let states = self.positions.iter().zip(&self.invariants);
+        let states =
+            states.filter_map(|(own, invariant)| own.as_ref().map(|(position, known)| (position, known, invariant)));
+        let relations = relations(self.interpretation, &states.collect_vec(), inquiry);
         let measures = ranking.measures().map(|measure| format!("silent steps end because {measure} falls")).unique();
         let covered = format!("control states covered: {}", self.positions.len() - 1);
         Ok(proof.with_note(covered).with_notes(relations).with_notes(measures))

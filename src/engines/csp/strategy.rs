@@ -10,7 +10,7 @@ use super::witness::Traces;
 use crate::budget::Limit;
 use crate::claim::Reason;
 use crate::collections::HashSet;
-use crate::csp::{Interpretation, Product, Tactics};
+use crate::csp::{Control, Interpretation, Product, Tactics};
 use crate::engines::Judge;
 use crate::engines::systems::{Inference, Inquiry, Search, seem_safe};
 use crate::kernel::rules::systems::Unfolding;
@@ -47,14 +47,14 @@ pub(super) struct Strategy<'a, 'j> {
     search: Search<Traces<'a>>,
     /// How many positions the next search may see.
     positions: usize,
-    attempts: Vec<Attempt>,
+    attempts: Vec<Attempt<'a>>,
     obstacles: Obstacles,
 }
 
 /// `Break` with the verdict, or `Continue` to try something else.
 type Progress<T = ()> = ControlFlow<Settlement, T>;
 
-const IMITATION: Tactics = Tactics { follows_hints: false, picks: Some(imitations), splits: false };
+const IMITATION: Tactics = Tactics { follows_hints: false, picks: Some(imitations), splits: false, is_lazy: false };
 
 impl<'a, 'j> Strategy<'a, 'j> {
     pub(super) fn new(interpretation: &'a Interpretation<'a>, judge: &'j mut dyn Judge) -> Self {
@@ -70,7 +70,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
 
     /// The quick proof for sides that differ only in control, as those of a law do.
     pub(super) fn prove_by_imitation(&mut self) -> Option<Settlement> {
-        let attempt = match self.attempt(IMITATION, Precision::Tags, Some(1)) {
+        let attempt = match self.attempt(IMITATION, Precision::Tags, Some(1), &HashSet::default()) {
             ControlFlow::Break(fault) => return Some(fault),
             ControlFlow::Continue(attempt) => attempt.ok().filter(Attempt::is_faultless)?,
         };
@@ -123,11 +123,16 @@ impl<'a, 'j> Strategy<'a, 'j> {
         tactics: Tactics,
         precision: Precision,
         width: Option<usize>,
-    ) -> Progress<Result<Attempt, Cutoff>> {
+        apart: &HashSet<Control>,
+    ) -> Progress<Result<Attempt<'a>, Cutoff>> {
         let mut product = Unfolding::new(Product::for_proof(self.interpretation, tactics));
         let outliner = Outliner::new(self.interpretation.rewriter(), precision, width);
-        let inquiry = self.inquiry.with_share(if tactics.splits || tactics.picks.is_some() { MINOR } else { MAJOR });
-        let set = match closed_set(&mut product, outliner, inquiry) {
+        let inquiry = self.inquiry.with_share(if tactics.splits || tactics.is_lazy || tactics.picks.is_some() {
+            MINOR
+        } else {
+            MAJOR
+        });
+        let set = match closed_set(&mut product, outliner, apart, inquiry) {
             Ok(set) => set,
             Err(cutoff) => return ControlFlow::Continue(Err(cutoff)),
         };
@@ -140,7 +145,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
     /// Builds a graph, and tries the cheap ways to a verdict.
     fn follow(&mut self, tactics: Tactics, precision: Precision, width: Option<usize>) -> Progress {
         let is_plain = !tactics.follows_hints && tactics.picks.is_none() && !tactics.splits;
-        let attempt = match self.attempt(tactics, precision, width)? {
+        let attempt = match self.attempt(tactics, precision, width, &HashSet::default())? {
             Ok(attempt) => attempt,
             Err(cutoff) => {
                 self.note_limit();
@@ -151,8 +156,12 @@ impl<'a, 'j> Strategy<'a, 'j> {
         let (index, is_faultless) = (self.attempts.len(), attempt.is_faultless());
         self.obstacles.has_failed_hint |= tactics.follows_hints && !is_faultless;
         let has_data = attempt.variables().next().is_some();
+        if is_plain {
+            self.search.target.harmless = attempt.harmless();
+        }
         self.attempts.push(attempt);
-        if is_faultless {
+        // What the quick questions could not show of the user's relation may yield to induction.
+        if is_faultless || tactics.follows_hints {
             self.certify(index, HALF)?;
         }
         if is_plain && !has_data {
@@ -161,17 +170,49 @@ impl<'a, 'j> Strategy<'a, 'j> {
         } else {
             self.look_for_counterexample(GLANCE)?;
         }
-        self.infer(index, Inference::Simple)?;
-        // What the quick questions could not show of the user's relation may yield to induction.
-        if tactics.follows_hints && !is_faultless {
-            self.certify(index, HALF)?;
+        if is_plain && has_data {
+            self.unroll(index)?;
+            self.try_sampled(index)?;
         }
+        self.infer(index, Inference::Simple)?;
+        self.infer(index, Inference::Pointwise)
+    }
+
+    /// Where no cycle leads to a fault, follows each way on its own. A fault that remains is then most likely real.
+    fn unroll(&mut self, index: usize) -> Progress {
+        let (once, cyclic) = self.attempts[index].passed_once();
+        if once.is_empty() || !cyclic.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        let tactics = Tactics { is_lazy: true, ..Tactics::default() };
+        match self.attempt(tactics, Precision::Tags, Some(WIDTH), &once)? {
+            Ok(attempt) if attempt.is_faultless() => {
+                self.attempts.push(attempt);
+                self.certify(index + 1, HALF)?;
+                self.attempts.pop();
+                ControlFlow::Continue(())
+            }
+            _ => self.look_for_counterexample(HALF),
+        }
+    }
+
+    /// Tries the equations that random runs suggest, and takes them back if they give no proof.
+    fn try_sampled(&mut self, index: usize) -> Progress {
+        let attempt = &mut self.attempts[index];
+        let Some(guess) = attempt.sampled(&self.inquiry.with_share(MINOR).budget) else {
+            return ControlFlow::Continue(());
+        };
+        let before = std::mem::replace(&mut attempt.invariants, guess);
+        if seem_safe(self.inquiry.with_share(MINOR), attempt.system(), &attempt.invariants) {
+            self.certify(index, MAJOR)?;
+        }
+        self.attempts[index].invariants = before;
         ControlFlow::Continue(())
     }
 
     fn infer(&mut self, index: usize, inference: Inference) -> Progress {
         let attempt = &mut self.attempts[index];
-        if attempt.infer(inference, self.interpretation.rewriter(), self.inquiry.with_share(MINOR))
+        if attempt.infer(inference, self.inquiry.with_share(MINOR))
             && seem_safe(self.inquiry.with_share(MINOR), attempt.system(), &attempt.invariants)
         {
             return self.certify(index, HALF);

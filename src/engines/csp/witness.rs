@@ -4,8 +4,8 @@
 use itertools::Itertools;
 
 use crate::claim::{self, Step};
-use crate::collections::{IndexMap, IndexSet};
-use crate::csp::{Event, Family, Label, Move, Position, Product, StepKind, Symptom};
+use crate::collections::{HashSet, IndexMap, IndexSet};
+use crate::csp::{Control, Event, Family, Label, Move, Position, Product, StepKind, Symptom};
 use crate::engines::systems::{Confirmation, Inquiry, Target};
 use crate::kernel::rules::csp::by_run;
 use crate::kernel::rules::systems::{Counterexample, Query, Run, Unfolding};
@@ -23,6 +23,8 @@ pub(super) struct Traces<'a> {
     names: VariablePool,
     families: IndexSet<Family>,
     has_suspect: bool,
+    /// The controls of the implementation from which no fault can be reached.
+    pub harmless: HashSet<Control>,
     product: std::marker::PhantomData<Product<'a>>,
 }
 
@@ -48,6 +50,7 @@ impl<'a> Target for Traces<'a> {
     /// The same for positions that differ only in the names of variables and the order of families.
     fn key(&mut self, position: &Position, known: &Term) -> Option<(Position, Term)> {
         (position.specification.len() <= MOST_FAMILIES).then_some(())?;
+        (self.harmless.is_empty() || !self.harmless.contains(&position.implementation.control())).then_some(())?;
         let vars = position.free_vars().into_iter().chain(known.free_vars()).unique();
         let name = |(index, var): (usize, Var)| (var.clone(), self.names.get("x", var.sort(), index).value.term());
         let renaming: Substitution = vars.enumerate().map(name).collect();
@@ -59,6 +62,10 @@ impl<'a> Target for Traces<'a> {
     fn remembered(&self, position: &Position, known: &Term, guard: &Term) -> Term {
         let known = Term::and(known.conjuncts().iter().chain(guard.conjuncts()).unique().cloned());
         if known.as_truth().is_some() { known } else { relevant(&known, position.free_vars()) }
+    }
+
+    fn is_unpruned(label: &StepKind) -> bool {
+        *label == StepKind::Silent
     }
 
     fn is_seen(label: &StepKind) -> bool {

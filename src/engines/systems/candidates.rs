@@ -15,7 +15,7 @@ const MOST_TERMS: usize = 8;
 pub(crate) struct Unknown {
     pub symbol: Symbol,
     pub parameters: Vec<Var>,
-    /// Formulas that are closed or have no quantifier. The definition is a conjunction of some of them.
+    /// Formulas that are closed, or have no quantifier but a leading universal one. The definition is a conjunction of some of them.
     pub facts: Vec<Term>,
     /// Numeric terms. The definition also has every linear equation that holds between them.
     pub quantities: Vec<Term>,
@@ -39,8 +39,7 @@ impl Unknown {
     /// Adds the order between quantities, the constant constructors as values, and from the
     /// formulas their numbers as bounds and their atoms over the parameters.
     pub(crate) fn with_comparisons(mut self, theory: &Theory, formulas: &[Term]) -> Self {
-        let numbers = formulas.iter().flat_map(Term::subterms).filter_map(Term::as_number).cloned();
-        let numbers = [0.into()].into_iter().chain(numbers).unique().map(Term::int).collect_vec();
+        let numbers = numbers_in(formulas);
         let orders = pairs(&self.quantities).flat_map(|(a, b)| either_order(a, b));
         let strict = pairs(&self.quantities).flat_map(|(a, b)| either_order(a, b)).map(Term::negated);
         let bounds = numbers.iter().cartesian_product(&self.quantities).flat_map(|(a, b)| either_order(b, a));
@@ -50,6 +49,21 @@ impl Unknown {
         let added =
             few(orders).chain(few(bounds)).chain(few(values)).chain(few(atoms)).chain(few(strict)).collect_vec();
         self.add(added);
+        self
+    }
+
+    /// Adds the strict bounds by the numbers in the formulas, and those numbers and the quantities as bounds on differences.
+    pub(super) fn with_margins(mut self, formulas: &[Term], has_differences: bool) -> Self {
+        let numbers = numbers_in(formulas);
+        let bounds = numbers.iter().cartesian_product(&self.quantities).flat_map(|(a, b)| either_order(b, a));
+        let margins = self.quantities.iter().chain(&numbers).filter(|own| has_differences && **own != Term::int(0));
+        let differences = margins.flat_map(|margin| {
+            let others = pairs(&self.quantities).filter(move |(a, b)| *a != margin && *b != margin);
+            let others = others.flat_map(|(a, b)| [(a, b), (b, a)]);
+            others.flat_map(move |(a, b)| either_order(a, &Builtin::Add.of([b.clone(), margin.clone()])))
+        });
+        let differences = differences.flat_map(both_ways).take(4 * MOST_OF_A_KIND);
+        self.add(few(bounds.map(Term::negated)).chain(differences).collect_vec());
         self
     }
 
@@ -105,7 +119,7 @@ impl Unknown {
         self
     }
 
-    fn add(&mut self, facts: impl IntoIterator<Item = Term>) {
+    pub(super) fn add(&mut self, facts: impl IntoIterator<Item = Term>) {
         let all: IndexSet<Term> = self.facts.drain(..).chain(facts).collect();
         self.facts = all.into_iter().filter(|fact| fact.as_truth().is_none()).collect();
     }
@@ -132,29 +146,39 @@ impl Unknown {
     }
 }
 
-fn few(terms: impl Iterator<Item = Term>) -> impl Iterator<Item = Term> {
+/// Zero, and the numbers that the formulas mention.
+fn numbers_in(formulas: &[Term]) -> Vec<Term> {
+    let numbers = formulas.iter().flat_map(Term::subterms).filter_map(Term::as_number).cloned();
+    [0.into()].into_iter().chain(numbers).unique().map(Term::int).collect()
+}
+
+pub(super) fn few(terms: impl Iterator<Item = Term>) -> impl Iterator<Item = Term> {
     terms.unique().take(MOST_OF_A_KIND)
 }
 
-fn pairs(terms: &[Term]) -> impl Iterator<Item = (&Term, &Term)> {
+pub(super) fn pairs(terms: &[Term]) -> impl Iterator<Item = (&Term, &Term)> {
     terms.iter().enumerate().flat_map(|(index, a)| terms[index + 1..].iter().map(move |b| (a, b)))
 }
 
-fn both_ways(formula: Term) -> [Term; 2] {
+pub(super) fn both_ways(formula: Term) -> [Term; 2] {
     [formula.clone(), formula.negated()]
 }
 
-fn either_order(a: &Term, b: &Term) -> [Term; 2] {
+pub(super) fn either_order(a: &Term, b: &Term) -> [Term; 2] {
     [Builtin::AtMost, Builtin::AtLeast].map(|order| order.of([a.clone(), b.clone()]))
 }
 
-fn equation(signature: &Signature, a: &Term, b: &Term) -> Option<Term> {
+pub(super) fn equation(signature: &Signature, a: &Term, b: &Term) -> Option<Term> {
     let sort = signature.least_common_supersorts(a.sort(), b.sort()).into_iter().next()?;
     Some(a.clone().embed(&sort).equals(b.clone().embed(&sort)))
 }
 
 /// The total symbols of this arity, applied to those of the terms that share no variable.
-fn applications<'a>(signature: &'a Signature, terms: &'a [Term], arity: usize) -> impl Iterator<Item = Term> + 'a {
+pub(super) fn applications<'a>(
+    signature: &'a Signature,
+    terms: &'a [Term],
+    arity: usize,
+) -> impl Iterator<Item = Term> + 'a {
     let symbols = signature.symbols().map(|(symbol, _)| symbol);
     symbols.filter(move |symbol| symbol.args().len() == arity && signature.is_total(symbol)).flat_map(move |symbol| {
         let fitting = |sort: &Sort| {

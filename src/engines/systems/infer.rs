@@ -10,12 +10,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::affine::Hull;
+use super::instances::{instantiated, is_pointwise, opened};
 use super::{Inquiry, Unknown};
-use crate::collections::HashMap;
+use crate::collections::{HashMap, HashSet};
 use crate::engines::HornProblem;
 use crate::kernel::Exploration;
 use crate::kernel::rules::systems::Assistant;
-use crate::logic::{Definition, Symbol, Term, Var};
+use crate::logic::{Definition, Symbol, Term, TermKind, Var};
 
 /// Wherever the body holds, one of the responses does. With no response, the body must never hold.
 #[derive(Clone, Debug)]
@@ -71,8 +72,27 @@ fn expand(term: &Term, definitions: &[Definition]) -> Term {
 /// Strong definitions of the unknowns, in their order, under which each clause seems to hold.
 /// `None` if a clause fails with no response to add, or time runs out.
 pub(crate) fn weaken(inquiry: &mut Inquiry, unknowns: &[Unknown], clauses: &[Clause]) -> Option<Vec<Definition>> {
-    let guesses = unknowns.iter().map(|unknown| (&unknown.symbol, Guess::new(unknown))).collect();
-    let mut search = Search { inquiry, guesses };
+    weaken_from(inquiry, unknowns, clauses, |_| None)
+}
+
+/// What some states that an unknown must hold of have shown.
+pub(super) struct Seed {
+    /// The facts that none of them breaks.
+    pub facts: Vec<Term>,
+    pub hull: Hull,
+}
+
+/// As [`weaken`], where the unknowns at some positions have a start.
+pub(super) fn weaken_from(
+    inquiry: &mut Inquiry,
+    unknowns: &[Unknown],
+    clauses: &[Clause],
+    mut seed: impl FnMut(usize) -> Option<Seed>,
+) -> Option<Vec<Definition>> {
+    let guesses = unknowns.iter().enumerate().map(|(index, own)| (&own.symbol, Guess::new(own, seed(index)))).collect();
+    let pointwise = unknowns.iter().flat_map(|unknown| &unknown.facts).filter(|fact| is_pointwise(fact));
+    let keys = pointwise.flat_map(|fact| fact.strip_foralls().0).collect();
+    let mut search = Search { inquiry, guesses, keys };
     let mut readers = HashMap::<Symbol, Vec<usize>>::default();
     for (index, clause) in clauses.iter().enumerate() {
         clause.body.symbols().into_iter().for_each(|symbol| readers.entry(symbol).or_default().push(index));
@@ -122,9 +142,11 @@ struct Guess<'a> {
 }
 
 impl<'a> Guess<'a> {
-    fn new(unknown: &'a Unknown) -> Self {
-        let hull = Hull::empty(unknown.quantities.len());
-        Self { unknown, is_inhabited: false, facts: unknown.facts.clone(), hull }
+    fn new(unknown: &'a Unknown, seed: Option<Seed>) -> Self {
+        let is_inhabited = seed.is_some();
+        let all = || Seed { facts: unknown.facts.clone(), hull: Hull::empty(unknown.quantities.len()) };
+        let Seed { facts, hull } = seed.unwrap_or_else(all);
+        Self { unknown, is_inhabited, facts, hull }
     }
 
     /// The facts, and then the linear equations.
@@ -133,14 +155,18 @@ impl<'a> Guess<'a> {
     }
 
     fn definition(&self) -> Definition {
-        let body = if self.is_inhabited { Term::and(self.beliefs()) } else { Term::truth(false) };
+        let body = if self.is_inhabited { without_weaker(&self.beliefs()) } else { Term::truth(false) };
         Definition { symbol: self.unknown.symbol.clone(), parameters: self.unknown.parameters.clone(), body }
     }
 
     /// The beliefs and then the quantities, at these arguments.
     fn probes(&self, args: &[Term]) -> Vec<Term> {
         let substitution = self.unknown.parameters.iter().cloned().zip(args.iter().cloned()).collect();
-        self.beliefs().iter().chain(&self.unknown.quantities).map(|term| term.substitute(&substitution)).collect()
+        self.beliefs()
+            .iter()
+            .chain(&self.unknown.quantities)
+            .map(|term| opened(term).substitute(&substitution))
+            .collect()
     }
 
     fn belief_count(&self) -> usize {
@@ -167,9 +193,25 @@ impl<'a> Guess<'a> {
     }
 }
 
+/// The conjunction of the beliefs, but for those that only put another under a condition.
+fn without_weaker(beliefs: &[Term]) -> Term {
+    let bodies = beliefs.iter().map(opened).collect_vec();
+    let all: HashSet<&Term> = bodies.iter().collect();
+    let is_weaker = |body: &Term| match body.kind() {
+        TermKind::Implies(premise, conclusion) => {
+            let follows = |part: &Term| all.contains(&part.clone().implies(conclusion.clone()));
+            all.contains(conclusion) || matches!(premise.conjuncts(), parts @ [_, _, ..] if parts.iter().any(follows))
+        }
+        _ => false,
+    };
+    Term::and(beliefs.iter().zip(&bodies).filter(|(_, body)| !is_weaker(body)).map(|(belief, _)| belief.clone()))
+}
+
 struct Search<'a, 'j> {
     inquiry: &'a mut Inquiry<'j>,
     guesses: HashMap<&'a Symbol, Guess<'a>>,
+    /// The variables that pointwise facts bind.
+    keys: HashSet<Var>,
 }
 
 /// No weakening makes the clause hold, or time ran out.
@@ -180,22 +222,24 @@ impl Search<'_, '_> {
         if self.inquiry.budget.is_spent() {
             return Err(Stuck);
         }
-        Ok(self.inquiry.explore(formula, wanted))
+        Ok(self.inquiry.explore(&instantiated(formula, wanted, |var| self.keys.contains(var)), wanted))
     }
 
-    fn current(&self, formula: &Term) -> Term {
+    /// The formula with what is believed of its unknowns, in the form that `form` gives to each conjunct.
+    fn current(&self, formula: &Term, form: fn(&Term) -> Term) -> Term {
         let mentioned = formula.symbols();
         let guesses = mentioned.iter().filter_map(|symbol| self.guesses.get(symbol));
-        expand(formula, &guesses.map(Guess::definition).collect_vec())
+        let formed = |own: Definition| Definition { body: Term::and(own.body.conjuncts().iter().map(form)), ..own };
+        expand(formula, &guesses.map(Guess::definition).map(formed).collect_vec())
     }
 
     /// Weakens one unknown towards the clause and names it, unless the clause holds already.
     fn repair(&mut self, clause: &Clause) -> Result<Option<Symbol>, Stuck> {
-        let body = self.current(&clause.body);
+        let body = self.current(&clause.body, Term::clone);
         if body.as_truth() == Some(false) {
             return Ok(None);
         }
-        let failure = Term::and([body, self.current(&clause.head()).simplified().negated()]);
+        let failure = Term::and([body, self.current(&clause.head(), opened).simplified().negated()]);
         let is_total = clause.is_horn() && clause.responses[0].condition.as_truth() == Some(true);
         if !is_total && matches!(self.explore(&failure, &[])?, Exploration::Impossible(_)) {
             return Ok(None);

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::instances::{instantiated, opened};
 use crate::budget::Budget;
+use crate::claim::Reason;
 use crate::collections::{HashMap, HashSet};
 use crate::engines::Judge;
 use crate::kernel::rules::systems::Assistant;
@@ -13,6 +15,8 @@ use crate::logic::{Builtin, Datatypes, Sort, Term, TermKind, Theory, Var};
 
 /// A question that only prunes may take this part of the user's time limit.
 const PRUNINGS_IN_THE_LIMIT: u32 = 16;
+/// Where one runs out of time others will, so each that does halves the time of the rest, this often at most.
+const MOST_HALVINGS: u32 = 2;
 /// Numbers beyond this size are taken as a sign of too many solutions to list.
 const LARGE_NUMBER: i32 = 5000;
 
@@ -23,6 +27,8 @@ pub(crate) struct Inquiry<'a> {
     pub budget: Budget,
     /// The answers to the questions that prune, by their canonical form.
     pruned: HashMap<Term, Option<Theorem>>,
+    /// How many of them ran out of time.
+    unanswered: u32,
 }
 
 /// Runs a search, with all its questions, in this fraction of the time that the judge has left.
@@ -38,7 +44,7 @@ impl<'a> Inquiry<'a> {
     /// An inquiry with this fraction of the time that the judge has left.
     pub(crate) fn new(judge: &'a mut dyn Judge, theory: &Arc<Theory>, fraction: f64) -> Self {
         let budget = judge.budget().share(fraction);
-        Self { judge, theory: Arc::clone(theory), budget, pruned: HashMap::default() }
+        Self { judge, theory: Arc::clone(theory), budget, pruned: HashMap::default(), unanswered: 0 }
     }
 
     /// The same inquiry, from now on with this fraction of the time that the judge has left.
@@ -69,10 +75,10 @@ impl<'a> Inquiry<'a> {
         let is_equation = |part: &Term| matches!(part.kind(), TermKind::Equal(..));
         let parts = conjunction.conjuncts().iter().cloned();
         let parts = parts.sorted_by_cached_key(|part| (!is_equation(part), part.size())).collect_vec();
-        let mut kept = Vec::new();
+        let (mut kept, probes) = (Vec::new(), parts.iter().map(opened).collect_vec());
         loop {
-            let doubt = Term::and(kept.iter().cloned().chain([conjunction.clone().negated()]));
-            let missing = match self.explore(&doubt, &parts) {
+            let doubt = Term::and(kept.iter().cloned().chain([Term::and(probes.clone()).negated()]));
+            let missing = match self.explore(&instantiated(&doubt, &[], |_| true), &probes) {
                 Exploration::Impossible(_) => return Term::and(kept),
                 Exploration::Candidate(values) => {
                     parts.iter().zip(values).find(|(_, value)| value.as_truth() == Some(false))
@@ -100,9 +106,13 @@ impl Assistant for Inquiry<'_> {
     }
 
     fn rule_out(&mut self, formula: &Term) -> Option<Theorem> {
-        let limit = self.judge.time_limit() / PRUNINGS_IN_THE_LIMIT;
+        let limit = self.judge.time_limit() / (PRUNINGS_IN_THE_LIMIT << self.unanswered.min(MOST_HALVINGS));
         let ask = || match self.judge.explore(&self.theory, formula, &[], limit) {
             Exploration::Impossible(theorem) => Some(theorem),
+            Exploration::Unknown(Reason::Time) => {
+                self.unanswered += 1;
+                None
+            }
             _ => None,
         };
         self.pruned.entry(formula.clone().negated().closed().canonical()).or_insert_with(ask).clone()

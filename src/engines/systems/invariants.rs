@@ -2,10 +2,13 @@
 
 use itertools::Itertools;
 
-use super::{Clause, Inquiry, Unknown, solve_horn, weaken};
+use super::infer::weaken_from;
+use super::observations::is_observable;
+use super::simulation::Simulation;
+use super::{Clause, Inquiry, Unknown, solve_horn};
 use crate::budget::Budget;
 use crate::collections::IndexSet;
-use crate::logic::{Builtin, Rewriter, Term, Var, reachable};
+use crate::logic::{Builtin, Rewriter, Term, TermKind, Var, reachable};
 use crate::transition::{Location, LocationId, System};
 
 /// Invariants are inferred for at most this many locations.
@@ -20,6 +23,8 @@ const LARGEST_MODULUS: u32 = 10;
 pub(crate) enum Inference {
     /// Equations, bounds, guards, and what the faults ask for.
     Simple,
+    /// Also what lookups in the data show, for some keys or for all.
+    Pointwise,
     /// Also the theory's operations, and cases.
     Rich,
     Horn,
@@ -56,11 +61,30 @@ pub(crate) fn seem_safe(inquiry: &mut Inquiry, system: &System, invariants: &[Te
         .all(|(location, invariant)| inquiry.is_impossible(&Term::and([invariant.clone(), location.fault.clone()])))
 }
 
+/// Among the facts, the smallest equation for each variable that the others fix.
+fn definitions(facts: &[Term], vars: &[Var]) -> Vec<Term> {
+    let (mut defined, mut equations) = (Vec::new(), Vec::new());
+    for fact in facts.iter().sorted_by_key(|fact| fact.size()) {
+        let TermKind::Equal(a, b) = fact.kind() else { continue };
+        let is_new = fact.free_vars().iter().all(|var| !defined.contains(var));
+        let var = [a, b].into_iter().find_map(|side| side.unembedded().as_var().filter(|var| vars.contains(var)));
+        if let Some(var) = var.filter(|var| is_new && !var.sort().is_bool()) {
+            defined.push(var.clone());
+            equations.push(fact.clone());
+        }
+    }
+    equations
+}
+
 impl Invariants<'_> {
     /// Adds conjuncts to the invariants, and says whether any has changed.
     pub(crate) fn strengthen(&self, invariants: &mut [Term], inference: Inference, inquiry: &mut Inquiry) -> bool {
         let (locations, relevant) = (&self.system.locations, self.relevant());
         if relevant.len() > MOST_INFERRED {
+            return false;
+        }
+        let is_observed = |id: &usize| is_observable(&locations[*id].vars, self.rewriter.theory());
+        if inference == Inference::Pointwise && !relevant.iter().any(is_observed) {
             return false;
         }
         let preconditions = self.preconditions(&inquiry.budget);
@@ -75,8 +99,14 @@ impl Invariants<'_> {
             let faults = faults.iter().filter(|fault| fault.as_truth() != Some(false));
             clauses.extend(faults.map(|fault| Clause::never(Term::and([here.clone(), fault.clone()]))));
         }
-        let solve = if inference == Inference::Horn { solve_horn } else { weaken };
-        let Some(definitions) = solve(inquiry, &unknowns, &clauses) else { return false };
+        let definitions = if inference == Inference::Horn {
+            solve_horn(inquiry, &unknowns, &clauses)
+        } else {
+            let simulation = Simulation::of(self.system, self.rewriter.theory(), &inquiry.budget);
+            let seed = |index: usize| simulation.as_ref()?.seed(relevant[index], &unknowns[index]);
+            weaken_from(inquiry, &unknowns, &clauses, seed)
+        };
+        let Some(definitions) = definitions else { return false };
         let before = invariants.to_vec();
         for (&id, unknown) in relevant.iter().zip(&unknowns) {
             let found = definitions.iter().find(|definition| definition.symbol == unknown.symbol);
@@ -86,8 +116,31 @@ impl Invariants<'_> {
         *invariants != before
     }
 
+    /// Invariants that give some variables as recursive functions of the others, if random runs suggest any. Nothing
+    /// shows that steps keep them, for that may take induction.
+    pub(crate) fn sampled(&self, budget: &Budget) -> Option<Vec<Term>> {
+        let (theory, relevant) = (self.rewriter.theory(), self.relevant());
+        let is_recursive =
+            |var: &Var| self.rewriter.datatypes().contains(var.sort()) && !self.rewriter.is_flat(var.sort());
+        let mut vars = relevant.iter().flat_map(|id| &self.system.locations[*id].vars);
+        (relevant.len() <= MOST_INFERRED && vars.any(is_recursive)).then_some(())?;
+        let simulation = Simulation::of(self.system, theory, budget)?;
+        let (mut invariants, mut has_function) = (vec![Term::truth(true); self.system.locations.len()], false);
+        for id in relevant {
+            budget.check().ok()?;
+            let location = &self.system.locations[id];
+            let unknown =
+                Unknown::new(&location.name, location.vars.clone(), &theory.signature).with_applications(theory);
+            let facts = simulation.seed(id, &unknown)?.facts;
+            let equations = definitions(&facts, &location.vars);
+            has_function |= equations.iter().any(|equation| !equation.symbols().is_empty());
+            invariants[id] = Term::and(facts.into_iter().filter(|fact| fact.as_var().is_some()).chain(equations));
+        }
+        has_function.then_some(invariants)
+    }
+
     /// The locations from which a fault, or an internal step that may matter, can be reached.
-    fn relevant(&self) -> IndexSet<LocationId> {
+    pub(crate) fn relevant(&self) -> IndexSet<LocationId> {
         let locations = self.system.locations.iter().enumerate();
         let steps = locations.clone().flat_map(|(id, own)| own.transitions.iter().map(move |step| (step.target, id)));
         let sources = steps.into_group_map();
@@ -143,8 +196,10 @@ impl Invariants<'_> {
                 .with_terms_of(&formulas)
                 .with_comparisons(theory, &formulas)
                 .with_cases(theory),
+            Inference::Pointwise => unknown.with_observations(theory, &formulas).with_comparisons(theory, &formulas),
             _ => unknown.with_comparisons(theory, &formulas),
         };
+        unknown = unknown.with_margins(&formulas, inference == Inference::Rich);
         let residues = if inference == Inference::Rich { self.residues(&unknown.quantities) } else { Vec::new() };
         unknown.facts = unknown.facts.iter().chain(preconditions).chain(&residues).unique().cloned().collect();
         unknown

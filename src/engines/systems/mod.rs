@@ -4,10 +4,13 @@ mod affine;
 mod candidates;
 mod infer;
 mod inquiry;
+mod instances;
 mod invariants;
+mod observations;
 mod ranking;
 mod sample;
 mod search;
+mod simulation;
 
 pub(super) use candidates::Unknown;
 pub(super) use infer::{Clause, Response, solve_horn, weaken};

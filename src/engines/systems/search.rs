@@ -10,9 +10,9 @@ use itertools::Itertools;
 
 use super::Inquiry;
 use crate::collections::{HashMap, HashSet};
-use crate::kernel::rules::systems::{Expanded, Run, Unfolding};
+use crate::kernel::rules::systems::{Assistant, Expanded, Run, Unfolding};
 use crate::logic::Term;
-use crate::transition::{Cutoff, Space};
+use crate::transition::{Cutoff, Space, relevant};
 
 /// A run of this many unseen steps counts as one seen step, so that an endless one holds up nothing else.
 const UNSEEN_STEPS_IN_A_SEEN: usize = 32;
@@ -28,6 +28,11 @@ pub(crate) trait Target {
 
     /// The part of a run's condition that can help to prune the steps of its last state.
     fn remembered(&self, state: &<Self::Space as Space>::State, known: &Term, guard: &Term) -> Term;
+
+    /// Whether the space has left it to the search to ask if such a step can happen.
+    fn is_unpruned(_: &<Self::Space as Space>::Label) -> bool {
+        false
+    }
 
     /// Whether the step counts towards the length of a run.
     fn is_seen(label: &<Self::Space as Space>::Label) -> bool;
@@ -70,7 +75,7 @@ enum Task {
 }
 
 pub(crate) struct Search<T: Target> {
-    target: T,
+    pub target: T,
     unfolding: Unfolding<T::Space>,
     visits: Vec<Visit<T::Space>>,
     tasks: HashMap<usize, Task>,
@@ -137,6 +142,12 @@ impl<T: Target> Search<T> {
         let source = Rc::clone(&self.visits[id].source);
         let step = &source.steps()[self.visits[id].index];
         let Some(key) = self.target.key(&step.target, &known).filter(|key| !self.seen.contains(key)) else { return };
+        if T::is_unpruned(&step.label) && step.guard.as_truth().is_none() {
+            let condition = Term::and([relevant(source.known(), step.guard.free_vars()), step.guard.clone()]);
+            if inquiry.rule_out(&condition).is_some() {
+                return;
+            }
+        }
         let expanded = self.unfolding.expand(&step.target, &known, Some(&step.label), inquiry);
         if matches!(expanded, Err(Cutoff::Budget(_))) {
             return self.schedule(id, Task::Expand(known));

@@ -1,0 +1,48 @@
+//! Questions about pointwise facts, put without quantifiers, so that the solver answers quickly and with values.
+
+use itertools::Itertools;
+
+use crate::collections::IndexSet;
+use crate::logic::{Quantifier, Term, TermKind, Var};
+
+/// A fact is assumed at so many keys of a sort.
+const MOST_KEYS: usize = 12;
+
+/// Whether it says something of some variables for all keys.
+pub(super) fn is_pointwise(fact: &Term) -> bool {
+    matches!(fact.kind(), TermKind::Quantified(inner) if inner.quantifier == Quantifier::Forall)
+        && !fact.free_vars().is_empty()
+}
+
+/// The fact at one arbitrary key, which is the variable that it binds. To doubt this is to doubt the fact.
+pub(super) fn opened(fact: &Term) -> Term {
+    if is_pointwise(fact) { fact.strip_foralls().1 } else { fact.clone() }
+}
+
+/// A consequence of the conjunction: its pointwise parts are taken only at the keys that it or a probe mentions.
+pub(super) fn instantiated(conjunction: &Term, probes: &[Term], is_key: impl Fn(&Var) -> bool) -> Term {
+    let is_general = |part: &&Term| is_pointwise(part) && part.strip_foralls().0.iter().all(&is_key);
+    let (general, others): (Vec<&Term>, Vec<&Term>) = conjunction.conjuncts().iter().partition(is_general);
+    if general.is_empty() {
+        return conjunction.clone();
+    }
+    let others = Term::and(others.into_iter().cloned());
+    let free: IndexSet<Var> = probes.iter().chain([conjunction]).flat_map(Term::free_vars).collect();
+    let applications = probes.iter().chain([&others]).flat_map(Term::subterms).filter_map(Term::as_application);
+    let arguments = applications.filter(|(symbol, _)| symbol.builtin().is_none()).flat_map(|(_, args)| args);
+    let arguments = arguments.filter(|arg| arg.free_vars().is_subset(&free)).cloned();
+    let doubted = free.iter().filter(|var| is_key(var)).map(Var::term);
+    let mentioned: IndexSet<Term> = doubted.chain(arguments).chain(free.iter().map(Var::term)).collect();
+    let instances = general.into_iter().flat_map(|fact| {
+        let (vars, body) = fact.strip_foralls();
+        let keys = |var: &Var| {
+            let fitting = mentioned.iter().filter(|term| term.sort() == var.sort()).cloned();
+            fitting.take(MOST_KEYS).collect_vec()
+        };
+        let at = |keys: Vec<Term>| {
+            Term::and(keys.iter().map(|key| key.clone().defined())).implies(body.instantiate(&vars, &keys))
+        };
+        vars.iter().map(keys).multi_cartesian_product().take(MOST_KEYS * MOST_KEYS).map(at).collect_vec()
+    });
+    Term::and([others.clone()].into_iter().chain(instances))
+}
