@@ -5,22 +5,20 @@ use itertools::Itertools;
 use super::data_type::{DataType, Operation};
 use super::pair::{Direction, Pair, Semantics};
 use super::refinement::Refinement;
+use super::retrieve::Relation;
 use super::side::Side;
-use crate::casl::ast::Formula;
-use crate::casl::{Elaborator, parse_formula};
 use crate::claim::ClaimKind;
 use crate::collections::HashMap;
-use crate::logic::{Term, Var};
+use crate::logic::Var;
 use crate::notation::Context;
 use crate::structure::{Item, Spec};
-use crate::syntax::{Diagnostic, Parsed, Parser, Span, Spanned};
+use crate::syntax::{Diagnostic, Parsed, Parser, Spanned};
 
 pub(super) struct Assertion<'a> {
     sides: [Spanned<String>; 2],
     direction: Option<Direction>,
     semantics: Spanned<Semantics>,
-    /// With its text.
-    relation: Option<(Formula, &'a str)>,
+    relation: Option<Relation<'a>>,
 }
 
 pub(super) fn parse<'a>(parser: &mut Parser<'a>) -> Parsed<Assertion<'a>> {
@@ -34,23 +32,24 @@ pub(super) fn parse<'a>(parser: &mut Parser<'a>) -> Parsed<Assertion<'a>> {
     let directions = [("downward", Direction::Downward), ("upward", Direction::Upward)];
     let direction = directions.into_iter().find(|(word, _)| parser.eat(word)).map(|(_, direction)| direction);
     let semantics = semantics(parser)?;
-    let relation = if parser.eat("via") { Some(parse_formula(parser, &[])?) } else { None };
-    let relation =
-        relation.map(|formula| (parser.snippet(formula.span), formula)).map(|(text, formula)| (formula, text));
+    let relation = parser.eat("via").then(|| Relation::parse(parser, &sides)).transpose()?;
     Ok(Assertion { sides, direction, semantics, relation })
 }
 
 fn semantics(parser: &mut Parser) -> Parsed<Spanned<Semantics>> {
-    const MODES: [&str; 3] = ["nonblocking", "blocking", "guarded"];
+    const MODES: [&str; 4] = ["traces", "nonblocking", "blocking", "guarded"];
     let start = parser.span();
     let Some(mode) = MODES.into_iter().find(|mode| parser.eat(mode)) else {
         let words = MODES.into_iter().chain(["downward", "upward"]);
-        return Err(parser.expected("`nonblocking`, `blocking` or `guarded`").suggesting(parser.text(), words));
+        return Err(parser
+            .expected("`traces`, `nonblocking`, `blocking` or `guarded`")
+            .suggesting(parser.text(), words));
     };
     let is_angelic = parser.eat("angelic");
     let has_refusals = if is_angelic { parser.expect("refusals").map(|_| true)? } else { parser.eat("refusals") };
     let span = parser.span_from(start);
     let semantics = match (mode, is_angelic, has_refusals) {
+        ("traces", _, false) => Semantics::Traces,
         ("nonblocking", false, false) => Semantics::Contract,
         ("nonblocking", false, true) => Semantics::ContractFailures,
         ("blocking", false, false) => Semantics::SingletonFailures,
@@ -77,6 +76,11 @@ impl Assertion<'_> {
         };
         let mut errors = Vec::new();
         let concrete = aligned(&abstract_side, concrete.apart(), &mut errors);
+        // Traces need nothing of the concrete side's runs of internal steps, so a wrong hint on them does no harm.
+        let concrete = match self.semantics.value {
+            Semantics::Traces => DataType { variant: Vec::new(), closure: None, ..concrete },
+            _ => concrete,
+        };
         let sides = [abstract_side, concrete];
         errors.extend(sides.iter().filter_map(|side| self.unsupported(side)));
         let data = abstract_spec
@@ -91,10 +95,10 @@ impl Assertion<'_> {
                     .with_help("use `Std/Numbers` on both sides, or rename it")
             }));
         }
-        let relation = data
-            .as_ref()
-            .ok()
-            .and_then(|data| self.relation(&sides, data, context).map_err(|error| errors.push(error)).ok());
+        let relation = data.as_ref().ok().and_then(|data| {
+            let checked = self.relation.as_ref().map(|relation| relation.check(&sides, data, context.annotations));
+            checked.transpose().map_err(|error| errors.push(error)).ok()
+        });
         let (Ok(data), Some(relation), true) = (data, relation, errors.is_empty()) else {
             return context.diagnostics.extend(errors);
         };
@@ -120,26 +124,8 @@ impl Assertion<'_> {
         Some(
             error
                 .with_label(internal.span, format!("{} has this one", side.name))
-                .with_help("use `blocking` or `nonblocking`"),
+                .with_help("use `blocking`, `nonblocking` or `traces`"),
         )
-    }
-
-    fn relation(&self, sides: &[DataType; 2], data: &Spec, context: &Context) -> Parsed<Option<Term>> {
-        let Some((formula, text)) = &self.relation else { return Ok(None) };
-        let mut elaborator = Elaborator::new(data.signature(), context.annotations);
-        let mut declared = HashMap::default();
-        for (side, var, span) in variables(sides) {
-            let name = var.name().text();
-            if let Some(earlier) = declared.insert(name, span) {
-                return Err(Diagnostic::error(format!("both sides have a state variable `{name}`"), formula.span)
-                    .saying("so this relation cannot tell them apart")
-                    .with_label(earlier, format!("in {}", sides[0].name))
-                    .with_label(span, format!("in {}", side.name))
-                    .with_help("rename one of them"));
-            }
-            elaborator.bind(name, var.term());
-        }
-        elaborator.formula(formula).map(Some).map_err(|error| with_declarations(error, sides, text))
     }
 }
 
@@ -151,27 +137,6 @@ pub(super) fn data_type(name: &Spanned<String>, context: &mut Context) -> Option
         return None;
     };
     Some((spec, DataType { name: name.value.clone(), ..data_type }))
-}
-
-fn variables(sides: &[DataType]) -> impl Iterator<Item = (&DataType, &Var, Span)> {
-    sides.iter().flat_map(|side| side.state.iter().zip(&side.declarations).map(move |(var, span)| (side, var, *span)))
-}
-
-/// Points at the variables of each side that the relation mentions, or at the side if there are none.
-fn with_declarations(mut error: Diagnostic, sides: &[DataType; 2], relation: &str) -> Diagnostic {
-    let words = Parser::detached(relation).ahead().map(|token| token.text).collect_vec();
-    for side in sides {
-        let before = error.labels.len();
-        for (_, var, span) in variables(std::slice::from_ref(side)) {
-            if words.iter().any(|word| word == var.name().text()) {
-                error = error.with_label(span, format!("in {}, `{}` has sort {}", side.name, var.name(), var.sort()));
-            }
-        }
-        if error.labels.len() == before {
-            error = error.with_label(side.span, format!("the state of {}", side.name));
-        }
-    }
-    error
 }
 
 /// The concrete side with its operations, and their parameters, in the order of the abstract side's.

@@ -70,6 +70,11 @@ impl<'a> Rules<'a> {
         if self.pair.has_internal() { format!("{rule}.t") } else { rule.to_owned() }
     }
 
+    /// How many things are seen of a finalisation.
+    pub(crate) fn final_observations(&self) -> usize {
+        if self.pair.is_of_traces() { 1 } else { 2 }
+    }
+
     /// That the abstract side does not diverge initially.
     pub(crate) fn is_binding(&self) -> Term {
         self.waiver.clone().negated()

@@ -113,15 +113,14 @@ impl Observer<'_> {
         self.demand(Observation::Aborts(call.clone()), shown, self.pair.excuses(self.answers, call, bound))
     }
 
-    /// The results of the finalisation, and that it has none.
-    pub(crate) fn finalises(&self) -> Option<[Demand; 2]> {
-        let results = refreshed(&self.pair.concrete.data_type.finalisation.as_ref()?.outputs);
+    /// The results of the finalisation and then, unless only traces count, that it has none.
+    pub(crate) fn finalises(&self) -> Vec<Demand> {
+        let Some(last) = &self.pair.concrete.data_type.finalisation else { return Vec::new() };
+        let results = refreshed(&last.outputs);
         let gives = |side: &Side, state: &[Term]| side.finalises(state, &results);
         let fails = |side: &Side, state: &[Term]| side.exists(results.clone(), gives(side, state)).negated();
-        Some([
-            self.alike(Observation::Finalises(results.clone()), gives),
-            self.alike(Observation::CannotFinalise, fails),
-        ])
+        let failure = (!self.pair.is_of_traces()).then(|| self.alike(Observation::CannotFinalise, fails));
+        [self.alike(Observation::Finalises(results.clone()), gives)].into_iter().chain(failure).collect()
     }
 
     /// One abstract state refuses all that the concrete state does.
@@ -215,6 +214,7 @@ impl Knowledge<'_> {
         let matched = self.exact.is_inhabited();
         let mut demands = vec![Demand { observation: Observation::Reached, shown: Term::truth(true), matched }];
         demands.extend(pair.calls().flat_map(|call| match pair.semantics {
+            Semantics::Traces => Vec::new(),
             Semantics::Contract | Semantics::ContractFailures => vec![exact.aborts(&call, Bound::Over)],
             Semantics::SingletonFailures => vec![exact.withholds(&call)],
             Semantics::Failures => vec![exact.disables(&call)],
@@ -227,11 +227,11 @@ impl Knowledge<'_> {
         }));
         let is_single = matches!(&self.exact.cases[..], [only] if only.choices.is_empty());
         if !is_single
-            && !matches!(pair.semantics, Semantics::Contract | Semantics::SingletonFailures | Semantics::Guarded)
+            && matches!(pair.semantics, Semantics::ContractFailures | Semantics::Failures | Semantics::AngelicFailures)
         {
             demands.push(exact.offers(Offers::Probed(probes)));
         }
-        demands.extend(exact.finalises().into_iter().flatten());
+        demands.extend(exact.finalises());
         demands
     }
 

@@ -21,7 +21,7 @@ impl<'a> Downward<'a> {
         self.0.pair
     }
 
-    /// All but the conditions that carry the relation over concrete internal steps.
+    /// All but the conditions that carry the relation over concrete internal steps, where those have two forms.
     pub(crate) fn conditions(&self) -> Vec<Condition> {
         let (rules, concrete) = (self.0, &self.pair().concrete);
         let init = |bound| concrete.initial(&concrete.now()).implies(self.starts(&concrete.now(), bound));
@@ -29,12 +29,14 @@ impl<'a> Downward<'a> {
         conditions.extend(self.pair().calls().flat_map(|call| self.conditions_on(&call)));
         conditions.extend(self.refusals());
         if concrete.data_type.finalisation.is_some() {
-            for (index, name) in ["DS.Fin", "DS.FinApp"].into_iter().enumerate() {
-                let demand = |observer: &Observer| observer.finalises().into_iter().flatten().nth(index);
+            for (index, name) in ["DS.Fin", "DS.FinApp"].into_iter().enumerate().take(rules.final_observations()) {
+                let demand = |observer: &Observer| observer.finalises().into_iter().nth(index);
                 conditions.push(rules.condition(name, |bound| self.observed(bound, demand)));
             }
         }
-        if concrete.has_internal() {
+        if self.pair().is_of_traces() {
+            conditions.extend(self.steps());
+        } else if concrete.has_internal() {
             let ends = |bound: Bound| concrete.diverges(bound.flipped(), &concrete.now()).negated();
             conditions.push(rules.condition(DIVERGENCE, |bound| self.premise(bound).implies(ends(bound))));
         }
@@ -48,8 +50,13 @@ impl<'a> Downward<'a> {
         conditions
     }
 
-    /// Each concrete internal step is matched by some abstract ones.
+    /// The stronger form. For traces there is no other, so it is among the conditions.
     pub(crate) fn single_steps(&self) -> Vec<Condition> {
+        if self.pair().is_of_traces() { Vec::new() } else { self.steps() }
+    }
+
+    /// Each concrete internal step is matched by some abstract ones.
+    fn steps(&self) -> Vec<Condition> {
         let concrete = &self.pair().concrete;
         let matched = |index: usize, bound: Bound| {
             let (_, step) = concrete.internal_step(index, &concrete.now(), &concrete.next());
@@ -64,6 +71,9 @@ impl<'a> Downward<'a> {
 
     /// What the single steps are needed for.
     pub(crate) fn whole_runs(&self) -> Vec<Condition> {
+        if self.pair().is_of_traces() {
+            return Vec::new();
+        }
         let (rules, concrete) = (self.0, &self.pair().concrete);
         let later = terms(&concrete.fresh_state("''"));
         let init = |bound: Bound| {
@@ -131,6 +141,7 @@ impl<'a> Downward<'a> {
         let aborts = |rule: &str| condition(rule, &|seen, bound| seen.aborts(call, bound));
         let disables = || condition(&rules.marked("DS.App"), &|seen, _| seen.disables(call));
         match pair.semantics {
+            Semantics::Traces => Vec::new(),
             Semantics::Guarded => vec![condition("DS.Block", &|seen, _| seen.blocks(call)), aborts("DS.Div")],
             Semantics::Contract | Semantics::ContractFailures if pair.has_internal() => vec![aborts("DS.AppDivOp")],
             Semantics::Contract | Semantics::ContractFailures => vec![aborts("DS.App")],

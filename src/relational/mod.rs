@@ -1,7 +1,7 @@
 //! Data types in the style of Z, and their refinement by simulation, after Boiten, Derrick and
 //! Schellhorn, *Relational Concurrent Refinement Part II: Internal Operations and Outputs*.
 //!
-//! - Text becomes a `data_type`, a `pair` and a `refinement` through `parse`, `check` and `assertion`.
+//! - Text becomes a `data_type`, a `pair` and a `refinement` through `parse`, `check`, `assertion` and `retrieve`.
 //! - `always` reads the claims about one data type, and `safety` is their meaning.
 //! - `side`, `states` and `demand` say in first-order logic what the two sides can do and show.
 //! - `downward` and `upward` are the rule sets for a relation.
@@ -21,6 +21,7 @@ mod internal;
 mod pair;
 mod parse;
 mod refinement;
+mod retrieve;
 mod runs;
 mod safety;
 mod side;

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use super::data_type::{refreshed, written};
+use super::data_type::refreshed;
+use super::retrieve;
 use super::side::{Bound, Call, Side};
 use super::states::States;
-use crate::logic::{Substitution, Term, Theory, Var};
+use crate::logic::{Term, Theory, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Semantics {
+    /// `traces`: what can happen. Neither refusals nor divergence are seen.
+    Traces,
     /// `nonblocking`: traces and divergences. A stable state diverges on a call that it does not enable.
     Contract,
     /// `nonblocking refusals`: also which outputs are withheld.
@@ -44,6 +47,16 @@ impl Semantics {
 }
 
 impl Pair {
+    /// The same comparison of sides of which more is known, without what the semantics does not see.
+    pub(crate) fn with_sides(&self, abstract_side: Side, concrete: Side) -> Self {
+        let seen = |side: Side| if self.is_of_traces() { side.ignoring_divergence() } else { side };
+        Self { abstract_side: seen(abstract_side), concrete: seen(concrete), semantics: self.semantics }
+    }
+
+    pub(crate) fn is_of_traces(&self) -> bool {
+        self.semantics == Semantics::Traces
+    }
+
     pub(crate) fn theory(&self) -> &Arc<Theory> {
         &self.abstract_side.theory
     }
@@ -78,18 +91,9 @@ impl Pair {
         &self.concrete.data_type.operations[call.operation].name
     }
 
-    /// A relation in the user's notation. A variable that both sides have is named with its side.
+    /// A relation as it is written after `via`.
     pub(crate) fn show(&self, relation: &Term) -> String {
-        let sides = [("abstract", &self.abstract_side.data_type.state), ("concrete", &self.concrete.data_type.state)];
-        let is_shared =
-            |var: &Var| sides.iter().all(|(_, state)| state.iter().any(|own| own.name().text() == var.name().text()));
-        let mut qualified = Substitution::default();
-        for (role, state) in sides {
-            for var in state.iter().filter(|var| is_shared(var)) {
-                qualified.insert(var.clone(), Var::fresh(&format!("{role}.{}", var.name()), var.sort().clone()).term());
-            }
-        }
-        written(&relation.substitute(&qualified))
+        retrieve::show(relation, [&self.abstract_side.data_type, &self.concrete.data_type])
     }
 
     /// That the call may diverge from one of the abstract states, so that anything may follow it.

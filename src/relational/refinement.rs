@@ -35,7 +35,7 @@ impl Refinement {
         let (concrete, concrete_hints) = self.pair.concrete.as_hinted(Role::Concrete);
         let mut obligations: Vec<_> = abstract_hints.into_iter().chain(concrete_hints).map(Arc::new).collect();
         if let Some((direction, relation)) = self.simulation() {
-            let (pair, waiver) = (Pair { abstract_side, concrete, ..self.pair }, Term::truth(false));
+            let (pair, waiver) = (self.pair.with_sides(abstract_side, concrete), Term::truth(false));
             let rules = Rules::new(&pair, relation, &waiver);
             let conditions = match direction {
                 Direction::Upward => [Upward(&rules).conditions(), Vec::new()],

@@ -167,7 +167,8 @@ impl<'a> Runs<'a> {
         });
         let escapes = concrete.at(&concrete.evolution.escapes, &last);
         let escapes = Term::and([escapes, concrete.tau(&last, &last).negated()]);
-        for (observation, shown) in [(Observation::Cycles, cycles), (Observation::Escapes, escapes)] {
+        let livelocks = [(Observation::Cycles, cycles), (Observation::Escapes, escapes)];
+        for (observation, shown) in livelocks.into_iter().filter(|_| concrete.shows_divergence) {
             endings.push(Demand { observation, shown, matched: Term::truth(false) });
         }
         let fault = |Demand { observation, shown, matched }| Fault {

@@ -38,6 +38,8 @@ pub(crate) struct Side {
     /// The data of both sides.
     pub theory: Arc<Theory>,
     pub evolution: Evolution,
+    /// Whether an endless run of internal steps counts for anything.
+    pub shows_divergence: bool,
 }
 
 /// An operation, by its position, with variables for what is passed.
@@ -90,11 +92,17 @@ impl Side {
             diverges: Bounds::exactly(never.clone()),
             escapes: never,
         };
-        let mut side = Self { data_type: Arc::new(data_type), theory: Arc::clone(theory), evolution };
+        let mut side =
+            Self { data_type: Arc::new(data_type), theory: Arc::clone(theory), evolution, shows_divergence: true };
         let unstable = side.stable(&side.now()).negated();
         side.evolution.reaches.over = Term::or([stays, Term::and([unstable.clone(), side.valid(&side.next())])]);
         side.evolution.diverges.over = unstable;
         side
+    }
+
+    pub(super) fn ignoring_divergence(self) -> Self {
+        let (diverges, escapes) = (Bounds::exactly(Term::truth(false)), Term::truth(false));
+        Self { evolution: Evolution { diverges, escapes, ..self.evolution }, shows_divergence: false, ..self }
     }
 
     pub(crate) fn name(&self) -> &str {

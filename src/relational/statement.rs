@@ -16,7 +16,7 @@ use crate::logic::{Name, Symbol, Term, Var};
 pub(super) fn simulation(pair: &Pair, direction: Direction, relation: &Term) -> Statement {
     let mut notions = Notions::default();
     let (abstract_side, concrete) = (notions.exact(&pair.abstract_side), notions.exact(&pair.concrete));
-    let (pair, never) = (Pair { abstract_side, concrete, ..*pair }, Term::truth(false));
+    let (pair, never) = (pair.with_sides(abstract_side, concrete), Term::truth(false));
     let rules = Rules::new(&pair, relation, &never);
     let mut conditions = match direction {
         Direction::Downward => Downward(&rules).conditions(),
@@ -92,7 +92,7 @@ fn internal(side: &Side) -> (Vec<Binder>, Expr) {
 /// That the concrete side refines the abstract one. Calls have no type if there is no operation.
 pub(super) fn refinement(pair: &Pair) -> Option<Statement> {
     let mut writer = Writer { pair, calls: pair.calls().collect(), declarations: Vec::new() };
-    if writer.calls.is_empty() {
+    if writer.calls.is_empty() || pair.is_of_traces() {
         return None;
     }
     writer.declare_events();
@@ -176,7 +176,7 @@ impl Writer<'_> {
             Semantics::SingletonFailures => Expr::Constant("Singleton_Failures"),
             Semantics::Failures => Expr::Constant("Demonic_Failures"),
             Semantics::AngelicFailures => Expr::Constant("Angelic_Failures"),
-            Semantics::Guarded => return None,
+            Semantics::Traces | Semantics::Guarded => return None,
         })
     }
 

@@ -32,7 +32,9 @@ impl<'a> Upward<'a> {
             rules.condition("US.Total", |_| self.for_every_state(self.linked().is_inhabited())),
             rules.condition(init, |bound| self.initialisation(bound)),
         ];
-        if !self.is_weak() {
+        if pair.is_of_traces() {
+            conditions.extend(self.steps());
+        } else if !self.is_weak() {
             conditions.extend(self.closure());
         }
         let correctness = match pair.semantics {
@@ -47,8 +49,8 @@ impl<'a> Upward<'a> {
         }
         conditions.extend(self.refusals());
         if pair.concrete.data_type.finalisation.is_some() {
-            for (index, name) in ["US.Fin", "US.FinApp"].into_iter().enumerate() {
-                let demand = |observer: &Observer| observer.finalises().into_iter().flatten().nth(index);
+            for (index, name) in ["US.Fin", "US.FinApp"].into_iter().enumerate().take(rules.final_observations()) {
+                let demand = |observer: &Observer| observer.finalises().into_iter().nth(index);
                 conditions.push(rules.condition(name, |bound| self.observed(bound, demand)));
             }
         }
@@ -109,6 +111,20 @@ impl<'a> Upward<'a> {
         conditions
     }
 
+    /// Each state that is linked after a concrete internal step follows one that is linked before it, by internal steps.
+    fn steps(&self) -> Vec<Condition> {
+        let Pair { abstract_side, concrete, .. } = self.pair();
+        let matched = |index: usize, bound: Bound| {
+            let (_, step) = concrete.internal_step(index, &concrete.now(), &concrete.next());
+            let premise = Term::and([step, self.links(&abstract_side.next(), &concrete.next())]);
+            self.for_every_state(premise.implies(self.answers(bound).contains(&abstract_side.next())))
+        };
+        let internal = concrete.data_type.internal.iter().enumerate();
+        internal
+            .map(|(index, step)| self.0.condition(format!("{}/US.Step", step.name), |b| matched(index, b)))
+            .collect()
+    }
+
     fn correctness(&self, call: &Call, bound: Bound) -> Term {
         let Pair { abstract_side, concrete, .. } = self.pair();
         let (before, settles) = self.evolved(concrete.now(), "0", bound);
@@ -127,7 +143,7 @@ impl<'a> Upward<'a> {
 
     /// The linked states and those that internal steps lead to.
     fn answers(&self, bound: Bound) -> States<'a> {
-        if self.is_weak() { self.linked().closed(bound) } else { self.linked() }
+        if self.is_weak() || self.pair().is_of_traces() { self.linked().closed(bound) } else { self.linked() }
     }
 
     fn observed(&self, bound: Bound, demand: impl Fn(&Observer) -> Option<Demand>) -> Term {
@@ -147,6 +163,7 @@ impl<'a> Upward<'a> {
         };
         let aborts = |rule: &str| condition(rule, &|seen, bound| seen.aborts(call, bound));
         let mut conditions = match pair.semantics {
+            Semantics::Traces => Vec::new(),
             Semantics::Guarded => vec![condition("US.Block", &|seen, _| seen.blocks(call)), aborts("US.Div")],
             Semantics::Contract | Semantics::ContractFailures if pair.has_internal() => vec![aborts("US.AppDivOp")],
             Semantics::Contract | Semantics::ContractFailures => vec![aborts("US.App")],
@@ -156,7 +173,7 @@ impl<'a> Upward<'a> {
         if pair.semantics == Semantics::SingletonFailures && pair.has_internal() && !call.outputs.is_empty() {
             conditions.push(condition("US.FinSingle.t", &|seen, _| seen.withholds(call)));
         }
-        if pair.concrete.has_internal() {
+        if pair.concrete.has_internal() && !pair.is_of_traces() {
             conditions.push(rules.condition(rules.on(call, "US.DivOp"), |bound| self.livelock(call, bound)));
         }
         conditions
@@ -187,7 +204,7 @@ impl<'a> Upward<'a> {
         let Pair { abstract_side, concrete, .. } = self.pair();
         let converges = |side: &Side, state: &[Term], bound: Bound| side.diverges(bound.flipped(), state).negated();
         let mut conditions = Vec::new();
-        if concrete.has_internal() {
+        if concrete.has_internal() && !self.pair().is_of_traces() {
             let ends = |bound| self.must_converge(bound).implies(converges(concrete, &concrete.now(), bound));
             conditions.push(self.0.condition(DIVERGENCE, ends));
         }

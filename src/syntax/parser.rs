@@ -32,6 +32,8 @@ pub(crate) struct Parser<'a> {
     pub(super) ledger: Ledger,
     /// The dot-words that are part of a name so far, such as `.first`.
     pub(crate) dot_words: HashSet<Arc<str>>,
+    /// The words that, with a dot-word directly after them, are one name, as in `Stack.top`.
+    pub(crate) qualifiers: Vec<String>,
     depth: usize,
     is_speculating: bool,
     diagnostics: Vec<Diagnostic>,
@@ -56,6 +58,7 @@ impl<'a> Parser<'a> {
             annotations_from: start,
             ledger: Ledger::default(),
             dot_words: HashSet::default(),
+            qualifiers: Vec::new(),
             depth: 0,
             is_speculating: false,
             diagnostics: Vec::new(),

@@ -46,6 +46,11 @@ fn push_piece(p: &mut Parser, context: Context, pieces: &mut Vec<Spanned<Piece>>
         _ if p.at("[") || p.at("{") || (at_glued_bracket(p) && (context.in_brackets || pieces.is_empty())) => {
             return push_bracket(p, pieces).map(|()| true);
         }
+        TokenKind::Word if p.qualifiers.iter().any(|qualifier| p.at(qualifier)) => {
+            let word = p.bump();
+            let is_qualifier = p.at_dot_word() && p.span().start == word.span.end;
+            Piece::Token(if is_qualifier { format!("{}{}", word.text, p.dot_word()).into() } else { word.text.into() })
+        }
         TokenKind::Word | TokenKind::Sign | TokenKind::Number | TokenKind::Char | TokenKind::Place => {
             Piece::Token(p.bump().text.into())
         }

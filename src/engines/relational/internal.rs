@@ -48,6 +48,9 @@ impl Sides {
 
     /// Bounds divergence, and the abstract closure. The concrete one is sought only if divergence needs it.
     pub(super) fn learn(&mut self, judge: &mut dyn Judge) {
+        if self.claim.pair.is_of_traces() {
+            return self.abstract_side.learn_closure(judge);
+        }
         let share = if self.claim.pair.concrete.has_internal() { 1.0 - STAGE } else { 1.0 };
         within_share(judge, share, |judge| {
             self.abstract_side.learn(judge);
@@ -112,6 +115,24 @@ impl Learner {
         if !self.study.side().has_internal() {
             return;
         }
+        self.seek_termination(judge);
+        if !self.study.terminates() {
+            within_share(judge, 1.0 - STAGE, |judge| self.seek_closure(judge));
+            self.seek_divergence(judge);
+        }
+    }
+
+    /// Divergence is of no interest here, but a closure is shown to be exact only of steps that end.
+    fn learn_closure(&mut self, judge: &mut dyn Judge) {
+        if !self.study.side().has_internal() {
+            return;
+        }
+        self.seek_termination(judge);
+        self.seek_closure(judge);
+    }
+
+    /// Looks for a variant, and with one for the proof that the user's closure is exact.
+    fn seek_termination(&mut self, judge: &mut dyn Judge) {
         if !self.study.terminates() {
             self.seek_ranking(judge);
         }
@@ -120,10 +141,6 @@ impl Learner {
             let name = self.study.side().name();
             self.notes
                 .push(format!("The `closure` of {name} is not shown to be exact, so it is used only as a bound."));
-        }
-        if !self.study.terminates() {
-            within_share(judge, 1.0 - STAGE, |judge| self.seek_closure(judge));
-            self.seek_divergence(judge);
         }
     }
 

@@ -76,8 +76,9 @@ impl<'a> Graph<'a> {
         reachable([id], |state| self.edges[state].iter().map(|(_, target)| *target))
     }
 
-    /// The internal operations of a run from the state that comes back to where it has been.
+    /// The internal operations of a run from the state that comes back to where it has been, if that counts.
     pub(super) fn lasso(&self, id: StateId) -> Option<Vec<usize>> {
+        self.side.shows_divergence.then_some(())?;
         let mut is_on_path = HashMap::from_iter([(id, true)]);
         let mut path = vec![(id, 0)];
         while let Some((state, tried)) = path.last_mut() {

@@ -33,9 +33,9 @@ impl Comparison {
     pub(crate) fn new(claim: &Arc<Refinement>, abstract_side: &Study, concrete: &Study) -> Checked<Self> {
         abstract_side.require_of(claim, Role::Abstract)?;
         concrete.require_of(claim, Role::Concrete)?;
-        let waiver = abstract_side.may_diverge_initially();
-        let (abstract_side, concrete) = (abstract_side.side().clone(), concrete.side().clone());
-        Ok(Self { claim: Arc::clone(claim), pair: Pair { abstract_side, concrete, ..claim.pair }, waiver })
+        let pair = claim.pair.with_sides(abstract_side.side().clone(), concrete.side().clone());
+        let waiver = if pair.is_of_traces() { Term::truth(false) } else { abstract_side.may_diverge_initially() };
+        Ok(Self { claim: Arc::clone(claim), pair, waiver })
     }
 
     pub(crate) fn pair(&self) -> &Pair {
