@@ -73,7 +73,11 @@ impl<'a> Relation<'a> {
         }
         let is_bare = |name: &&str| (0..words.len()).any(|at| words[at] == *name && (at == 0 || words[at - 1] != "."));
         let shared = sides[0].state.iter().filter(|var| is_shared(var, sides)).map(|var| var.name().text());
-        shared.filter(is_bare).take(1).fold(error, |error, name| error.with_help(way_out(name, sides)))
+        let needs_roles = |name: &&str| sides[0].name == sides[1].name && words.iter().any(|word| word == name);
+        shared
+            .filter(|name| is_bare(name) || needs_roles(name))
+            .take(1)
+            .fold(error, |error, name| error.with_help(way_out(name, sides)))
     }
 }
 

@@ -3,7 +3,10 @@
 mod errors;
 mod finite;
 mod frame;
+mod machine;
 mod oracle;
+mod reachability;
+mod safety;
 mod system;
 
 use crate::support::{Folder, Run, in_package, prove, prove_file, prove_with};

@@ -7,6 +7,7 @@ mod expansion;
 mod first_order;
 mod isabelle;
 mod relational;
+mod safety;
 mod systems;
 mod utp;
 

@@ -135,7 +135,9 @@ fn random_pair(random: &mut fastrand::Rng, alphabet: &Alphabet, is_guarded: bool
 fn no_rule_set_proves_what_the_oracle_denies_and_decisions_agree_with_it() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut text = "logic Relational\n".to_owned();
-    for (number, semantics) in SEMANTICS.into_iter().chain(["guarded"]).cycle().take(48).enumerate() {
+    for (number, semantics) in
+        SEMANTICS.into_iter().chain(["guarded"]).cycle().take(48).chain(["traces"; 16]).enumerate()
+    {
         let labels = ["P", "Q"][..random.usize(1..=2)].iter().map(|label| label.to_string()).collect();
         let alphabet = Alphabet { labels, outputs: random.usize(1..=2), as_inputs: random.bool() };
         let (name, [a, c]) = (format!("x{number}"), random_pair(&mut random, &alphabet, semantics == "guarded"));

@@ -64,6 +64,9 @@ pub fn refines(a: &System, c: &System, alphabet: &Alphabet, semantics: &str) -> 
     if semantics == "guarded" {
         return programs_agree(a, c, alphabet);
     }
+    if semantics == "traces" {
+        return traces_agree(a, c, alphabet);
+    }
     let (mut pending, mut seen) = (vec![(a.closed(a.initial.clone()), c.closed(c.initial.clone()))], HashSet::new());
     while let Some((above, below)) = pending.pop() {
         if below.is_empty() || a.may_diverge(&above) || !seen.insert((above.clone(), below.clone())) {
@@ -89,6 +92,18 @@ pub fn refines(a: &System, c: &System, alphabet: &Alphabet, semantics: &str) -> 
         }
     }
     true
+}
+
+fn traces_agree(a: &System, c: &System, alphabet: &Alphabet) -> bool {
+    let (mut pending, mut seen) = (vec![[a, c].map(|side| side.closed(side.initial.clone()))], HashSet::new());
+    while let Some([above, below]) = pending.pop() {
+        if seen.insert([above.clone(), below.clone()]) {
+            pending.extend(alphabet.labels.iter().cartesian_product(1..=alphabet.outputs).map(|(label, output)| {
+                [(a, &above), (c, &below)].map(|(side, states)| side.closed(side.after(states, label, Some(output))))
+            }));
+        }
+    }
+    seen.iter().all(|[above, below]| below.is_empty() || !above.is_empty())
 }
 
 /// What a program has come to: its states for the outputs so far and for any, and whether it may
