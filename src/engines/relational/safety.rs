@@ -22,6 +22,9 @@ const LONG_RUNS: usize = 100;
 const GLANCE: f64 = 0.15;
 const MINOR: f64 = 0.3;
 const MOST: f64 = 0.85;
+const REST: f64 = 1.0;
+/// The share of the time limit for all stages. What is left goes to showing why the claim stays open.
+const SEARCH: f64 = 0.9;
 
 struct Strategy<'a> {
     claim: &'a Arc<Safety>,
@@ -44,7 +47,8 @@ pub(super) fn settle(claim: &Arc<Safety>, judge: &mut dyn Judge) -> Settlement {
     {
         return settlement;
     }
-    within_limit(judge, |judge| strategy.search(judge).break_value().unwrap_or_else(|| strategy.give_up(judge)))
+    let found = within_limit(judge, |judge| within_share(judge, SEARCH, |judge| strategy.search(judge)));
+    found.break_value().unwrap_or_else(|| strategy.give_up(judge))
 }
 
 impl Strategy<'_> {
@@ -56,7 +60,7 @@ impl Strategy<'_> {
         self.find_run(LONG_RUNS, GLANCE, judge)?;
         self.infer(Inference::Rich, MINOR, judge)?;
         self.infer(Inference::Horn, MINOR, judge)?;
-        self.find_run(LONG_RUNS, MOST, judge)
+        self.find_run(LONG_RUNS, REST, judge)
     }
 
     fn as_given(&mut self, patience: Patience, judge: &mut dyn Judge) -> Progress {
@@ -88,7 +92,8 @@ impl Strategy<'_> {
     /// Leaves the claim open, and shows where the property and the hint fall short of an invariant.
     fn give_up(&mut self, judge: &mut dyn Judge) -> Settlement {
         let why = "no invariant and no run that breaks the claim was found; give an invariant with `via`";
-        let Some(flaw) = self.induction.explain(&self.given, judge.budget().remaining(), judge) else {
+        let limit = judge.time_limit().mul_f64(if self.claim.hint.is_some() { MINOR } else { REST - SEARCH });
+        let Some(flaw) = self.induction.explain(&self.given, limit, judge) else {
             return Settlement::or_open(self.induction.prove(&self.given, Patience::Guess, judge));
         };
         let reason = match (&self.claim.hint, flaw.undecided.as_ref().and_then(|it| it.outcome.reason())) {

@@ -37,7 +37,7 @@ impl Formula {
             (0, 0) => Self::Open,
             (0, _) if scope == 0 => Self::All(Self::Not(Self::random(rng, 1, 0).into()).into()),
             (0, 1 | 2) => Self::Marked(rng.usize(..scope)),
-            (0, 3) => Self::Defined(rng.usize(..scope)),
+            (0, kind) if kind == 3 || scope == 1 => Self::Defined(rng.usize(..scope)),
             (0, 4) => Self::SameValue(0, scope - 1),
             (0, _) => Self::SameNode(0, scope - 1),
             (_, 0 | 1) => Self::Not(part(rng).into()),
@@ -102,6 +102,10 @@ impl Operation {
         Self { guard: Formula::Not(Formula::random(rng, 1, 1).into()), effect }
     }
 
+    pub fn narrow(&mut self, rng: &mut Rng) {
+        self.guard = Formula::And([self.guard.clone(), Formula::random(rng, 1, 1)].into());
+    }
+
     fn after(&self, state: &State, node: usize) -> Option<State> {
         let mut next = *state;
         match &self.effect {
@@ -135,9 +139,11 @@ fn image<'a>(states: &States, operations: impl IntoIterator<Item = &'a Operation
 }
 
 impl Machine {
+    /// It has runs of at least two steps.
     pub fn random(rng: &mut Rng) -> Self {
         let mut operations = |count| (0..count).map(|_| Operation::random(rng)).collect();
-        Self { visible: operations(2), internal: operations(1) }
+        let machine = Self { visible: operations(2), internal: operations(1) };
+        if machine.layers().len() > 2 { machine } else { Self::random(rng) }
     }
 
     pub fn successors(&self, states: &States) -> States {

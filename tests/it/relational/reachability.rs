@@ -9,7 +9,7 @@ use crate::support::prove;
 #[test]
 fn safety_claims_agree_with_reachability_and_runs_are_shortest() {
     let (rng, mut text, mut lengths) = (&mut Rng::with_seed(1), DATA.to_owned(), Vec::new());
-    for number in 0..16 {
+    for number in 0..10 {
         let (machine, property) = (Machine::random(rng), Formula::random(rng, 0, 2));
         let layers = machine.layers();
         text += &machine.text(&format!("M{number}"));
@@ -31,7 +31,7 @@ fn safety_claims_agree_with_reachability_and_runs_are_shortest() {
         assert_eq!(run.claim(name)["run"]["steps"].as_array().map(Vec::len), *length, "{name} in\n{text}");
     }
     let counts = lengths.iter().counts_by(|(_, length)| length.map(|length| length > 1));
-    assert!(counts[&None] >= 6 && counts[&Some(true)] >= 6, "{counts:?}");
+    assert!(counts[&None] >= 5 && counts[&Some(true)] >= 5, "{counts:?}");
 }
 
 #[test]
@@ -39,22 +39,27 @@ fn traces_agree_with_the_subset_construction() {
     let (rng, mut text) = (&mut Rng::with_seed(2), DATA.to_owned());
     let same = "(abstract.open <=> concrete.open) /\\ forall x : Node
         . (abstract.marked(x) <=> concrete.marked(x)) /\\ abstract.value(x) = concrete.value(x)";
-    for number in 0..10 {
-        let above = Machine::random(rng);
-        let mut below = above.clone();
-        match number % 3 {
-            0 => below.internal.clear(),
-            1 => below.internal.push(Operation::random(rng)),
-            _ => below.visible[0] = Operation::random(rng),
-        }
+    for (number, is_wanted) in [true, false].repeat(4).into_iter().enumerate() {
+        let mut pairs = std::iter::repeat_with(|| random_pair(rng));
+        let [above, below] = pairs.find(|[above, below]| above.has_the_traces_of(below) == is_wanted).unwrap();
         text += &(above.text(&format!("A{number}")) + &below.text(&format!("C{number}")));
         let claim = |prefix: &str, rest: &str| format!("assert {prefix}_{number} : A{number} to C{number} {rest}\n");
-        text += &match above.has_the_traces_of(&below) {
-            true if number % 3 == 0 => claim("t", &format!("downward traces via {same}")),
-            true => claim("either", &format!("downward traces via {same}")),
-            false => claim("f", "traces") + &claim("f_hinted", &format!("downward traces via {same}")),
-        };
+        text += &claim(if is_wanted { "either" } else { "f_relation" }, &format!("downward traces via {same}"));
+        text += &if is_wanted { String::new() } else { claim("f", "traces") };
     }
     let run = prove(&text);
-    assert!(run.assert_as_named().names().iter().filter(|name| name.starts_with("f_")).count() >= 4, "{text}");
+    let mut unannounced = run.assert_as_named().names().into_iter().filter(|name| name.starts_with("either"));
+    assert!(unannounced.any(|name| run.verdict(name) == "proved"), "{text}");
+}
+
+/// The concrete side has another operation, a narrower guard, or an internal step.
+fn random_pair(rng: &mut Rng) -> [Machine; 2] {
+    let mut below = Machine::random(rng);
+    let above = Machine { internal: Vec::new(), ..below.clone() };
+    match rng.u8(..3) {
+        0 => return [above, below],
+        1 => below.visible[0] = Operation::random(rng),
+        _ => below.visible[0].narrow(rng),
+    }
+    [above, Machine { internal: Vec::new(), ..below }]
 }

@@ -43,7 +43,8 @@ impl Notation {
             Notation::Casl => "",
             Notation::Csp => "let STOP SKIP DIV RUN CHAOS Events deadlock divergence deterministic F FD",
             Notation::Relational => {
-                "returns guard unchanged downward upward blocking nonblocking refusals angelic guarded"
+                "returns guard unchanged downward upward blocking nonblocking refusals angelic guarded traces \
+                 always deadlock"
             }
             Notation::Utp => {
                 "input output auxiliary default over is o mu nu unchanged skip state notin subset union inter provided \
