@@ -12,11 +12,12 @@ const EXTENSIONS: [&str; 3] = ["casl", "dol", "het"];
 pub(super) const NUMBERS: &str = "Std/Numbers";
 
 /// The libraries that are compiled into the binary, by name.
-pub(super) const BUNDLED: [(&str, &str); 5] = [
+pub(super) const BUNDLED: [(&str, &str); 6] = [
     (NUMBERS, include_str!("../../std/Std/Numbers.casl")),
     ("Std/Orders", include_str!("../../std/Std/Orders.casl")),
     ("Std/Lattices", include_str!("../../std/Std/Lattices.casl")),
     ("Std/Data", include_str!("../../std/Std/Data.casl")),
+    ("Std/Toolkit", include_str!("../../std/Std/Toolkit.casl")),
     ("Std/UTP", include_str!("../../std/Std/UTP.dol")),
 ];
 

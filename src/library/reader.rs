@@ -64,7 +64,8 @@ impl Reader<'_> {
     fn name_library(&mut self, name: &Word) {
         self.library.name = name.value.clone();
         if matches!(self.place, Place::Bundled { name: NUMBERS, .. }) {
-            let integers = Generic { imports: Spec::default(), parameters: Vec::new(), body: Spec::integers() };
+            let integers =
+                Generic { imports: Spec::default(), parameters: Vec::new(), body: Spec::integers(), is_bundled: true };
             self.library.annotations = GlobalAnnotations::integers();
             self.define(&Spanned::new("Integers".to_owned(), name.span), Meaning::Spec(Arc::new(integers)));
         }
@@ -165,7 +166,8 @@ impl Reader<'_> {
     fn meaning(&mut self, name: &Word, definition: &Definition) -> Meaning {
         let Library { scope, annotations, outcome, .. } = &mut *self.library;
         let logic = self.selection.logic().map(|logic| logic.name);
-        Elaborator::new(&name.value, logic, self.source, scope, annotations, outcome).define(name, definition)
+        Elaborator::new(&name.value, logic, self.place, self.source, scope, annotations, outcome)
+            .define(name, definition)
     }
 
     fn define(&mut self, name: &Word, meaning: Meaning) {

@@ -17,6 +17,7 @@ pub(super) struct Generic {
     pub parameters: Vec<Spec>,
     /// With the imports and the parameters.
     pub body: Spec,
+    pub is_bundled: bool,
 }
 
 pub(super) struct View {

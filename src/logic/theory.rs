@@ -10,6 +10,9 @@ use super::{IllFormed, Sentence, Signature};
 pub(crate) struct LemmaId(u64);
 
 impl LemmaId {
+    /// Stands for the laws of the bundled libraries. No run proves them: they are trusted, and the tests prove them.
+    pub(crate) const BUNDLED: Self = Self(u64::MAX);
+
     pub(crate) fn fresh() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
@@ -47,10 +50,14 @@ impl Axiom {
         matches!(self.role, Role::Consequence(_))
     }
 
+    pub(crate) fn is_bundled_law(&self) -> bool {
+        matches!(&self.role, Role::Consequence(goals) if goals.contains(&LemmaId::BUNDLED))
+    }
+
     /// Whether a proof may rest on this, given which goals are proved.
     pub(crate) fn is_usable(&self, is_proved: impl Fn(LemmaId) -> bool) -> bool {
         match &self.role {
-            Role::Consequence(goals) => goals.iter().copied().all(is_proved),
+            Role::Consequence(goals) => goals.iter().all(|goal| *goal == LemmaId::BUNDLED || is_proved(*goal)),
             _ => true,
         }
     }

@@ -13,6 +13,7 @@ mod free;
 mod goals;
 mod horn;
 mod initial;
+mod origin;
 mod part;
 mod spec;
 mod ties;

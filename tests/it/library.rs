@@ -1,6 +1,7 @@
 //! The library language: structuring, linking, architectures, and the claims that they raise.
 
 mod architecture;
+mod bundled;
 mod conservativity;
 mod linking;
 mod model_classes;
@@ -15,14 +16,6 @@ use crate::support::{Run, prove_file, prove_with};
 /// For texts in which some claim is to stay open.
 fn prove_briefly(text: &str) -> Run {
     prove_with(text, &["--timeout", "2"])
-}
-
-#[test]
-fn the_bundled_libraries_prove_their_laws() {
-    for library in ["Orders", "Lattices", "Data"] {
-        let run = prove_file(&format!("std/Std/{library}.casl"), &[]);
-        assert!(run.assert_proved(&run.names()).claims().len() > 10);
-    }
 }
 
 #[test]

@@ -33,6 +33,7 @@ fn after_the_manual(text: &str) -> String {
 #[test]
 fn the_examples_have_the_verdicts_that_they_announce() {
     prove_file("examples/relational/ledger.dol", &[]).assert_as_named().assert_status(0);
+    prove_file("examples/relational/birthday-book.dol", &[]).assert_status(0);
     let hotel = prove_file("examples/relational/hotel.dol", &[]);
     assert_eq!(refuted_rules(hotel.assert_as_named(), "f_answers_together"), ["US.FinDem"]);
     let linked = prove_file("examples/relational/linked-outputs.dol", &[]);

@@ -128,18 +128,8 @@ impl<'a, 'p> Attempt<'a, 'p> {
             {
                 Some(proof)
             }
-            Step::Direct(effort) => self.proofs.directly(asker, goal, effort)?,
-            Step::Everything(effort) => {
-                let problem =
-                    Problem::from_facts(&self.proofs.flat.vocabulary, self.proofs.flat.facts.clone(), goal.clone());
-                match asker.prove(&problem, effort)? {
-                    Reply::Proved { used, needs_goal } => Some(leaf(used, effort, needs_goal)),
-                    reply => {
-                        self.is_satisfiable = matches!(reply, Reply::Satisfiable);
-                        None
-                    }
-                }
-            }
+            Step::Direct(effort) => self.ask(self.proofs.relevant(goal), effort, false)?,
+            Step::Everything(effort) => self.ask(self.proofs.flat.facts.clone(), effort, true)?,
             Step::Induction { depth } => self.proofs.by_induction(asker, goal, depth)?,
             Step::Lemmas { .. } | Step::Exploration { .. } => self.with_lemmas(step)?,
             Step::HardCases(effort) => self.proofs.by_hard_cases(asker, goal, effort)?,
@@ -155,6 +145,23 @@ impl<'a, 'p> Attempt<'a, 'p> {
             _ => return self.look_for_counterexample(step),
         };
         Ok(proof.map(|proof| Found::Proof(Argument::Proof(self.completed(proof)))))
+    }
+
+    /// Nobody chose the bundled laws for this goal, and they can lead Z3 astray. So it first tries without them.
+    fn ask(&mut self, facts: Vec<Fact>, effort: Effort, is_everything: bool) -> Search {
+        let axioms = &self.prepared.theory.axioms;
+        let is_bundled = |fact: &&Fact| fact.origin().axiom().is_some_and(|at| axioms[at].is_bundled_law());
+        let own = facts.iter().filter(|fact| !is_bundled(fact)).cloned().collect_vec();
+        let with_laws = (own.len() < facts.len()).then_some(facts);
+        for facts in [own].into_iter().chain(with_laws) {
+            let problem = Problem::from_facts(&self.proofs.flat.vocabulary, facts, self.goal.formula.clone());
+            match self.asker.prove(&problem, effort)? {
+                Reply::Proved { used, needs_goal } => return Ok(Some(leaf(used, effort, needs_goal))),
+                reply if is_everything => self.is_satisfiable = matches!(reply, Reply::Satisfiable),
+                _ => {}
+            }
+        }
+        Ok(None)
     }
 
     fn with_arithmetic(&mut self, plan: Plan) -> Result<Option<Found>, Reason> {

@@ -34,6 +34,14 @@ impl Actual {
     }
 }
 
+impl Generic {
+    /// Whether an instance may make one of the body's `item` and the `other` of `spec`. The bundled specifications
+    /// allow it for copies of one declaration, such as the sets of a map's keys and of its values.
+    fn may_merge(&self, item: &Item, spec: &Spec, other: &Item) -> bool {
+        self.is_bundled && self.body.has_same_declaration(item, spec, other)
+    }
+}
+
 impl Elaborator<'_> {
     /// A generic specification whose body is still only its parameters.
     pub(super) fn generics(&mut self, generics: &Generics, span: Span) -> Checked<Generic> {
@@ -42,7 +50,7 @@ impl Elaborator<'_> {
         let parameters: Vec<Spec> = generics.parameters.iter().map(|each| self.spec(each, &imports)).try_collect()?;
         let formal = parameters.iter().map(Spec::as_parameter).collect_vec();
         let body = Spec::union([&imports].into_iter().chain(&formal)).map_err(conflict(span))?;
-        Ok(Generic { imports, parameters, body })
+        Ok(Generic { imports, parameters, body, is_bundled: self.is_bundled })
     }
 
     pub(super) fn view(
@@ -91,8 +99,8 @@ impl Elaborator<'_> {
             actuals.push(actual);
         }
         let translation = instantiation(&generic.body, &actuals, span)?;
-        check_sharing(&generic.body, &actuals, &translation, span)?;
-        self.outcome.diagnostics.extend(merged_symbols(&generic.body, &actuals, &translation, span));
+        check_sharing(generic, &actuals, &translation, span)?;
+        self.outcome.diagnostics.extend(merged_symbols(generic, &actuals, &translation, span));
         let arguments = [generic.imports.clone()].into_iter().chain(actuals.into_iter().map(|actual| actual.spec));
         let instance = generic.body.instantiated(translation.clone(), &arguments.collect_vec(), fittings);
         Ok((instance.map_err(conflict(span))?, translation))
@@ -261,28 +269,44 @@ fn with_mapped_components(id: &Id, new_names: &HashMap<&str, Vec<&str>>, span: S
 }
 
 /// The instance is a pushout only if the body and the arguments share nothing but the parameters.
-fn check_sharing(body: &Spec, actuals: &[Actual], translation: &Translation, span: Span) -> Result<(), Diagnostic> {
+fn check_sharing(
+    generic: &Generic,
+    actuals: &[Actual],
+    translation: &Translation,
+    span: Span,
+) -> Result<(), Diagnostic> {
+    let body = &generic.body;
     let formal = actuals.iter().flat_map(|actual| actual.formal.items()).filter_map(|item| body.counterpart(&item));
     let fitted: HashSet<Item> = formal.map(|item| translation.item(&item)).collect();
-    let is_shared = |image: &Item| {
-        actuals.iter().any(|actual| actual.spec.counterpart(image).is_some_and(|shared| !shared.is_builtin()))
+    let is_shared = |item: &Item, image: &Item| {
+        actuals.iter().any(|Actual { spec, .. }| {
+            spec.counterpart(image)
+                .is_some_and(|shared| !shared.is_builtin() && !generic.may_merge(item, spec, &shared))
+        })
     };
-    let mut images = body.items().filter(|item| !item.is_builtin()).map(|item| translation.item(&item));
-    match images.find(|image| !fitted.contains(image) && is_shared(image)) {
+    let mut images = body.items().filter(|item| !item.is_builtin()).map(|item| (translation.item(&item), item));
+    match images.find(|(image, item)| !fitted.contains(image) && is_shared(item, image)) {
         None => Ok(()),
-        Some(shared) => Err(Diagnostic::error(format!("both the body and an argument declare `{shared}`"), span)
+        Some((shared, _)) => Err(Diagnostic::error(format!("both the body and an argument declare `{shared}`"), span)
             .with_note("they may share only what the parameters have")
             .with_help("list what they share after `given`, or rename it in the argument")),
     }
 }
 
 /// A warning if the fitting gives the same name and profile to a symbol of the body and an unrelated one.
-fn merged_symbols(body: &Spec, actuals: &[Actual], translation: &Translation, span: Span) -> Option<Diagnostic> {
+fn merged_symbols(generic: &Generic, actuals: &[Actual], translation: &Translation, span: Span) -> Option<Diagnostic> {
+    let body = &generic.body;
     let mut origins = HashMap::<Item, Item>::default();
     let is_own = |item: &Item| !actuals.iter().any(|actual| actual.formal.declares(item));
     body.items().find_map(|item| {
-        let other = origins.insert(translation.item(&item), item.clone())?;
-        ((is_own(&item) || is_own(&other)) && !overloads(body, &item).contains(&other)).then(|| {
+        let image = translation.item(&item);
+        let other = origins.insert(image.clone(), item.clone())?;
+        let is_in_argument = |own: &Item| actuals.iter().any(|actual| generic.may_merge(own, &actual.spec, &image));
+        let is_harmless = overloads(body, &item).contains(&other)
+            || generic.may_merge(&item, body, &other)
+            || is_in_argument(&item)
+            || is_in_argument(&other);
+        ((is_own(&item) || is_own(&other)) && !is_harmless).then(|| {
             Diagnostic::warning(format!("this instance makes one symbol of `{other}` and `{item}`"), span)
                 .with_note("it gets the axioms of both, so the instance may have no model")
                 .with_help("give them different names in the generic specification")

@@ -19,6 +19,7 @@ pub(super) use refined::Refinement;
 pub(super) use value::UnitType;
 
 use super::ast::{Definition, SpecExpr, Word};
+use super::locate::Place;
 use super::scope::{Generic, Meaning, Scope};
 use super::{Link, Outcome};
 use crate::casl::GlobalAnnotations;
@@ -33,6 +34,8 @@ pub(super) struct Elaborator<'a> {
     name: String,
     /// The name of the notation that `logic` has selected.
     logic: Option<&'static str>,
+    /// Whether the text is compiled into the binary, which no file is, whatever its name.
+    is_bundled: bool,
     source: &'a Source,
     scope: &'a Scope,
     annotations: &'a GlobalAnnotations,
@@ -51,6 +54,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn new(
         name: &str,
         logic: Option<&'static str>,
+        place: &Place,
         source: &'a Source,
         scope: &'a Scope,
         annotations: &'a GlobalAnnotations,
@@ -61,6 +65,7 @@ impl<'a> Elaborator<'a> {
         Self {
             name,
             logic,
+            is_bundled: matches!(place, Place::Bundled { .. }),
             source,
             scope,
             annotations,

@@ -77,7 +77,9 @@ impl Elaborator<'_> {
                 None => self.description(statement.span),
             };
             let mut axiom = Axiom::new(label, statement.sentence, statement.role);
-            if is_goal {
+            if is_goal && self.is_bundled {
+                axiom.role = Role::Consequence([LemmaId::BUNDLED].into());
+            } else if is_goal {
                 let lemma = LemmaId::fresh();
                 axiom.role = Role::Consequence([lemma].into());
                 goals.push((axiom.clone(), lemma, statement.span));
