@@ -25,6 +25,8 @@ enum Level {
 /// The variables in scope with the texts that they are shown by, innermost last.
 struct Printer {
     scope: Vec<(Var, String)>,
+    /// Whether lists are written flat. A formula may be pasted into a library that has no annotation for that.
+    shows_a_value: bool,
 }
 
 impl Printer {
@@ -69,7 +71,7 @@ impl Printer {
                     (self.at(&args[0], Level::Closed), self.joined(&args[1..], ", ", Level::Conditional));
                 (if keys.is_empty() { function } else { format!("{function}({keys})") }, Level::Closed)
             }
-            TermKind::Apply(symbol, args) => self.application(symbol, args),
+            TermKind::Apply(symbol, args) => self.list(term).unwrap_or_else(|| self.application(symbol, args)),
             TermKind::Embed(inner) => self.bare(inner),
             TermKind::Cast(inner) => (format!("{} as {}", self.at(inner, Level::Closed), term.sort()), Level::Mixfix),
             TermKind::Defined(inner) => match inner.kind() {
@@ -115,6 +117,25 @@ impl Printer {
         }
     }
 
+    /// A value that an infix operation builds from the right: `[a, b]` if it ends in `[]`, or else `a :: b :: nil`.
+    fn list(&mut self, term: &Term) -> Option<(String, Level)> {
+        let (cons, _) = term.as_application().filter(|_| self.shows_a_value)?;
+        let operator = cons.name().text().strip_prefix("__")?.strip_suffix("__")?;
+        if !matches!(cons.args(), [member, rest] if rest == cons.result() && member != rest) {
+            return None;
+        }
+        let (mut members, mut rest) = (Vec::new(), term);
+        while let Some((_, [member, tail])) = rest.as_application().filter(|(symbol, _)| *symbol == cons) {
+            members.push(member.clone());
+            rest = tail.unembedded();
+        }
+        if rest.as_application().is_some_and(|(end, _)| end.name().text() == "[]") {
+            return Some((format!("[{}]", self.joined(&members, ", ", Level::Conditional)), Level::Closed));
+        }
+        members.push(rest.clone());
+        Some((self.joined(&members, &format!(" {operator} "), Level::Closed), Level::Mixfix))
+    }
+
     fn application(&mut self, symbol: &Symbol, args: &[Term]) -> (String, Level) {
         let name = symbol.name().text();
         let pieces = name.split("__").collect_vec();
@@ -149,8 +170,9 @@ impl Printer {
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut printer = Printer { scope: Vec::new() };
-        self.free_vars().iter().for_each(|var| drop(printer.bind(var)));
+        let free = self.free_vars();
+        let mut printer = Printer { scope: Vec::new(), shows_a_value: free.is_empty() && !self.sort().is_bool() };
+        free.iter().for_each(|var| drop(printer.bind(var)));
         f.write_str(&printer.at(self, Level::Quantifier))
     }
 }

@@ -1,7 +1,7 @@
 //! Models, as they are shown to the user.
 //!
 //! A value is a ground term: a truth value, a number, `undefined`, a constructor applied to values,
-//! or a [`Symbol::element`]. Within one model, values of one sort are equal exactly if they are the
+//! or a [`Symbol::element`] that no constructor term spells. Within one model, values of one sort are equal exactly if they are the
 //! same term.
 
 use std::fmt;
@@ -19,6 +19,8 @@ pub(crate) struct Model {
     pub tables: Vec<Table>,
     /// The other symbols.
     pub definitions: Vec<Definition>,
+    /// The part of it that bears on the goal that it refutes.
+    pub excerpt: Option<Box<Model>>,
 }
 
 /// A symbol's value on every list of arguments.
@@ -29,12 +31,27 @@ pub(crate) struct Table {
 }
 
 impl Model {
+    /// The values in its carriers and tables, and the bodies of its definitions.
+    pub(crate) fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        let rows = self.tables.iter_mut().flat_map(|table| &mut table.rows);
+        let members = self.carriers.iter_mut().flat_map(|(_, values)| values);
+        let bodies = self.definitions.iter_mut().map(|definition| &mut definition.body);
+        members.chain(rows.flat_map(|(args, value)| args.iter_mut().chain([value]))).chain(bodies)
+    }
+
     /// One line for each carrier and symbol, in CASL's notation.
     pub(crate) fn lines(&self) -> Vec<String> {
         let carriers = self.carriers.iter().map(|(sort, values)| format!("{sort} = {{{}}}", values.iter().join(", ")));
         let definitions =
             self.definitions.iter().map(|d| d.symbol.on(&d.parameters).equals(d.body.clone()).to_string());
         carriers.chain(self.tables.iter().map(Table::to_string)).chain(definitions).collect()
+    }
+}
+
+impl Table {
+    /// Whether each row says no more than that a constructor term is itself.
+    pub(crate) fn only_spells_its_value(&self) -> bool {
+        self.rows.iter().all(|(args, value)| value.as_application() == Some((&self.symbol, args)))
     }
 }
 

@@ -2,6 +2,8 @@
 
 use itertools::Itertools;
 
+use super::relevance::Relevance;
+use super::spelling::Spelling;
 use super::{Encoded, Goal};
 use crate::collections::HashSet;
 use crate::logic::{Definition, Evaluator, Model, Sort, Structure, Symbol, Table, TableLiteral, Term, Value, Var};
@@ -19,7 +21,7 @@ pub(crate) fn bindings(encoded: &Encoded, goal: &Goal, values: &[(Var, Value)]) 
 }
 
 /// The values of the goal's function variables, as tables.
-pub(crate) fn functions(encoded: &Encoded, goal: &Goal, structure: &Structure) -> Vec<(Var, Term)> {
+fn functions(encoded: &Encoded, goal: &Goal, structure: &Structure) -> Vec<(Var, Term)> {
     let mut shower = Shower { encoded, structure, evaluator: structure.evaluator(FUEL), consulted: HashSet::default() };
     let value = |(var, symbol): &(Var, Symbol)| {
         let mut rows = shower
@@ -35,12 +37,23 @@ pub(crate) fn functions(encoded: &Encoded, goal: &Goal, structure: &Structure) -
     goal.functions.iter().filter_map(value).collect()
 }
 
-/// The structure, in which the goal fails at these values.
-pub(crate) fn model(encoded: &Encoded, goal: &Goal, structure: &Structure, values: &[(Var, Value)]) -> Model {
+/// The values at which the goal fails, and the structure in which it does.
+pub(crate) fn countermodel(
+    encoded: &Encoded,
+    goal: &Goal,
+    structure: &Structure,
+    values: &[(Var, Value)],
+) -> (Vec<(Var, Term)>, Model) {
     let mut evaluator = structure.evaluator(FUEL);
-    let _ = evaluator.holds(&goal.formula, values);
+    let is_decided = evaluator.holds(&goal.formula, values).is_ok();
     let consulted = evaluator.loose_ends().iter().map(|(symbol, ..)| symbol.clone()).collect();
-    Shower { encoded, structure, evaluator, consulted }.model()
+    let relevance = Relevance::new(encoded, goal, structure, &consulted, is_decided);
+    let spelling = Spelling::of(encoded, structure);
+    let mut model = Shower { encoded, structure, evaluator, consulted }.model();
+    model.terms_mut().for_each(|term| *term = spelling.apply(term));
+    model.excerpt = Some(relevance.excerpt(&model).into());
+    let bindings = bindings(encoded, goal, values).into_iter().chain(functions(encoded, goal, structure));
+    (bindings.map(|(var, value)| (var, spelling.apply(&value))).collect(), model)
 }
 
 struct Shower<'a> {

@@ -18,6 +18,8 @@ pub(crate) mod partiality;
 pub(crate) mod premises;
 mod problem;
 pub(crate) mod ranks;
+mod relevance;
+mod spelling;
 pub(crate) mod subsorts;
 pub(crate) mod totality;
 pub(crate) mod triggers;

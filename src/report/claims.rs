@@ -136,6 +136,9 @@ pub struct Counterexample {
     pub bindings: Vec<Binding>,
     /// The model in which they break it. Without one, they break it in every model.
     pub model: Option<Model>,
+    /// The part of the model that bears on the failure.
+    #[serde(skip)]
+    pub excerpt: Option<Model>,
 }
 
 /// A variable and its value.
@@ -264,6 +267,7 @@ impl Counterexample {
                 .map(|(var, value)| Binding { variable: var.name().to_string(), value: value.to_string() })
                 .collect(),
             model: witness.model().map(Model::new),
+            excerpt: witness.model().map(|model| Model::new(model.excerpt.as_deref().unwrap_or(model))),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The report as one HTML page, which has no script and loads nothing.
 
 use super::graph::{Graph, status};
-use super::terminal::advice;
-use super::{ClaimReport, ObligationReport, Report, SpecSummary, Table, Verdict};
+use super::terminal::{Detail, advice};
+use super::witness::model_lines;
+use super::{ClaimReport, Model, ObligationReport, Report, SpecSummary, Verdict};
 use crate::library::Link;
 use crate::syntax::Source;
 use itertools::Itertools;
@@ -49,13 +50,21 @@ struct ShownClaim<'a> {
 #[derive(Serialize)]
 struct ShownObligation<'a> {
     report: &'a ObligationReport,
+    /// What bears on the failure, and then the whole model if that has more.
+    models: Vec<ShownModel<'a>>,
+}
+
+#[derive(Serialize)]
+struct ShownModel<'a> {
+    is_whole: bool,
+    lines: Vec<String>,
     tables: Vec<ShownTable<'a>>,
 }
 
 #[derive(Serialize)]
 struct ShownTable<'a> {
-    table: &'a Table,
-    grid: Option<Vec<Vec<String>>>,
+    symbol: &'a str,
+    grid: Vec<Vec<String>>,
 }
 
 pub(crate) fn render(report: &Report, sources: &[&Source], specs: &[SpecSummary], links: &[&Link]) -> String {
@@ -102,8 +111,22 @@ fn file<'a>(source: &'a Source, report: &'a Report, specs: &'a [SpecSummary]) ->
 
 fn shown_claim((position, report): (usize, &ClaimReport)) -> ShownClaim<'_> {
     let obligations = report.obligations.iter().map(|report| {
-        let tables = report.counterexample.iter().flat_map(|each| &each.model).flat_map(|model| &model.tables);
-        ShownObligation { report, tables: tables.map(|table| ShownTable { table, grid: table.grid() }).collect() }
+        let witness = report.counterexample.as_ref();
+        let excerpt = witness.and_then(|each| each.shown_model(Detail::Brief)).map(|model| shown_model(model, false));
+        let whole = witness.filter(|each| each.is_excerpted()).and_then(|each| each.model.as_ref());
+        ShownObligation {
+            report,
+            models: excerpt.into_iter().chain(whole.map(|model| shown_model(model, true))).collect(),
+        }
     });
     ShownClaim { position, report, obligations: obligations.collect(), advice: advice(report) }
+}
+
+fn shown_model(model: &Model, is_whole: bool) -> ShownModel<'_> {
+    let (grids, short): (Vec<_>, Vec<_>) = model.tables.iter().partition(|table| table.in_a_line().is_none());
+    ShownModel {
+        is_whole,
+        lines: model_lines(&Model { tables: short.into_iter().cloned().collect(), ..model.clone() }),
+        tables: grids.into_iter().map(|table| ShownTable { symbol: &table.symbol, grid: table.grid() }).collect(),
+    }
 }

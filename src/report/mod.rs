@@ -9,6 +9,7 @@ pub(crate) mod html;
 pub(crate) mod junit;
 mod model;
 pub(crate) mod terminal;
+mod witness;
 
 pub use claims::{
     Attempt, Binding, ClaimKind, ClaimReport, Counterexample, ListedClaim, ListedObligation, ObligationReport, Run,

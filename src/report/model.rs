@@ -139,19 +139,45 @@ impl Model {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.carriers.is_empty() && self.tables.is_empty() && self.definitions.is_empty()
+        self.parts() == 0
+    }
+
+    pub(super) fn parts(&self) -> usize {
+        self.carriers.len() + self.tables.len() + self.definitions.len()
     }
 }
 
 impl Table {
+    /// The whole table in one line: a constant, one value throughout, or a relation by its few true rows.
+    pub(super) fn in_a_line(&self) -> Option<String> {
+        let symbol = &self.symbol;
+        if let Ok(value) = self.rows.iter().map(|row| &row.value).all_equal_value() {
+            let verb = if self.rows[0].arguments.is_empty() { "=" } else { "is always" };
+            return Some(format!("{symbol} {verb} {value}"));
+        }
+        let tuple = |row: &Row| match &row.arguments[..] {
+            [only] => only.clone(),
+            several => format!("({})", several.join(", ")),
+        };
+        let is_relation = self.rows.iter().all(|row| matches!(row.value.as_str(), "true" | "false"));
+        let blank = if is_relation { "false" } else { "undefined" };
+        let filled = self.rows.iter().filter(|row| row.value != blank).collect_vec();
+        (2 * filled.len() <= self.rows.len()).then(|| match is_relation {
+            true => format!("{symbol} holds only for {}", filled.into_iter().map(tuple).join(", ")),
+            false => {
+                let mut maplets = filled.iter().map(|row| format!("{} |-> {}", tuple(row), row.value));
+                format!("{symbol} is defined only by {}", maplets.join(", "))
+            }
+        })
+    }
+
     /// The cells, with headings in the first row and column. The last argument runs along the top.
-    /// A constant has no grid.
-    pub(super) fn grid(&self) -> Option<Vec<Vec<String>>> {
+    pub(super) fn grid(&self) -> Vec<Vec<String>> {
         let cells: Vec<(String, &String, &String)> = self
             .rows
             .iter()
-            .map(|row| row.arguments.split_last().map(|(last, others)| (others.join(", "), last, &row.value)))
-            .collect::<Option<_>>()?;
+            .filter_map(|row| row.arguments.split_last().map(|(last, others)| (others.join(", "), last, &row.value)))
+            .collect();
         let columns = cells.iter().map(|(_, column, _)| *column).unique().collect_vec();
         let values: HashMap<_, _> = cells.iter().map(|(row, column, value)| ((row, *column), *value)).collect();
         let line = |row: &String| {
@@ -160,6 +186,6 @@ impl Table {
             [row.clone()].into_iter().chain(columns.iter().map(value)).collect()
         };
         let heading = [String::new()].into_iter().chain(columns.iter().map(|column| (*column).clone())).collect();
-        Some([heading].into_iter().chain(cells.iter().map(|(row, ..)| row).unique().map(line)).collect())
+        [heading].into_iter().chain(cells.iter().map(|(row, ..)| row).unique().map(line)).collect()
     }
 }

@@ -1,8 +1,7 @@
 //! Reports as lines of text.
 
-use super::{
-    ClaimReport, Counterexample, ListedClaim, Model, ModelReport, ObligationReport, Report, Run, Table, Verdict,
-};
+use super::witness::{abridged, counterexample_lines, indented, model_lines, paged, run_lines};
+use super::{ClaimReport, ListedClaim, ModelReport, ObligationReport, Report, Verdict};
 use super::{counted, printable};
 use clap::builder::styling::{AnsiColor, Style};
 use itertools::Itertools;
@@ -11,8 +10,6 @@ use itertools::Itertools;
 const SHOWN_OBLIGATIONS: usize = 5;
 /// Longer goals are cut there, in characters.
 const SHOWN_GOAL: usize = 400;
-/// A wider table is turned into a list.
-const TABLE_WIDTH: usize = 110;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Detail {
@@ -129,17 +126,21 @@ pub(crate) fn explanation(claim: &ClaimReport, detail: Detail) -> Vec<String> {
         lines.extend(claim.fault.as_ref().map(|fault| format!("fault: {fault}")));
     }
     lines.extend(claim.notes.iter().flat_map(|note| note.lines()).map(str::to_owned));
-    lines.extend(claim.run.iter().flat_map(run_lines));
+    // The notes of other claims hold hints to be pasted, so they are never cut.
+    let mut evidence = if claim.verdict == Verdict::Refuted { std::mem::take(&mut lines) } else { Vec::new() };
+    evidence.extend(claim.run.iter().flat_map(|run| run_lines(run, detail)));
+    let mut witnesses = shown.iter().take(room).filter_map(|each| each.counterexample.as_ref()).collect_vec();
     if claim.run.is_some() && detail == Detail::Brief {
-        let mut models =
-            claim.obligations.iter().filter_map(|obligation| obligation.counterexample.as_ref()?.model.as_ref());
-        if let Some(model) = models.rfind(|model| !model.is_empty()) {
-            lines.extend([vec!["in this model:".to_owned()], indented(model_lines(model))].concat());
+        let all = claim.obligations.iter().rev().filter_map(|obligation| obligation.counterexample.as_ref());
+        witnesses.extend(all.filter(|each| each.model.as_ref().is_some_and(|model| !model.is_empty())).take(1));
+        if let Some(model) = witnesses.last().and_then(|last| last.shown_model(detail)) {
+            evidence.extend([vec!["in this model:".to_owned()], indented(model_lines(model))].concat());
         }
     }
-    for obligation in shown.iter().take(room) {
-        lines.extend(obligation_lines(claim, obligation, detail));
-    }
+    evidence.extend(shown.iter().take(room).flat_map(|obligation| obligation_lines(claim, obligation, detail)));
+    let is_paged = detail == Detail::Brief && (claim.verdict == Verdict::Refuted || !witnesses.is_empty());
+    let is_excerpt = witnesses.iter().any(|witness| witness.is_excerpted());
+    lines.extend(if is_paged { paged(evidence, is_excerpt) } else { evidence });
     if shown.len() > room {
         lines.push(format!("and {} more; `obligato show` lists all", shown.len() - room));
     }
@@ -159,12 +160,12 @@ fn obligation_lines(claim: &ClaimReport, obligation: &ObligationReport, detail: 
             below.extend((!obligation.facts.is_empty()).then(|| format!("from {}", obligation.facts.join(", "))));
             obligation.goal.clone()
         }
-        Detail::Brief => abridged(&obligation.goal),
+        Detail::Brief => abridged(&obligation.goal, SHOWN_GOAL),
     };
     let age = if obligation.cached { " (in an earlier run; --no-cache tries again)" } else { "" };
     below.extend(obligation.reason.as_ref().map(|reason| format!("{reason}{age}")));
     below.extend(obligation.lemmas.iter().map(|lemma| format!("with the lemma {lemma}")));
-    below.extend(obligation.counterexample.iter().flat_map(counterexample_lines));
+    below.extend(obligation.counterexample.iter().flat_map(|each| counterexample_lines(each, detail)));
     [vec![format!("{name}{goal}")], indented(below)].concat()
 }
 
@@ -190,61 +191,4 @@ pub(crate) fn advice(claim: &ClaimReport) -> Vec<String> {
         }
     }
     steps
-}
-
-fn counterexample_lines(counterexample: &Counterexample) -> Vec<String> {
-    let values = counterexample.bindings.iter().map(|each| format!("{} = {}", each.variable, each.value)).join(", ");
-    let fails = if values.is_empty() { "fails".to_owned() } else { format!("fails for {values}") };
-    match counterexample.model.as_ref().filter(|model| !model.is_empty()) {
-        Some(model) => [vec![format!("{fails} in this model:")], indented(model_lines(model))].concat(),
-        None => vec![fails],
-    }
-}
-
-fn run_lines(run: &Run) -> Vec<String> {
-    let width = run.steps.iter().map(|step| step.event.chars().count()).max().unwrap_or(0);
-    let steps = run
-        .steps
-        .iter()
-        .enumerate()
-        .map(|(at, step)| format!("{:>3}. {:<width$}   {}", at + 1, step.event, step.state));
-    let ending = format!("{} {}", if run.steps.is_empty() { "at the start:" } else { "then:" }, run.ending);
-    steps.chain((!run.ending.is_empty()).then_some(ending)).collect()
-}
-
-fn model_lines(model: &Model) -> Vec<String> {
-    let carriers = model.carriers.iter().map(|carrier| format!("{} = {{{}}}", carrier.sort, carrier.values.join(", ")));
-    carriers.chain(model.tables.iter().flat_map(table_lines)).chain(model.definitions.iter().cloned()).collect()
-}
-
-fn table_lines(table: &Table) -> Vec<String> {
-    let Some(grid) = table.grid() else {
-        return table.rows.iter().map(|row| format!("{} = {}", table.symbol, row.value)).collect();
-    };
-    if let Ok(value) = table.rows.iter().map(|row| &row.value).all_equal_value() {
-        return vec![format!("{} is always {value}", table.symbol)];
-    }
-    let width = |column: usize| grid.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0);
-    let widths = (0..grid[0].len()).map(width).collect_vec();
-    let body = if widths.iter().map(|width| width + 2).sum::<usize>() > TABLE_WIDTH {
-        table.rows.iter().map(|row| format!("{} |-> {}", row.arguments.join(", "), row.value)).collect()
-    } else {
-        let line = |cells: &Vec<String>| {
-            let mut padded = cells.iter().zip(&widths).map(|(cell, &width)| format!("{cell:<width$}"));
-            format!("{} | {}", padded.next().unwrap_or_default(), padded.join("  ")).trim_end().to_owned()
-        };
-        grid.iter().map(line).collect()
-    };
-    [vec![table.symbol.clone()], indented(body)].concat()
-}
-
-fn indented(lines: Vec<String>) -> Vec<String> {
-    lines.into_iter().map(|line| format!("  {line}")).collect()
-}
-
-fn abridged(text: &str) -> String {
-    match text.char_indices().nth(SHOWN_GOAL) {
-        Some((end, _)) => format!("{} ...", &text[..end]),
-        None => text.to_owned(),
-    }
 }

@@ -5,6 +5,7 @@ mod acp;
 mod casl;
 mod clashes;
 mod cli;
+mod counterexamples;
 mod csp;
 mod induction;
 mod isabelle;

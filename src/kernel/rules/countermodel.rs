@@ -93,13 +93,11 @@ impl<'t> Examination<'t> {
             return Err(Rejection::Unconfirmed);
         }
         let (stage, goal) = (self.task.stage(), self.task.goal());
-        let model = decode::model(stage, goal, &self.structure, &self.bindings);
+        let (bindings, model) = decode::countermodel(stage, goal, &self.structure, &self.bindings);
         let mut certificate = stage.certificate(Argument::Model(self.candidate, self.proofs));
         if !stage.tables().is_empty() {
             certificate = Certificate { symbols: Vec::new(), argument: Argument::Tables(certificate.into()) };
         }
-        let mut bindings = decode::bindings(stage, goal, &self.bindings);
-        bindings.extend(decode::functions(stage, goal, &self.structure));
         Ok(Witness::new(self.task.sequent.clone(), Some(certificate), bindings, Some(model)))
     }
 }

@@ -9,7 +9,9 @@ const MARKUP: &str = "<img src=x onerror=alert>&amp;\"]]></code><script>";
 /// Proves a library with a view, and with markup in a comment and a label.
 fn reported() -> Folder {
     let view = "spec Loose = sort Elem pred __<__ : Elem * Elem end\nview t_loosened : Loose to Order end";
-    let folder = Folder::with(&format!("%% {MARKUP}\n{}{view}", ORDER.replace("f_total", MARKUP)));
+    let order = ORDER.replace("f_total", MARKUP).replace("pred __<__", "op next : Elem -> Elem pred __<__");
+    let order = order.replace("\\/ x = y", "\\/ x = y \\/ next(x) = x \\/ next(y) = y");
+    let folder = Folder::with(&format!("%% {MARKUP}\n{order}{view}"));
     folder.prove(FILE, &["--html", "out/report.html", "--junit", "out/junit.xml"]).assert_status(1);
     folder
 }
