@@ -95,3 +95,14 @@ fn the_manual_on_collections_has_the_verdicts_that_it_gives() {
     assert_eq!(runs.iter().map(|run| run.status).collect_vec(), [1, 0, 1]);
     runs[0].assert_proved(&["same_names"]).assert_prints(&["{Name#1 |-> Date#1}"]);
 }
+
+#[test]
+fn a_state_variable_that_is_a_function_is_not_repeated_in_the_model() {
+    let text = "logic Relational
+                adt Lamps = data sort Lamp state lit : pred Lamp init . forall l : Lamp . not lit(l)
+                  operation On(l : Lamp) . forall k : Lamp . lit'(k) <=> lit(k) \\/ k = l
+                end
+                assert f_dark : Lamps always forall l : Lamp . not lit(l)";
+    let run = printed(text, "prove", &[]);
+    assert!(!run.assert_prints(&["On(Lamp#1)"]).stdout.contains(" : Lamp"), "{}", run.stdout);
+}
