@@ -1,5 +1,5 @@
 theory Obligato_Checks
-  imports Obligato_Partial Obligato_Simulation Obligato_Guarded Obligato_CSP Obligato_UTP Obligato_ACP
+  imports Obligato_Partial Obligato_Simulation Obligato_Safety Obligato_Guarded Obligato_CSP Obligato_UTP Obligato_ACP
 begin
 
 section \<open>Known verdicts\<close>
@@ -51,6 +51,22 @@ proof -
     by (simp add: system_failures_def always_converges)
   ultimately show ?thesis unfolding refines_def by blast
 qed
+
+lemma fewer_traces: "traces_within (always UNIV) (always {})"
+  by (rule downward_traces [where R = "\<lambda>_ _. True"]) (simp_all add: weakly_startsI)
+
+lemma more_traces: "\<not> traces_within (always {}) (always {True})"
+proof -
+  have "reaches (always {True}) ([] @ [((), True)]) ()" by (intro reaches_operate [OF reaches_start]) simp_all
+  moreover have "reaches (always {}) t s \<Longrightarrow> t = []" for t s by (induction rule: reaches.induct) simp_all
+  ultimately show ?thesis unfolding traces_within_def by blast
+qed
+
+lemma never_three: "invariantly (\<lambda>n :: nat. n = 0) (\<lambda>n m. m = n + 2) (\<lambda>n. n \<noteq> 3)"
+  by (rule invariantly_by_invariant [where I = even]) auto
+
+lemma sometimes_two: "\<not> invariantly (\<lambda>n :: nat. n = 0) (\<lambda>n m. m = n + 2) (\<lambda>n. n \<noteq> 2)"
+  using reachable_step [OF reachable_init, of "\<lambda>n :: nat. n = 0" 0 "\<lambda>n m. m = n + 2" 2] by (auto simp: invariantly_def)
 
 definition stuck :: "bool \<Rightarrow> (unit, unit, unit, unit) guarded_type"
   where "stuck blocked =

@@ -14,7 +14,7 @@ use super::project::{Project, Scope};
 use super::script::GAP;
 use super::session_name::SessionName;
 use super::theory::{DECLARATIONS, GeneratedTheory, Goal, Subject};
-use super::{files, support};
+use super::{files, support, transfer};
 use crate::budget::Budget;
 use crate::claim::Verdict;
 use crate::collections::HashMap;
@@ -118,6 +118,8 @@ impl Candidates<'_> {
                     let (name, proof) = (item.key.clone(), item.proof.text.clone());
                     Step::Goal { subject: self.subject(&name), name, statement: text, proof }
                 }
+                // No statement rests on it, so a lemma of it that fails must not stop the check.
+                _ if transfer::is_transfer(item) => Step::Edited(text),
                 _ => Step::Generated(text),
             });
         }

@@ -309,8 +309,7 @@ impl<'a> Translator<'a> {
             return Ok(value.guarded(|number| Hol::atom("0").infix(order, number)).coerced(coercion));
         }
         let injection = Hol::atom(&step.injection.name);
-        let value =
-            value.guarded(|member| member.infix(Operator::relation("\\<in>"), Hol::call("range", [injection.clone()])));
+        let value = value.guarded(|member| member.infix(hol::MEMBER, Hol::call("range", [injection.clone()])));
         Ok(Value { hol: Hol::call("inv", [injection, value.hol]), ..value })
     }
 }

@@ -97,6 +97,7 @@ pub(super) const OR: Operator = Operator("\\<or>", 30, Grouping::Right);
 pub(super) const IMPLIES: Operator = Operator("\\<longrightarrow>", 25, Grouping::Right);
 pub(super) const IFF: Operator = Operator("\\<longleftrightarrow>", 25, Grouping::Neither);
 pub(super) const EQUAL: Operator = Operator::relation("=");
+pub(super) const MEMBER: Operator = Operator::relation("\\<in>");
 const UNEQUAL: Operator = Operator::relation("\\<noteq>");
 const ENTAILS: Operator = Operator("\\<Longrightarrow>", 1, Grouping::Right);
 

@@ -27,6 +27,7 @@ mod stored;
 mod subsorts;
 mod support;
 mod theory;
+mod transfer;
 mod vocabulary;
 
 pub(crate) use check::{Checker, NEXT_STEP};

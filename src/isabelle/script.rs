@@ -84,7 +84,7 @@ impl Proposition {
     }
 
     /// `name`, if there are premises for it to name.
-    fn premises_as(&self, name: &str) -> Vec<String> {
+    pub(super) fn premises_as(&self, name: &str) -> Vec<String> {
         self.premises.iter().take(1).map(|_| name.to_owned()).collect()
     }
 }
@@ -400,7 +400,7 @@ fn attempt(facts: &[String], methods: &[String]) -> Lines {
 }
 
 /// `first`, and then the methods on each of its subgoals, whose variables have no names.
-fn after(premises: &[String], first: &str, facts: &[String], methods: &[String]) -> Lines {
+pub(super) fn after(premises: &[String], first: &str, facts: &[String], methods: &[String]) -> Lines {
     let insert = if facts.is_empty() { String::new() } else { format!("; insert {}", facts.join(" ")) };
     let opening = format!("({})", cartouche(&format!("{first}{insert}")));
     let methods = methods.iter().filter(|method| !method.starts_with("cases ")).map(|method| cartouche(method));

@@ -19,7 +19,7 @@ const INFIXES: [(&str, Operator); 18] = [
     ("disj", hol::OR),
     ("implies", hol::IMPLIES),
     ("HOL.eq", hol::EQUAL),
-    ("Set.member", Operator::relation("\\<in>")),
+    ("Set.member", hol::MEMBER),
     ("less_eq", Operator::relation("\\<le>")),
     ("subset_eq", Operator::relation("\\<subseteq>")),
     ("image", Operator("`", 90, Grouping::Neither)),

@@ -13,9 +13,11 @@ macro_rules! theories {
 const THEORIES: &[(&str, &str)] = theories!(
     "Obligato_Partial",
     "Obligato_Script",
+    "Obligato_Collections",
     "Obligato_Transition",
     "Obligato_Conditions",
     "Obligato_Simulation",
+    "Obligato_Safety",
     "Obligato_Guarded",
     "Obligato_Process",
     "Obligato_Clauses",

@@ -15,6 +15,7 @@ use super::origin::Origin;
 use super::project::{Entry, Group, file_of};
 use super::script::{Cases, GAP, Proposition, Writer};
 use super::statement::Declared;
+use super::transfer::{self, Transfers};
 use super::vocabulary::{Stated, Unstatable};
 use super::{names, support};
 use crate::claim::statement::{Expr, Statement};
@@ -134,6 +135,7 @@ struct Builder<'a> {
     prelude: Prelude,
     locales: HashMap<(*const Theory, Style), DeclaredTheory>,
     pending: Vec<Pending<'a>>,
+    transfers: Transfers,
     /// Why some goals have no lemma.
     omissions: Vec<String>,
 }
@@ -152,13 +154,14 @@ struct Fields<'a> {
 pub(super) fn generate(group: &Group, established: &Established, proofs: &[Option<Summary>]) -> GeneratedTheory {
     let statements = group.entries.iter().map(|(_, entry)| entry.claim.meaning.as_ref()?.statement()).collect_vec();
     let imports = support::BASIS.into_iter().chain(statements.iter().flatten().map(|statement| statement.support));
-    let imports = imports.filter(|import| *import != "Main").unique().collect_vec();
+    let mut imports = imports.filter(|import| *import != "Main").unique().collect_vec();
     let mut builder = Builder::default();
     statements.iter().flatten().for_each(|statement| builder.prelude.reserve_support(statement));
     builder.add_claims(group, statements);
     builder.add_imports(established);
     let mut cases = Cases { obligations: Vec::new(), proofs };
     let (items, goals) = builder.lemmas(&mut cases);
+    imports.extend(items.iter().any(transfer::is_transfer).then_some(transfer::SUPPORT));
     let first = group.entries[0].1;
     let (spec, source) = (names::remark(&first.claim.spec), first.source());
     let fields = Fields {
@@ -188,11 +191,12 @@ fn status(outcome: Option<&Outcome>) -> String {
 impl<'a> Builder<'a> {
     fn locale(&mut self, theory: &Arc<Theory>, style: Style) -> Stated<LocaleId> {
         let prelude = &mut self.prelude;
-        self.locales
-            .entry((Arc::as_ptr(theory), style))
-            .or_insert_with(|| (Arc::clone(theory), prelude.locale_of(theory, style)))
-            .1
-            .clone()
+        let declare = || (Arc::clone(theory), prelude.locale_of(theory, style));
+        let id = self.locales.entry((Arc::as_ptr(theory), style)).or_insert_with(declare).1.clone()?;
+        if style == Style::Locale {
+            self.transfers.theories.entry(id).or_insert_with(|| Arc::clone(theory));
+        }
+        Ok(id)
     }
 
     fn omit(&mut self, name: &str, cause: &Unstatable) {
@@ -344,6 +348,7 @@ impl<'a> Builder<'a> {
         for pending in std::mem::take(&mut self.pending) {
             let nesting = self.prelude.nesting(pending.locale);
             items.extend(self.prelude.passage(&open, &nesting));
+            items.extend(self.transfers.item(&self.prelude, pending.locale));
             open = nesting;
             match self.texts(&pending, &earlier, cases) {
                 Ok((statement, proof)) => {

@@ -6,7 +6,9 @@ use itertools::Itertools;
 
 use super::data_type::{Operation, refreshed, terms};
 use super::side::Side;
+use super::statement;
 use crate::claim::Meaning;
+use crate::claim::statement::Statement;
 use crate::logic::{Obligation, Term, Theory, Var};
 use crate::transition::{System, Transition};
 
@@ -42,7 +44,11 @@ pub(crate) struct Premise {
     pub trace: Trace,
 }
 
-impl Meaning for Safety {}
+impl Meaning for Safety {
+    fn statement(&self) -> Option<Statement> {
+        Some(statement::safety(&self.side, &self.property))
+    }
+}
 
 impl Safety {
     /// With no property, that there is no deadlock.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::condition::Rules;
-use super::data_type::refreshed;
+use super::data_type::{Operation, refreshed};
 use super::downward::Downward;
 use super::pair::{Direction, Pair, Semantics};
 use super::side::{Bound, Bounds, Call, Side};
@@ -89,22 +89,44 @@ fn internal(side: &Side) -> (Vec<Binder>, Expr) {
     (vec![state(side), Binder::tuple(&side.data_type.after)], side.tau(&side.now(), &side.next()).into())
 }
 
+/// That the property holds in every reachable state. The claims about one data type share their definitions.
+pub(super) fn safety(side: &Side, property: &Term) -> Statement {
+    let step = |operation: &Operation| {
+        let passed = [&operation.inputs[..], &operation.outputs].concat();
+        Term::exists(passed.clone(), side.performs(operation, &passed, &side.now(), &side.next()))
+    };
+    let parts = [
+        ("initial", vec![state(side)], side.initial(&side.now())),
+        ("step", vec![state(side), Binder::tuple(&side.data_type.after)], Term::or(side.data_type.steps().map(step))),
+    ];
+    let mut declarations = Vec::new();
+    let [init, step] = parts.map(|(what, parameters, body)| {
+        let name = Name::new(format!("{}_{what}", side.name()));
+        declarations.push(Declaration::Definition { name: name.clone(), parameters, body: body.into() });
+        Expr::Named(name)
+    });
+    let goal = Expr::call("invariantly", [init, step, Expr::lambda(vec![state(side)], property.clone().into())]);
+    Statement { theory: side.theory.clone(), support: "Obligato_Safety", declarations, goal }
+}
+
 /// That the concrete side refines the abstract one. Calls have no type if there is no operation.
 pub(super) fn refinement(pair: &Pair) -> Option<Statement> {
     let mut writer = Writer { pair, calls: pair.calls().collect(), declarations: Vec::new() };
-    if writer.calls.is_empty() || pair.is_of_traces() {
+    if writer.calls.is_empty() {
         return None;
     }
     writer.declare_events();
     let sides = [&pair.abstract_side, &pair.concrete];
-    let (support, goal) = match writer.model() {
-        None => ("Obligato_Guarded", Expr::call("guarded_refines", sides.map(|side| writer.guarded_type(side)))),
-        Some(model) => {
-            let [abstract_side, concrete] = sides.map(|side| writer.system(side));
-            let results = writer.same_results(&model, &abstract_side, &concrete);
-            let refines = Expr::call("refines", [model, abstract_side, concrete]);
-            ("Obligato_Simulation", Expr::and([refines].into_iter().chain(results)))
-        }
+    let (support, goal) = if pair.semantics == Semantics::Guarded {
+        ("Obligato_Guarded", Expr::call("guarded_refines", sides.map(|side| writer.guarded_type(side))))
+    } else {
+        let (model, [abstract_side, concrete]) = (writer.model(), sides.map(|side| writer.system(side)));
+        let results = writer.same_results(model.as_ref(), &abstract_side, &concrete);
+        let (support, refines) = match model {
+            Some(model) => ("Obligato_Simulation", Expr::call("refines", [model, abstract_side, concrete])),
+            None => ("Obligato_Safety", Expr::call("traces_within", [abstract_side, concrete])),
+        };
+        (support, Expr::and([refines].into_iter().chain(results)))
     };
     Some(Statement { theory: pair.theory().clone(), support, declarations: writer.declarations, goal })
 }
@@ -215,7 +237,8 @@ impl Writer<'_> {
     }
 
     /// What the finalisation shows of a stable concrete state, it shows of a stable abstract one after the same trace.
-    fn same_results(&self, model: &Expr, abstract_system: &Expr, concrete_system: &Expr) -> Option<Expr> {
+    /// With no model only traces count: having no result is not seen, and divergence excuses nothing.
+    fn same_results(&self, model: Option<&Expr>, abstract_system: &Expr, concrete_system: &Expr) -> Option<Expr> {
         let (results, Pair { abstract_side, concrete, .. }) = (self.results()?, self.pair);
         let event =
             Type::Tuple([Half::Request, Half::Reply].map(|half| Type::Declared(Name::new(half.word()))).to_vec());
@@ -228,12 +251,12 @@ impl Writer<'_> {
             let parts = [reached, Expr::call("stable", [system.clone(), at]), seen.into()];
             Expr::exists(Binder::each(&side.data_type.state), Expr::and(parts))
         };
-        let matched = [true, false].map(|has_result| {
+        let matched = [true].into_iter().chain(model.map(|_| false)).map(|has_result| {
             shows(concrete, concrete_system, has_result).implies(shows(abstract_side, abstract_system, has_result))
         });
-        let divergences = Expr::call("system_divergences", [model.clone(), abstract_system.clone()]);
-        let is_free = Expr::call("Set.member", [trace.clone(), divergences]);
+        let divergences = model.map(|model| Expr::call("system_divergences", [model.clone(), abstract_system.clone()]));
+        let is_free = divergences.map(|divergences| Expr::call("Set.member", [trace.clone(), divergences]));
         let binders = [Binder::Named(name, traces)].into_iter().chain(Binder::each(&results)).collect_vec();
-        Some(Expr::forall(binders, Expr::or([is_free, Expr::and(matched)])))
+        Some(Expr::forall(binders, Expr::or(is_free.into_iter().chain([Expr::and(matched)]))))
     }
 }

@@ -6,6 +6,7 @@ mod ownership;
 mod round_trip;
 mod steps;
 mod theories;
+mod to_main;
 
 use std::path::PathBuf;
 

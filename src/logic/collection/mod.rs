@@ -195,6 +195,11 @@ impl Pointwise {
         others.iter().rfold(last.clone(), |rest, (test, entry)| Term::if_then_else(test.clone(), entry.clone(), rest))
     }
 
+    /// Whether some case has no condition, so that the axioms plainly imply [`Self::entry`].
+    pub(crate) fn is_unconditional(&self) -> bool {
+        self.cases.iter().any(|(test, _)| test.as_truth() == Some(true))
+    }
+
     /// The entry, if replacing some subterms decides which case is the first to apply. The axioms then imply it.
     fn entry_assuming(&self, replacement: impl Fn(&Term) -> Option<Term>) -> Option<Term> {
         let replaced = |term: &Term| term.rewrite(&mut |part| replacement(&part).unwrap_or(part)).simplified();
