@@ -146,11 +146,24 @@ impl<'a> Product<'a> {
         self.semantics.rewriter
     }
 
-    /// The claim's variables are their choices.
-    fn first_steps(&mut self, pruner: &mut dyn Pruner) -> Expansion {
+    /// What the hints say of the data at a position. Nothing shows that it is true.
+    pub(crate) fn suggestions(&mut self, position: &Position) -> Vec<Term> {
+        self.read_hints();
+        let (rewriter, Some(guide)) = (self.rewriter(), &self.guide) else { return Vec::new() };
+        let subjects = guide.subjects(&position.implementation);
+        let options = subjects.iter().flat_map(|own| guide.options(position, own, &mut self.normaliser, rewriter));
+        options.filter(|option| option.choices.is_empty()).map(|option| option.guard).collect()
+    }
+
+    fn read_hints(&mut self) {
         if self.tactics.follows_hints && self.guide.is_none() {
             self.guide = Some(Guide::new(&self.check().hints, self.semantics));
         }
+    }
+
+    /// The claim's variables are their choices.
+    fn first_steps(&mut self, pruner: &mut dyn Pruner) -> Expansion {
+        self.read_hints();
         let start = |process| self.semantics.start(process, &Default::default());
         let implementation = start(self.property.subject());
         let other = match self.property {
@@ -183,7 +196,8 @@ impl<'a> Product<'a> {
         let related = self.guide.iter().flat_map(|guide| position.relations.iter().map(|each| guide.formula(each)));
         let premise = Term::and(related.chain(closure.iter().map(|closure| self.excuse(position, closure).negated())));
         let mut round = self.round(position, known, premise, pruner);
-        if !round.pruner.allows(known, &round.premise) {
+        // A relation was met on the way here, so it is seldom false, and slow to be shown true.
+        if position.relations.is_empty() && !round.pruner.allows(known, &round.premise) {
             return round.expansion;
         }
         let moves = self.semantics.moves(&position.implementation);

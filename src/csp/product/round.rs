@@ -35,11 +35,18 @@ impl Product<'_> {
 
     /// The guard in the light of what is known, unless it cannot hold.
     pub(super) fn possible(&self, round: &mut Round, guard: &Term) -> Option<Term> {
+        // Most steps can happen, and the solver is slow to say so under the quantifiers of a hint.
+        let is_plain = |part: &&Term| self.guide.is_none() || !part.has_quantifier();
+        let known = Term::and(round.known.conjuncts().iter().filter(is_plain).cloned());
+        self.possible_given(round, &known, guard)
+    }
+
+    fn possible_given(&self, round: &mut Round, known: &Term, guard: &Term) -> Option<Term> {
         if self.semantics.is_cut_off() {
             return None;
         }
         let guard = self.simplified(round, guard);
-        round.pruner.allows(&round.known, &guard).then_some(guard)
+        round.pruner.allows(known, &guard).then_some(guard)
     }
 
     fn simplified(&self, round: &Round, guard: &Term) -> Term {
@@ -47,7 +54,7 @@ impl Product<'_> {
     }
 
     pub(super) fn add_fault(&self, round: &mut Round, condition: Term, symptom: Symptom) {
-        if let Some(condition) = self.possible(round, &condition) {
+        if let Some(condition) = self.possible_given(round, &round.known.clone(), &condition) {
             round.expansion.faults.push(Fault { condition: Term::and([round.premise.clone(), condition]), symptom });
         }
     }
@@ -86,7 +93,9 @@ impl Product<'_> {
             // The fault below covers what the only option leaves out, so its guard need not say so again.
             let guard = match is_only && option.choices.is_empty() {
                 true => Some(unmet.clone()),
-                false => self.possible(round, &Term::and([unmet.clone(), option.guard.clone()])),
+                false => {
+                    self.possible_given(round, &round.known.clone(), &Term::and([unmet.clone(), option.guard.clone()]))
+                }
             };
             let choices = [&step.choices[..], &option.choices].concat();
             cases.extend(guard.map(|guard| Step { choices, guard, label: step.label.clone(), target: option.target }));

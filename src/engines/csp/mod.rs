@@ -11,6 +11,7 @@ mod pattern;
 mod pattern_tests;
 mod proof;
 mod relation;
+mod retrace;
 mod strategy;
 mod witness;
 

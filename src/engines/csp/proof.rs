@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::relation::relations;
 use crate::budget::Budget;
 use crate::collections::HashSet;
-use crate::csp::{Control, Interpretation, Position, Product};
+use crate::csp::{Control, Interpretation, Position, Product, Tactics};
 use crate::engines::systems::{Inference, Inquiry, Invariants, find_ranking};
 use crate::kernel::rules::csp::{ClosedSet, Cover};
 use crate::kernel::rules::systems::{Ranking, Unfolding, invariant};
@@ -15,7 +15,7 @@ use crate::logic::{Obligation, Term, Var};
 use crate::transition::{System, cycles};
 
 pub(super) struct Attempt<'a> {
-    interpretation: &'a Interpretation<'a>,
+    pub interpretation: &'a Interpretation<'a>,
     cover: Cover,
     /// The position at each location but the first, with what is known there.
     positions: Vec<Option<(Position, Term)>>,
@@ -59,17 +59,27 @@ impl<'a> Attempt<'a> {
     /// Strengthens the invariants, and says whether any has changed.
     pub(super) fn infer(&mut self, inference: Inference, inquiry: &mut Inquiry) -> bool {
         let mut invariants = self.invariants.clone();
-        let has_changed = self.search().strengthen(&mut invariants, inference, inquiry);
+        let mut hinted = Product::for_proof(self.interpretation, Tactics { follows_hints: true, ..Tactics::default() });
+        let suggested = |own: &Option<(Position, Term)>| match own {
+            Some((position, _)) if position.relations.is_empty() => hinted.suggestions(position),
+            _ => Vec::new(),
+        };
+        let suggestions = self.positions.iter().map(suggested).collect_vec();
+        let has_changed = self.search().strengthen_from(&suggestions, &mut invariants, inference, inquiry);
         self.invariants = invariants;
         has_changed
     }
 
-    pub(super) fn sampled(&self, budget: &Budget) -> Option<Vec<Term>> {
+    pub(super) fn sampled(&self, budget: &Budget) -> Vec<Vec<Term>> {
         self.search().sampled(budget)
     }
 
+    pub(super) fn position(&self, location: usize) -> Option<&Position> {
+        self.positions[location].as_ref().map(|(position, _)| position)
+    }
+
     fn controls(&self, locations: impl IntoIterator<Item = usize>) -> HashSet<Control> {
-        locations.into_iter().filter_map(|id| Some(self.positions[id].as_ref()?.0.implementation.control())).collect()
+        locations.into_iter().filter_map(|id| Some(self.position(id)?.implementation.control())).collect()
     }
 
     /// The controls of the implementation from which nothing can go wrong.

@@ -101,7 +101,7 @@ impl Naming {
             }
             if let Some(partial) = PartialVar::spelt_by(datum) {
                 names.extend([(partial.flag.term(), var.flag.term()), (partial.value.term(), own.clone())]);
-                flags.insert(var.value.clone(), var.flag.term());
+                flags.insert(partial.value.term(), partial.flag.term());
             } else if datum.as_var().is_some() {
                 parts.push(var.flag.term());
             } else {
@@ -110,12 +110,12 @@ impl Naming {
             }
             names.insert(datum.clone(), own);
         }
-        let facts = facts.conjuncts().iter().map(|fact| renamed(fact, &names)).collect_vec();
         // The value of a variable means nothing where it is undefined.
-        let guarded = facts.iter().map(|fact| {
-            let vars = fact.free_vars();
-            let needed = vars.iter().filter_map(|var| flags.get(var)).filter(|flag| !facts.contains(flag));
-            Term::and(needed.cloned()).implies(fact.clone())
+        let guarded = facts.conjuncts().iter().map(|fact| {
+            let is_whole = |part: &Term| PartialVar::spelt_by(part).is_some();
+            let bare = fact.subterms().filter(|part| !is_whole(part)).flat_map(Term::children);
+            let needed = bare.filter_map(|part| flags.get(part)).filter(|flag| !facts.conjuncts().contains(flag));
+            renamed(&Term::and(needed.unique().cloned()).implies(fact.clone()), &names)
         });
         self.closed(parts.into_iter().chain(guarded).collect(), rewriter)
     }

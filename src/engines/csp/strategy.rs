@@ -6,13 +6,14 @@ use super::graph::{MOST_CONTROL_STATES, closed_set};
 use super::imitation::imitations;
 use super::outline::{Outliner, Precision};
 use super::proof::Attempt;
+use super::retrace::retrace;
 use super::witness::Traces;
 use crate::budget::Limit;
 use crate::claim::Reason;
 use crate::collections::HashSet;
 use crate::csp::{Control, Interpretation, Product, Tactics};
 use crate::engines::Judge;
-use crate::engines::systems::{Inference, Inquiry, Search, seem_safe};
+use crate::engines::systems::{Inference, Inquiry, Route, Search, seem_safe};
 use crate::kernel::rules::systems::Unfolding;
 use crate::kernel::{Rejection, Settlement};
 use crate::logic::Sort;
@@ -20,6 +21,9 @@ use crate::transition::Cutoff;
 
 /// The first search for a counterexample sees this many positions, and each later one four times more.
 const FIRST_POSITIONS: usize = 100;
+/// The first search of a small model sees this many states, and the second this many.
+const FIRST_STATES: usize = 1500;
+const MOST_STATES: usize = 200_000;
 /// A proof keeps this many states of the specification that have the same control.
 const WIDTH: usize = 6;
 
@@ -87,7 +91,9 @@ impl<'a, 'j> Strategy<'a, 'j> {
         if !self.interpretation.check().hints.is_empty() {
             self.follow(Tactics { follows_hints: true, ..plain }, Precision::Tags, Some(WIDTH))?;
         }
+        let hinted = self.attempts.len();
         self.follow(plain, Precision::Tags, None)?;
+        (0..hinted).try_for_each(|index| self.infer_cheaply(index))?;
         if self.obstacles.cutoff.take_if(|cutoff| *cutoff == Cutoff::Subsets).is_some() {
             self.follow(IMITATION, Precision::Tags, Some(1))?;
             self.follow(plain, Precision::Tags, Some(WIDTH))?;
@@ -98,8 +104,9 @@ impl<'a, 'j> Strategy<'a, 'j> {
             self.follow(Tactics { splits: true, ..plain }, Precision::Tags, Some(WIDTH))?;
         }
         // The first graph is the smallest, and values can make a very large one.
-        let early = self.attempts.len().min(1);
-        (0..early).try_for_each(|index| self.infer(index, Inference::Rich))?;
+        let early = self.attempts.len().min(hinted + 1);
+        (0..early).rev().try_for_each(|index| self.infer(index, Inference::Rich))?;
+        (hinted..early).try_for_each(|index| self.explore(index, MOST_STATES))?;
         if sorts.iter().any(|sort| sort.is_numeric() || rewriter.datatypes().contains(sort)) {
             self.follow(Tactics { splits: true, ..plain }, Precision::Values, Some(WIDTH))?;
         }
@@ -127,11 +134,8 @@ impl<'a, 'j> Strategy<'a, 'j> {
     ) -> Progress<Result<Attempt<'a>, Cutoff>> {
         let mut product = Unfolding::new(Product::for_proof(self.interpretation, tactics));
         let outliner = Outliner::new(self.interpretation.rewriter(), precision, width);
-        let inquiry = self.inquiry.with_share(if tactics.splits || tactics.is_lazy || tactics.picks.is_some() {
-            MINOR
-        } else {
-            MAJOR
-        });
+        let is_large = tactics.splits || tactics.is_lazy || tactics.picks.is_some();
+        let inquiry = self.inquiry.with_share(if is_large { MINOR } else { MAJOR });
         let set = match closed_set(&mut product, outliner, apart, inquiry) {
             Ok(set) => set,
             Err(cutoff) => return ControlFlow::Continue(Err(cutoff)),
@@ -164,6 +168,10 @@ impl<'a, 'j> Strategy<'a, 'j> {
         if is_faultless || tactics.follows_hints {
             self.certify(index, HALF)?;
         }
+        // The plain graph is smaller, so inference takes the hints up there first.
+        if tactics.follows_hints {
+            return ControlFlow::Continue(());
+        }
         if is_plain && !has_data {
             self.positions = MOST_CONTROL_STATES;
             self.look_for_counterexample(MAJOR)?;
@@ -172,8 +180,13 @@ impl<'a, 'j> Strategy<'a, 'j> {
         }
         if is_plain && has_data {
             self.unroll(index)?;
+            self.explore(index, FIRST_STATES)?;
             self.try_sampled(index)?;
         }
+        self.infer_cheaply(index)
+    }
+
+    fn infer_cheaply(&mut self, index: usize) -> Progress {
         self.infer(index, Inference::Simple)?;
         self.infer(index, Inference::Pointwise)
     }
@@ -196,17 +209,33 @@ impl<'a, 'j> Strategy<'a, 'j> {
         }
     }
 
-    /// Tries the equations that random runs suggest, and takes them back if they give no proof.
-    fn try_sampled(&mut self, index: usize) -> Progress {
-        let attempt = &mut self.attempts[index];
-        let Some(guess) = attempt.sampled(&self.inquiry.with_share(MINOR).budget) else {
+    /// Looks for a fault among the states of a small model, where one may lie too deep for the symbolic search.
+    fn explore(&mut self, index: usize, most_states: usize) -> Progress {
+        let (attempt, inquiry) = (&self.attempts[index], self.inquiry.with_share(GLANCE));
+        let theory = self.interpretation.rewriter().theory();
+        let Some(route) = Route::to_a_fault(attempt.system(), theory, most_states, &inquiry.budget) else {
             return ControlFlow::Continue(());
         };
-        let before = std::mem::replace(&mut attempt.invariants, guess);
-        if seem_safe(self.inquiry.with_share(MINOR), attempt.system(), &attempt.invariants) {
-            self.certify(index, MAJOR)?;
+        let Some(found) = retrace(&route, attempt, self.inquiry.with_share(HALF)) else {
+            return ControlFlow::Continue(());
+        };
+        let length = found.run.as_ref().map_or(0, |run| run.steps.len());
+        self.search.longest = length.saturating_sub(1);
+        self.positions = MOST_CONTROL_STATES;
+        self.look_for_counterexample(GLANCE)?;
+        let doubt = (!self.search.is_exhausted()).then(|| "a shorter trace is not ruled out".to_owned());
+        ControlFlow::Break(found.with_notes(doubt))
+    }
+
+    /// Tries the equations that random runs suggest, and takes them back if they give no proof.
+    fn try_sampled(&mut self, index: usize) -> Progress {
+        let (attempt, inquiry) = (&mut self.attempts[index], self.inquiry.with_share(MINOR));
+        let guesses = attempt.sampled(&inquiry.budget);
+        if let Some(guess) = guesses.into_iter().find(|guess| seem_safe(inquiry, attempt.system(), guess)) {
+            let before = std::mem::replace(&mut attempt.invariants, guess);
+            self.certify(index, HALF)?;
+            self.attempts[index].invariants = before;
         }
-        self.attempts[index].invariants = before;
         ControlFlow::Continue(())
     }
 

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::engines::systems::{Clause, Inquiry, Response, Unknown, sample, solve_horn, weaken};
+use crate::engines::systems::{Clause, Inquiry, Response, Unknown, is_observable, sample, solve_horn, weaken};
 use crate::logic::cases::pin;
 use crate::logic::{Rewriter, Term, TermKind, Var};
 use crate::relational::downward::Downward;
@@ -16,7 +16,9 @@ pub(super) enum Vocabulary {
     Sampled,
     /// Equations between the variables and the data's operations on them.
     Equations,
-    /// Also orders, bounds, and the tests that the two sides make.
+    /// What lookups in maps, sets and arrays give, at all keys.
+    Pointwise,
+    /// Equations, and also orders, bounds, and the tests that the two sides make.
     Comparisons,
     /// All of these under each case of a variable of a free type.
     Cases,
@@ -34,6 +36,9 @@ const SHARE_OF_SHORTENING: f64 = 0.15;
 pub(super) fn relations(inquiry: &mut Inquiry, pair: &Pair, direction: Direction, vocabulary: Vocabulary) -> Vec<Term> {
     let Pair { abstract_side, concrete, .. } = pair;
     let unknown = unknown(pair, vocabulary);
+    if vocabulary == Vocabulary::Pointwise && !is_observable(&unknown.parameters, pair.theory()) {
+        return Vec::new();
+    }
     let (relation, waiver) = (unknown.symbol.on(&unknown.parameters), Term::truth(false));
     let rules = Rules::new(pair, &relation, &waiver);
     let clauses = match (vocabulary, direction) {
@@ -102,6 +107,9 @@ fn unknown(pair: &Pair, vocabulary: Vocabulary) -> Unknown {
     let (theory, sides) = (pair.theory(), [&pair.abstract_side.data_type, &pair.concrete.data_type]);
     let parameters = sides.iter().flat_map(|side| side.state.clone()).collect();
     let formulas = sides.iter().flat_map(|side| side.formulas()).collect_vec();
+    if vocabulary == Vocabulary::Pointwise {
+        return Unknown::new("R", parameters, &theory.signature).with_observations(theory, &formulas);
+    }
     let mut unknown =
         Unknown::new("R", parameters, &theory.signature).with_applications(theory).with_terms_of(&formulas);
     if vocabulary >= Vocabulary::Comparisons {

@@ -81,6 +81,7 @@ impl Strategy<'_, '_> {
             self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
         }
         self.guess(Vocabulary::Equations, &directions)?;
+        self.guess(Vocabulary::Pointwise, &directions)?;
         self.guess(Vocabulary::Comparisons, &directions)?;
         self.list(usize::MAX, HALF)?;
         self.guess(Vocabulary::Cases, &directions)?;

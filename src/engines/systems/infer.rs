@@ -10,13 +10,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::affine::Hull;
-use super::instances::{instantiated, is_pointwise, opened};
+use super::instances::{instantiated, is_pointwise, opened, strongest};
 use super::{Inquiry, Unknown};
 use crate::collections::{HashMap, HashSet};
 use crate::engines::HornProblem;
 use crate::kernel::Exploration;
 use crate::kernel::rules::systems::Assistant;
-use crate::logic::{Definition, Symbol, Term, TermKind, Var};
+use crate::logic::{Definition, Symbol, Term, Var};
 
 /// Wherever the body holds, one of the responses does. With no response, the body must never hold.
 #[derive(Clone, Debug)]
@@ -138,6 +138,8 @@ struct Guess<'a> {
     unknown: &'a Unknown,
     is_inhabited: bool,
     facts: Vec<Term>,
+    /// The facts that follow from one of those, and so can wait until that is given up.
+    weaker: Vec<Term>,
     hull: Hull,
 }
 
@@ -146,7 +148,12 @@ impl<'a> Guess<'a> {
         let is_inhabited = seed.is_some();
         let all = || Seed { facts: unknown.facts.clone(), hull: Hull::empty(unknown.quantities.len()) };
         let Seed { facts, hull } = seed.unwrap_or_else(all);
-        Self { unknown, is_inhabited, facts, hull }
+        let (facts, weaker) = strongest(facts);
+        Self { unknown, is_inhabited, facts, weaker, hull }
+    }
+
+    fn call_up_weaker(&mut self) {
+        (self.facts, self.weaker) = strongest(self.facts.drain(..).chain(self.weaker.drain(..)).collect());
     }
 
     /// The facts, and then the linear equations.
@@ -155,7 +162,7 @@ impl<'a> Guess<'a> {
     }
 
     fn definition(&self) -> Definition {
-        let body = if self.is_inhabited { without_weaker(&self.beliefs()) } else { Term::truth(false) };
+        let body = if self.is_inhabited { Term::and(self.beliefs()) } else { Term::truth(false) };
         Definition { symbol: self.unknown.symbol.clone(), parameters: self.unknown.parameters.clone(), body }
     }
 
@@ -180,7 +187,9 @@ impl<'a> Guess<'a> {
         self.facts.retain(|_| truths.next().and_then(Term::as_truth) != Some(false));
         self.hull.include(&values[before..].iter().map(Term::as_number).collect_vec());
         self.is_inhabited = true;
-        self.belief_count() < before
+        let has_lost = self.belief_count() < before;
+        self.call_up_weaker();
+        has_lost
     }
 
     /// Keeps the beliefs that are marked. Says whether anything was given up.
@@ -189,22 +198,9 @@ impl<'a> Guess<'a> {
         self.facts.retain(|_| kept.next() == Some(true));
         self.hull.retain(|| kept.next() == Some(true));
         self.is_inhabited = true;
+        self.call_up_weaker();
         marks.contains(&false)
     }
-}
-
-/// The conjunction of the beliefs, but for those that only put another under a condition.
-fn without_weaker(beliefs: &[Term]) -> Term {
-    let bodies = beliefs.iter().map(opened).collect_vec();
-    let all: HashSet<&Term> = bodies.iter().collect();
-    let is_weaker = |body: &Term| match body.kind() {
-        TermKind::Implies(premise, conclusion) => {
-            let follows = |part: &Term| all.contains(&part.clone().implies(conclusion.clone()));
-            all.contains(conclusion) || matches!(premise.conjuncts(), parts @ [_, _, ..] if parts.iter().any(follows))
-        }
-        _ => false,
-    };
-    Term::and(beliefs.iter().zip(&bodies).filter(|(_, body)| !is_weaker(body)).map(|(belief, _)| belief.clone()))
 }
 
 struct Search<'a, 'j> {

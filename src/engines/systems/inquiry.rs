@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::instances::{instantiated, opened};
+use super::instances::{instantiated, is_pointwise, opened};
 use crate::budget::Budget;
 use crate::claim::Reason;
 use crate::collections::{HashMap, HashSet};
@@ -63,18 +63,20 @@ impl<'a> Inquiry<'a> {
         for index in (0..parts.len()).rev() {
             let part = parts.remove(index);
             let others = parts.iter().chain([context]).cloned();
-            if !self.is_impossible(&Term::and(others.chain([part.clone().negated()]))) {
+            let doubt = Term::and(others.chain([opened(&part).negated()]));
+            if !self.is_impossible(&instantiated(&doubt, &[], |_| is_pointwise(&part))) {
                 parts.insert(index, part);
             }
         }
         Term::and(parts)
     }
 
-    /// As [`Self::concise`] for a long conjunction: a few parts from which the others follow. Equations go first.
+    /// As [`Self::concise`] for a long conjunction: a few parts from which the others follow. Flags go first, and then equations.
     pub(crate) fn generators(&mut self, conjunction: &Term) -> Term {
         let is_equation = |part: &Term| matches!(part.kind(), TermKind::Equal(..));
         let parts = conjunction.conjuncts().iter().cloned();
-        let parts = parts.sorted_by_cached_key(|part| (!is_equation(part), part.size())).collect_vec();
+        let parts =
+            parts.sorted_by_cached_key(|part| (part.as_var().is_none(), !is_equation(part), part.size())).collect_vec();
         let (mut kept, probes) = (Vec::new(), parts.iter().map(opened).collect_vec());
         loop {
             let doubt = Term::and(kept.iter().cloned().chain([Term::and(probes.clone()).negated()]));

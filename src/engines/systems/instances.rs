@@ -1,12 +1,14 @@
 //! Questions about pointwise facts, put without quantifiers, so that the solver answers quickly and with values.
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
-use crate::collections::IndexSet;
+use crate::collections::{HashMap, IndexSet};
 use crate::logic::{Quantifier, Term, TermKind, Var};
 
 /// A fact is assumed at so many keys of a sort.
 const MOST_KEYS: usize = 12;
+/// Longer clauses are not compared.
+const LONGEST_CLAUSE: usize = 4;
 
 /// Whether it says something of some variables for all keys.
 pub(super) fn is_pointwise(fact: &Term) -> bool {
@@ -17,6 +19,26 @@ pub(super) fn is_pointwise(fact: &Term) -> bool {
 /// The fact at one arbitrary key, which is the variable that it binds. To doubt this is to doubt the fact.
 pub(super) fn opened(fact: &Term) -> Term {
     if is_pointwise(fact) { fact.strip_foralls().1 } else { fact.clone() }
+}
+
+/// The facts that say something of their own, and the pointwise ones whose literals include all those of another.
+pub(super) fn strongest(facts: Vec<Term>) -> (Vec<Term>, Vec<Term>) {
+    let mut numbers = IndexSet::default();
+    let mut clause = |fact: &Term| {
+        let (premises, conclusion) = fact.premises_and_conclusion();
+        let premises = premises.iter().flat_map(Term::conjuncts).map(|premise| premise.clone().negated());
+        premises.chain([conclusion]).map(|own| numbers.insert_full(own).0).sorted().dedup().collect_vec()
+    };
+    let clauses = facts.iter().map(|fact| is_pointwise(fact).then(|| clause(fact))).collect_vec();
+    let clauses = clauses.into_iter().map(|own| own.filter(|own| own.len() <= LONGEST_CLAUSE)).collect_vec();
+    let first: HashMap<&Vec<usize>, usize> =
+        clauses.iter().enumerate().rev().filter_map(|(index, own)| Some((own.as_ref()?, index))).collect();
+    let is_weaker = |index: usize| {
+        let mut subsets = clauses[index].iter().flat_map(|own| own.iter().copied().powerset());
+        subsets.any(|subset| first.get(&subset).is_some_and(|other| *other != index))
+    };
+    let place = |(index, fact)| if is_weaker(index) { Either::Right(fact) } else { Either::Left(fact) };
+    facts.into_iter().enumerate().partition_map(place)
 }
 
 /// A consequence of the conjunction: its pointwise parts are taken only at the keys that it or a probe mentions.

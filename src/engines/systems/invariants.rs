@@ -3,16 +3,17 @@
 use itertools::Itertools;
 
 use super::infer::weaken_from;
+use super::instances::is_pointwise;
 use super::observations::is_observable;
 use super::simulation::Simulation;
 use super::{Clause, Inquiry, Unknown, solve_horn};
 use crate::budget::Budget;
 use crate::collections::IndexSet;
-use crate::logic::{Builtin, Rewriter, Term, TermKind, Var, reachable};
+use crate::logic::{Builtin, Rewriter, Term, Var, reachable};
 use crate::transition::{Location, LocationId, System};
 
 /// Invariants are inferred for at most this many locations.
-const MOST_INFERRED: usize = 600;
+pub(super) const MOST_INFERRED: usize = 600;
 /// What a fault asks for is carried back along this many steps, in this many formulas a location.
 const PULL_BACK_STEPS: usize = 4;
 const MOST_PULLED_BACK: usize = 40;
@@ -61,24 +62,20 @@ pub(crate) fn seem_safe(inquiry: &mut Inquiry, system: &System, invariants: &[Te
         .all(|(location, invariant)| inquiry.is_impossible(&Term::and([invariant.clone(), location.fault.clone()])))
 }
 
-/// Among the facts, the smallest equation for each variable that the others fix.
-fn definitions(facts: &[Term], vars: &[Var]) -> Vec<Term> {
-    let (mut defined, mut equations) = (Vec::new(), Vec::new());
-    for fact in facts.iter().sorted_by_key(|fact| fact.size()) {
-        let TermKind::Equal(a, b) = fact.kind() else { continue };
-        let is_new = fact.free_vars().iter().all(|var| !defined.contains(var));
-        let var = [a, b].into_iter().find_map(|side| side.unembedded().as_var().filter(|var| vars.contains(var)));
-        if let Some(var) = var.filter(|var| is_new && !var.sort().is_bool()) {
-            defined.push(var.clone());
-            equations.push(fact.clone());
-        }
-    }
-    equations
-}
-
 impl Invariants<'_> {
     /// Adds conjuncts to the invariants, and says whether any has changed.
     pub(crate) fn strengthen(&self, invariants: &mut [Term], inference: Inference, inquiry: &mut Inquiry) -> bool {
+        self.strengthen_from(&[], invariants, inference, inquiry)
+    }
+
+    /// The same, where the user has suggested some formulas for each location. They are candidates like any other.
+    pub(crate) fn strengthen_from(
+        &self,
+        suggestions: &[Vec<Term>],
+        invariants: &mut [Term],
+        inference: Inference,
+        inquiry: &mut Inquiry,
+    ) -> bool {
         let (locations, relevant) = (&self.system.locations, self.relevant());
         if relevant.len() > MOST_INFERRED {
             return false;
@@ -87,7 +84,7 @@ impl Invariants<'_> {
         if inference == Inference::Pointwise && !relevant.iter().any(is_observed) {
             return false;
         }
-        let preconditions = self.preconditions(&inquiry.budget);
+        let preconditions = self.preconditions(suggestions, &inquiry.budget);
         if locations.iter().all(|location| location.vars.is_empty()) && preconditions.iter().all(IndexSet::is_empty) {
             return false;
         }
@@ -116,29 +113,6 @@ impl Invariants<'_> {
         *invariants != before
     }
 
-    /// Invariants that give some variables as recursive functions of the others, if random runs suggest any. Nothing
-    /// shows that steps keep them, for that may take induction.
-    pub(crate) fn sampled(&self, budget: &Budget) -> Option<Vec<Term>> {
-        let (theory, relevant) = (self.rewriter.theory(), self.relevant());
-        let is_recursive =
-            |var: &Var| self.rewriter.datatypes().contains(var.sort()) && !self.rewriter.is_flat(var.sort());
-        let mut vars = relevant.iter().flat_map(|id| &self.system.locations[*id].vars);
-        (relevant.len() <= MOST_INFERRED && vars.any(is_recursive)).then_some(())?;
-        let simulation = Simulation::of(self.system, theory, budget)?;
-        let (mut invariants, mut has_function) = (vec![Term::truth(true); self.system.locations.len()], false);
-        for id in relevant {
-            budget.check().ok()?;
-            let location = &self.system.locations[id];
-            let unknown =
-                Unknown::new(&location.name, location.vars.clone(), &theory.signature).with_applications(theory);
-            let facts = simulation.seed(id, &unknown)?.facts;
-            let equations = definitions(&facts, &location.vars);
-            has_function |= equations.iter().any(|equation| !equation.symbols().is_empty());
-            invariants[id] = Term::and(facts.into_iter().filter(|fact| fact.as_var().is_some()).chain(equations));
-        }
-        has_function.then_some(invariants)
-    }
-
     /// The locations from which a fault, or an internal step that may matter, can be reached.
     pub(crate) fn relevant(&self) -> IndexSet<LocationId> {
         let locations = self.system.locations.iter().enumerate();
@@ -151,8 +125,8 @@ impl Invariants<'_> {
         reachable(roots, |id| sources.get(&id).into_iter().flatten().copied()).sorted().collect()
     }
 
-    /// For each location, formulas that would rule out its faults and those a few steps on.
-    fn preconditions(&self, budget: &Budget) -> Vec<IndexSet<Term>> {
+    /// For each location, formulas that would rule out its faults and those a few steps on, or meet the suggestions there.
+    fn preconditions(&self, suggestions: &[Vec<Term>], budget: &Budget) -> Vec<IndexSet<Term>> {
         let locations = &self.system.locations;
         let mut preconditions = vec![IndexSet::default(); locations.len()];
         let add = |preconditions: &mut IndexSet<Term>, id: usize, formula: Term| {
@@ -171,6 +145,12 @@ impl Invariants<'_> {
                 .disjuncts()
                 .iter()
                 .for_each(|fault| add(&mut preconditions[id], id, fault.clone().negated()));
+        }
+        for (id, formulas) in suggestions.iter().enumerate() {
+            for part in formulas.iter().flat_map(Term::conjuncts) {
+                add(&mut preconditions[id], id, part.clone());
+                preconditions[id].extend(is_pointwise(part).then(|| part.clone()));
+            }
         }
         for _ in 0..PULL_BACK_STEPS {
             let later = preconditions.clone();

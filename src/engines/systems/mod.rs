@@ -2,12 +2,15 @@
 
 mod affine;
 mod candidates;
+mod functions;
 mod infer;
 mod inquiry;
 mod instances;
 mod invariants;
+mod model;
 mod observations;
 mod ranking;
+mod route;
 mod sample;
 mod search;
 mod simulation;
@@ -16,6 +19,8 @@ pub(super) use candidates::Unknown;
 pub(super) use infer::{Clause, Response, solve_horn, weaken};
 pub(crate) use inquiry::{Inquiry, is_finite, within_share};
 pub(super) use invariants::{Inference, Invariants, reachability, seem_safe};
+pub(super) use observations::is_observable;
 pub(crate) use ranking::find_ranking;
+pub(super) use route::Route;
 pub(super) use sample::sample;
 pub(super) use search::{Confirmation, Search, Target};

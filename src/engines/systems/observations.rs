@@ -2,31 +2,32 @@
 //!
 //! An observer is any symbol that takes such a datum and a key of another sort, and gives no such datum.
 
+use std::cell::LazyCell;
+
 use itertools::Itertools;
 
 use super::Unknown;
 use super::candidates::{applications, both_ways, either_order, equation, few, pairs};
 use crate::collections::IndexSet;
-use crate::logic::{Builtin, Signature, Sort, Symbol, Term, Theory, Var};
+use crate::logic::{Builtin, Collection, Signature, Sort, Symbol, Term, Theory, Var};
 
 /// So many terms of a sort are taken as keys.
 const MOST_KEYS: usize = 6;
 
 /// An observer applied to a variable.
 struct Lookup<'a> {
-    observer: &'a Symbol,
+    observer: Symbol,
     datum: &'a Var,
     /// The position of the datum among the two arguments.
     position: usize,
 }
 
 impl<'a> Lookup<'a> {
-    fn all(vars: &'a [Var], signature: &'a Signature) -> Vec<Self> {
-        let binary = || signature.symbols().map(|(symbol, _)| symbol).filter(|symbol| symbol.args().len() == 2);
+    fn all(vars: &'a [Var], theory: &Theory) -> Vec<Self> {
+        let symbols = || theory.signature.symbols().map(|(symbol, _)| symbol);
         // What tells a datum from a key is that it can be changed at a key.
         let is_changed_at = |sort: &Sort, key: &Sort| {
-            let mut makers = signature.symbols().map(|(symbol, _)| symbol).filter(|symbol| symbol.result() == sort);
-            makers.any(|symbol| symbol.args().contains(sort) && symbol.args().contains(key))
+            symbols().any(|own| own.result() == sort && own.args().contains(sort) && own.args().contains(key))
         };
         let is_lookup = |own: &Self| {
             let sort = own.datum.sort();
@@ -34,27 +35,37 @@ impl<'a> Lookup<'a> {
                 && ![own.key(), own.observer.result()].contains(&sort)
                 && is_changed_at(sort, own.key())
         };
-        let data = vars.iter().filter(|var| !var.sort().is_builtin());
-        let applied = data.flat_map(|datum| {
-            binary().flat_map(move |observer| [0, 1].map(|position| Self { observer, datum, position }))
-        });
-        applied.filter(is_lookup).collect()
+        let collections = LazyCell::new(|| Collection::of(theory));
+        let of_datum = |datum: &'a Var| {
+            if datum.sort().as_function().is_some_and(|function| function.keys.len() == 1) {
+                return vec![Self { observer: Symbol::application(datum.sort()), datum, position: 0 }];
+            }
+            let binary = symbols().filter(|symbol| symbol.args().len() == 2).cartesian_product(0..2);
+            let all = binary.map(|(observer, position)| Self { observer: observer.clone(), datum, position });
+            // The lookup of a collection shows all that its other observers do.
+            let shows_most = |own: &Self| {
+                let known = collections.iter().find(|each| each.lookup.sort() == datum.sort());
+                known.is_none_or(|each| each.lookup.symbol == own.observer)
+            };
+            all.filter(is_lookup).filter(shows_most).collect()
+        };
+        vars.iter().filter(|var| !var.sort().is_bool() && !var.sort().is_numeric()).flat_map(of_datum).collect()
     }
 
-    fn key(&self) -> &'a Sort {
+    fn key(&self) -> &Sort {
         &self.observer.args()[1 - self.position]
     }
 
     fn at(&self, key: &Term) -> Term {
         let mut args = vec![key.clone()];
         args.insert(self.position, self.datum.term());
-        Term::apply(self.observer, args)
+        Term::apply(&self.observer, args)
     }
 }
 
 /// Whether something can be looked up in one of the variables.
-pub(super) fn is_observable(vars: &[Var], theory: &Theory) -> bool {
-    !Lookup::all(vars, &theory.signature).is_empty()
+pub(crate) fn is_observable(vars: &[Var], theory: &Theory) -> bool {
+    !Lookup::all(vars, theory).is_empty()
 }
 
 impl Unknown {
@@ -62,7 +73,7 @@ impl Unknown {
     /// but for some keys, or where a third has no entry. Numbers and terms of the formulas serve as keys too.
     pub(crate) fn with_observations(mut self, theory: &Theory, formulas: &[Term]) -> Self {
         let (signature, parameters) = (&theory.signature, self.parameters.clone());
-        let lookups = Lookup::all(&parameters, signature);
+        let lookups = Lookup::all(&parameters, theory);
         let vars = parameters.iter().map(Var::term).collect_vec();
         let is_local = |term: &&Term| term.free_vars().iter().all(|var| parameters.contains(var));
         let written = formulas.iter().flat_map(Term::subterms).filter(|term| term.size() <= 3).filter(is_local);
@@ -100,17 +111,16 @@ impl Family<'_> {
     fn tests(&self, key: &Term) -> Vec<Term> {
         let test = |own: &&Lookup| match own.observer.is_predicate() {
             true => Some(own.at(key)),
-            false => (!self.signature.is_total(own.observer)).then(|| own.at(key).defined()),
+            false => (!self.signature.is_total(&own.observer)).then(|| own.at(key).defined()),
         };
         self.lookups.iter().filter_map(test).collect()
     }
 
-    /// That two data agree at the key.
+    /// That two data have the same entry at the key.
     fn agreements(&self, key: &Term) -> Vec<Term> {
-        let (values, tests) = (self.values(key), self.tests(key));
+        let values = self.values(key);
         let is_apart = |(a, b): &(&Term, &Term)| a.free_vars() != b.free_vars();
-        let both = pairs(&values).chain(pairs(&tests)).filter(is_apart);
-        both.filter_map(|(a, b)| equation(self.signature, a, b)).collect()
+        pairs(&values).filter(is_apart).filter_map(|(a, b)| equation(self.signature, a, b)).collect()
     }
 
     /// That a value is one of the terms, or lies on one side of zero.

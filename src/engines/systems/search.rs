@@ -15,7 +15,7 @@ use crate::logic::Term;
 use crate::transition::{Cutoff, Space, relevant};
 
 /// A run of this many unseen steps counts as one seen step, so that an endless one holds up nothing else.
-const UNSEEN_STEPS_IN_A_SEEN: usize = 32;
+pub(super) const UNSEEN_STEPS_IN_A_SEEN: usize = 32;
 
 /// What a notation tells the search of its system.
 pub(crate) trait Target {
@@ -87,12 +87,25 @@ pub(crate) struct Search<T: Target> {
     suspect: Option<usize>,
     /// Why some state was too large to follow.
     pub cutoff: Option<Cutoff>,
+    /// Runs with more seen steps are not wanted.
+    pub longest: usize,
 }
 
 impl<T: Target> Search<T> {
     pub(crate) fn new(target: T, space: T::Space) -> Self {
         let (unfolding, visits, (tasks, queue, seen)) = (Unfolding::new(space), Vec::new(), Default::default());
-        Self { target, unfolding, visits, tasks, queue, seen, is_opened: false, suspect: None, cutoff: None }
+        Self {
+            target,
+            unfolding,
+            visits,
+            tasks,
+            queue,
+            seen,
+            is_opened: false,
+            suspect: None,
+            cutoff: None,
+            longest: usize::MAX,
+        }
     }
 
     /// Goes on until it has a counterexample, has seen `most_states` in all, or has spent the budget.
@@ -102,7 +115,7 @@ impl<T: Target> Search<T> {
             self.is_opened = true;
             self.enqueue(None, &Term::truth(true), &opening);
         }
-        while let Some(&Reverse((_, is_expansion, id))) = self.queue.peek() {
+        while let Some(&Reverse((_, is_expansion, id))) = self.next() {
             if inquiry.budget.is_spent() || (is_expansion && self.seen.len() >= most_states) {
                 break;
             }
@@ -118,6 +131,15 @@ impl<T: Target> Search<T> {
             }
         }
         None
+    }
+
+    fn next(&self) -> Option<&Reverse<(usize, bool, usize)>> {
+        self.queue.peek().filter(|Reverse((cost, ..))| *cost <= self.longest)
+    }
+
+    /// Whether all the runs that are wanted have been ruled out.
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.next().is_none() && self.suspect.is_none() && self.cutoff.is_none()
     }
 
     pub(crate) fn has_suspect(&self) -> bool {
