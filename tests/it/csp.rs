@@ -2,6 +2,7 @@
 
 mod denotational;
 mod order;
+mod relations;
 mod scope;
 
 use crate::support::{Folder, Run, check, in_package, prove, prove_file, prove_with};
@@ -26,7 +27,7 @@ fn trace(run: &Run, claim: &str) -> (Vec<String>, String) {
 
 #[test]
 fn the_examples_are_proved() {
-    for (file, claims) in [("file-system", 3), ("integration-issues", 4), ("alternating-bit", 2)] {
+    for (file, claims) in [("file-system", 3), ("integration-issues", 4), ("alternating-bit", 2), ("cache", 2)] {
         assert_eq!(prove_file(&format!("examples/csp/{file}.dol"), &[]).assert_status(0).claims().len(), claims);
     }
 }

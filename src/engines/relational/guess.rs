@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::engines::systems::{Clause, Inquiry, Response, Unknown, is_observable, sample, solve_horn, weaken};
 use crate::logic::cases::pin;
-use crate::logic::{Rewriter, Term, TermKind, Var};
+use crate::logic::{Datatypes, Rewriter, Term, TermKind, Var};
 use crate::relational::downward::Downward;
 use crate::relational::{Bound, Call, Direction, Pair, Rules, Side, States, same, terms};
 use crate::transition::{Location, Start, System, Transition};
@@ -12,13 +12,13 @@ use crate::transition::{Location, Start, System, Transition};
 /// What a relation is made of, cheapest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Vocabulary {
+    /// What lookups in maps, sets and arrays give, at all keys.
+    Pointwise,
     /// Equations that hold after some short runs. It may take induction to show that steps keep them.
     Sampled,
     /// Equations between the variables and the data's operations on them.
     Equations,
-    /// What lookups in maps, sets and arrays give, at all keys.
-    Pointwise,
-    /// Equations, and also orders, bounds, and the tests that the two sides make.
+    /// Also orders, bounds, and the tests that the two sides make.
     Comparisons,
     /// All of these under each case of a variable of a free type.
     Cases,
@@ -36,7 +36,10 @@ const SHARE_OF_SHORTENING: f64 = 0.15;
 pub(super) fn relations(inquiry: &mut Inquiry, pair: &Pair, direction: Direction, vocabulary: Vocabulary) -> Vec<Term> {
     let Pair { abstract_side, concrete, .. } = pair;
     let unknown = unknown(pair, vocabulary);
-    if vocabulary == Vocabulary::Pointwise && !is_observable(&unknown.parameters, pair.theory()) {
+    // The members of a list say too little of it.
+    let datatypes = Datatypes::of(pair.theory());
+    let loose = unknown.parameters.iter().filter(|var| !datatypes.contains(var.sort())).cloned().collect_vec();
+    if vocabulary == Vocabulary::Pointwise && !is_observable(&loose, pair.theory()) {
         return Vec::new();
     }
     let (relation, waiver) = (unknown.symbol.on(&unknown.parameters), Term::truth(false));
@@ -58,7 +61,12 @@ pub(super) fn relations(inquiry: &mut Inquiry, pair: &Pair, direction: Direction
             .collect();
     }
     let valid = Term::and([abstract_side.valid(&abstract_side.now()), concrete.valid(&concrete.now())]);
-    vec![Inquiry::new(inquiry.judge, pair.theory(), SHARE_OF_SHORTENING).concise(&whole, &valid)]
+    let relation = Inquiry::new(inquiry.judge, pair.theory(), SHARE_OF_SHORTENING).concise(&whole, &valid);
+    // A proof is slow to fail, so one that the other vocabularies would also find is left to them.
+    let is_about = |fact: &Term, side: &Side| fact.free_vars().iter().any(|var| side.data_type.state.contains(var));
+    let links = |fact: &Term| !fact.symbols().is_empty() && is_about(fact, abstract_side) && is_about(fact, concrete);
+    let is_worth_trying = vocabulary != Vocabulary::Pointwise || relation.conjuncts().iter().any(links);
+    is_worth_trying.then_some(relation).into_iter().collect()
 }
 
 /// Among the conjuncts, the smallest equations that give one side's state in terms of the other's.

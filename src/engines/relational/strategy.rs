@@ -78,10 +78,10 @@ impl Strategy<'_, '_> {
         if unbounded.is_empty() { self.list(usize::MAX, MAJOR) } else { self.list(FEW_STATES, GLANCE) }?;
         self.distinguish(SHORT_RUNS, GLANCE)?;
         if unbounded.iter().any(|sort| !sort.is_numeric()) {
+            self.guess(Vocabulary::Pointwise, &directions[..1])?;
             self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
         }
         self.guess(Vocabulary::Equations, &directions)?;
-        self.guess(Vocabulary::Pointwise, &directions)?;
         self.guess(Vocabulary::Comparisons, &directions)?;
         self.list(usize::MAX, HALF)?;
         self.guess(Vocabulary::Cases, &directions)?;

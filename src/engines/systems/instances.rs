@@ -68,3 +68,38 @@ pub(super) fn instantiated(conjunction: &Term, probes: &[Term], is_key: impl Fn(
     });
     Term::and([others.clone()].into_iter().chain(instances))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::{Sort, Symbol};
+
+    fn has(set: &str, key: &Var) -> Term {
+        let (sets, keys) = (Sort::new("Set"), key.sort().clone());
+        Symbol::predicate("has", vec![sets.clone(), keys]).on(&[Var::new(set, sets), key.clone()])
+    }
+
+    #[test]
+    fn a_fact_waits_behind_one_with_fewer_literals_or_the_same() {
+        let key = Var::new("k", Sort::new("Key"));
+        let [a, b, c] = ["a", "b", "c"].map(|set| has(set, &key));
+        let facts = [
+            Term::and([a.clone(), c.clone()]).implies(b.clone()),
+            a.clone().implies(b.clone()),
+            b.clone().negated().implies(a.clone().negated()),
+            b.implies(a),
+        ]
+        .map(|body| Term::forall(vec![key.clone()], body));
+        let picked = |indices: [usize; 2]| indices.map(|index| facts[index].clone()).to_vec();
+        assert_eq!(strongest(facts.to_vec()), (picked([1, 3]), picked([0, 2])));
+    }
+
+    #[test]
+    fn a_pointwise_fact_is_taken_at_the_keys_of_the_question_and_of_its_probes() {
+        let [key, x, y] = ["k", "x", "y"].map(|name| Var::new(name, Sort::new("Key")));
+        let question = Term::and([Term::forall(vec![key.clone()], has("a", &key)), has("b", &x)]);
+        let instances = instantiated(&question, &[has("c", &y)], |var| *var == key);
+        assert_eq!(instances.to_string(), "has(b, x) /\\ has(a, y) /\\ has(a, x)");
+        assert_eq!(instantiated(&question, &[], |_| false), question);
+    }
+}
