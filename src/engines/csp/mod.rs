@@ -5,6 +5,7 @@
 
 mod graph;
 mod imitation;
+mod obstacles;
 mod outline;
 mod pattern;
 #[cfg(test)]

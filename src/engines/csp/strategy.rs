@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 
 use super::graph::{MOST_CONTROL_STATES, closed_set};
 use super::imitation::imitations;
+use super::obstacles::Obstacles;
 use super::outline::{Outliner, Precision};
 use super::proof::Attempt;
 use super::retrace::retrace;
 use super::witness::Traces;
-use crate::budget::Limit;
 use crate::claim::Reason;
 use crate::collections::HashSet;
 use crate::csp::{Control, Interpretation, Product, Tactics};
@@ -33,17 +33,6 @@ const MINOR: f64 = 0.3;
 const HALF: f64 = 0.5;
 const MAJOR: f64 = 0.75;
 const REST: f64 = 1.0;
-
-/// What has stood in the way of a verdict.
-#[derive(Default)]
-struct Obstacles {
-    /// What stopped the graph that uses no tactic.
-    cutoff: Option<Cutoff>,
-    /// What stopped a stage that is not tried again.
-    limit: Option<Limit>,
-    has_failed_hint: bool,
-    lacks_ranking: bool,
-}
 
 pub(super) struct Strategy<'a, 'j> {
     interpretation: &'a Interpretation<'a>,
@@ -83,7 +72,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
     }
 
     pub(super) fn settle(mut self) -> Settlement {
-        self.run().break_value().unwrap_or_else(|| self.give_up())
+        self.run().break_value().unwrap_or_else(|| self.obstacles.explained(self.search.has_suspect()))
     }
 
     fn run(&mut self) -> Progress {
@@ -271,27 +260,5 @@ impl<'a, 'j> Strategy<'a, 'j> {
 
     fn note_limit(&mut self) {
         self.obstacles.limit = self.inquiry.budget.check().err().or(self.obstacles.limit);
-    }
-
-    fn give_up(&self) -> Settlement {
-        let open = |reason: Reason| Settlement::open(reason, Vec::new());
-        let why = match self.obstacles {
-            Obstacles { has_failed_hint: true, .. } => {
-                let why = "the relation of `via` is not shown to be kept, and to match every step";
-                return open(Reason::FailedHint(why.to_owned()));
-            }
-            Obstacles { cutoff: Some(cutoff), .. } => return open(cutoff.into()),
-            _ if self.search.has_suspect() => {
-                "a trace may break it, but no model of the data was found that allows the trace"
-            }
-            Obstacles { lacks_ranking: true, .. } => {
-                "no measure was found that silent steps decrease, and no divergence either"
-            }
-            _ => "no relation between the parameters was found, and no counterexample; give one with `via`",
-        };
-        match self.obstacles.limit {
-            Some(limit) => open(limit.into()).with_note(why),
-            None => open(Reason::Incomplete(why.to_owned())),
-        }
     }
 }
