@@ -3,6 +3,7 @@
 mod affine;
 mod candidates;
 mod functions;
+mod guess;
 mod infer;
 mod inquiry;
 mod instances;

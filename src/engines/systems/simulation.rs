@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::Unknown;
 use super::affine::Hull;
-use super::infer::Seed;
+use super::guess::Seed;
 use super::model::{Rule, SmallModel};
 use crate::budget::Budget;
 use crate::collections::{HashMap, IndexSet};
