@@ -9,6 +9,7 @@ mod harness;
 mod kernel;
 mod library;
 mod lsp;
+mod protocols;
 mod proving;
 mod relational;
 mod solvers;
@@ -28,6 +29,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("casl", casl::run),
     ("library", library::run),
     ("relational", relational::run),
+    ("protocols", protocols::run),
     ("csp", csp::run),
     ("utp", utp::run),
     ("acp", acp::run),

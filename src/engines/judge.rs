@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
+use crate::collections::IndexMap;
 use crate::kernel::{Exploration, Finding, Outcome, Theorem, Witness};
-use crate::logic::{Definition, Obligation, Symbol, Term, Theory};
+use crate::logic::{Definition, Obligation, Sort, Symbol, TableLiteral, Term, Theory, Var};
 
 /// Each call returns by about its `limit`, and by the end of the judge's budget.
 pub(crate) trait Judge {
@@ -28,6 +29,9 @@ pub(crate) trait Judge {
     /// Looks only for a checked counterexample. It may still come across a proof.
     fn refute(&mut self, obligation: &Obligation, limit: Duration) -> Outcome;
 
+    /// Has the kernel check a counterexample that an engine has found by itself.
+    fn confirm(&mut self, obligation: &Obligation, guess: &Guess, limit: Duration) -> Outcome;
+
     /// Asks whether the formula is true for some values of its free variables in some model, and
     /// for the values of `wanted` there. This is the cheap question for the inner loop of a search:
     /// the theory stays loaded between calls, and no induction is tried.
@@ -45,6 +49,17 @@ pub(crate) trait Judge {
         let outcome = self.settle(&obligation, self.time_limit());
         Finding { obligation, outcome }
     }
+}
+
+/// A structure and values, spelt with numbers, constructors, elements and literals. What is left out may be anything.
+#[derive(Clone)]
+pub(crate) struct Guess {
+    /// The number of elements of each loose sort.
+    pub sizes: IndexMap<Sort, usize>,
+    /// The values of symbols where the theory's equations give none.
+    pub symbols: Vec<(Symbol, TableLiteral)>,
+    /// For the variables of the goal's leading universal quantifiers.
+    pub values: Vec<(Var, Term)>,
 }
 
 /// Closed formulas `forall xs . body => head`, whose unknowns occur as conjuncts of the body or as the head.

@@ -8,6 +8,7 @@ mod first_order;
 #[cfg(forgeries)]
 mod forgeries;
 mod judge;
+mod quantified;
 mod relational;
 mod systems;
 mod utp;
@@ -22,7 +23,7 @@ pub(crate) use {
 };
 
 pub(crate) use first_order::Prover;
-pub(crate) use judge::{Consistency, HornProblem, Judge};
+pub(crate) use judge::{Consistency, Guess, HornProblem, Judge};
 
 use crate::claim::{Meaning, Reason, Verdict};
 use crate::kernel::Settlement;

@@ -24,15 +24,9 @@ pub(crate) fn bindings(encoded: &Encoded, goal: &Goal, values: &[(Var, Value)]) 
 fn functions(encoded: &Encoded, goal: &Goal, structure: &Structure) -> Vec<(Var, Term)> {
     let mut shower = Shower { encoded, structure, evaluator: structure.evaluator(FUEL), consulted: HashSet::default() };
     let value = |(var, symbol): &(Var, Symbol)| {
-        let mut rows = shower
-            .table(symbol)?
-            .rows
-            .into_iter()
-            .map(|(keys, entry)| (keys, Some(entry).filter(|entry| !entry.is_undefined())))
-            .collect_vec();
-        let otherwise = symbol.is_predicate().then(|| Term::truth(false));
-        rows.retain(|(_, entry)| *entry != otherwise);
-        Some((var.clone(), TableLiteral { rows, otherwise }.term(var.sort())))
+        let mut table = shower.listed(symbol).or_else(|| shower.tabulated(symbol))?;
+        table.rows.retain(|(_, entry)| *entry != table.otherwise);
+        Some((var.clone(), table.term(var.sort())))
     };
     goal.functions.iter().filter_map(value).collect()
 }
@@ -50,9 +44,16 @@ pub(crate) fn countermodel(
     let relevance = Relevance::new(encoded, goal, structure, &consulted, is_decided);
     let spelling = Spelling::of(encoded, structure);
     let mut model = Shower { encoded, structure, evaluator, consulted }.model();
+    let functions = functions(encoded, goal, structure);
+    let is_bound = |symbol: &Symbol| {
+        let mut own = goal.functions.iter().filter(|(_, own)| own == symbol || encoded.hosting.symbol(own) == symbol);
+        own.any(|(var, _)| functions.iter().any(|(bound, _)| bound == var))
+    };
+    model.tables.retain(|table| !is_bound(&table.symbol));
+    model.definitions.retain(|definition| !is_bound(&definition.symbol));
     model.terms_mut().for_each(|term| *term = spelling.apply(term));
     model.excerpt = Some(relevance.excerpt(&model).into());
-    let bindings = bindings(encoded, goal, values).into_iter().chain(functions(encoded, goal, structure));
+    let bindings = bindings(encoded, goal, values).into_iter().chain(functions);
     (bindings.map(|(var, value)| (var, spelling.apply(&value))).collect(), model)
 }
 
@@ -117,6 +118,25 @@ impl Shower<'_> {
     fn table(&mut self, symbol: &Symbol) -> Option<Table> {
         let parameters = symbol.fresh_parameters();
         Some(Table { symbol: symbol.clone(), rows: self.rows(&parameters, &symbol.on(&parameters))? })
+    }
+
+    fn listed(&mut self, symbol: &Symbol) -> Option<TableLiteral> {
+        let rows =
+            self.table(symbol)?.rows.into_iter().map(|(keys, entry)| (keys, (!entry.is_undefined()).then_some(entry)));
+        Some(TableLiteral { rows: rows.collect(), otherwise: symbol.is_predicate().then(|| Term::truth(false)) })
+    }
+
+    /// For one key of an infinite sort, if almost all entries are the same.
+    fn tabulated(&mut self, symbol: &Symbol) -> Option<TableLiteral> {
+        let (hosting, [sort]) = (&self.encoded.hosting, symbol.args()) else { return None };
+        let chosen = self.structure.chosen.get(hosting.symbol(symbol))?;
+        self.evaluator.refuel(FUEL);
+        let (mut rows, otherwise) = self.evaluator.tabulate(&chosen.body, &chosen.parameters[0]).ok()?;
+        let (vars, is_member) = hosting.bind(&[Var::fresh("x", sort.clone())]);
+        rows.retain(|(key, _)| self.evaluator.holds(&is_member, &[(vars[0].clone(), key.clone())]) == Ok(true));
+        let entry = |value: &Value| (*value != Value::Undefined).then(|| hosting.decode(value, symbol.result()));
+        let rows = rows.iter().map(|(key, value)| (vec![hosting.decode(key, sort)], entry(value)));
+        Some(TableLiteral { rows: rows.collect(), otherwise: entry(&otherwise) })
     }
 
     /// Where a subsort has elements of its own, which of the supersort's they are.

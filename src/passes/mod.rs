@@ -13,12 +13,15 @@ pub(crate) mod flat;
 pub(crate) mod functions;
 pub(crate) mod goals;
 pub(crate) mod induction;
+pub(crate) mod inlining;
 pub(crate) mod instances;
 pub(crate) mod partiality;
 pub(crate) mod premises;
 mod problem;
 pub(crate) mod ranks;
 mod relevance;
+#[cfg(test)]
+mod second_order;
 mod spelling;
 pub(crate) mod subsorts;
 pub(crate) mod totality;

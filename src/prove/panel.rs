@@ -7,7 +7,7 @@ use super::{Attempt, Log, Member, Question, Settings};
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::collections::IndexMap;
-use crate::engines::{Consistency, HornProblem, Judge, Prover};
+use crate::engines::{Consistency, Guess, HornProblem, Judge, Prover};
 use crate::kernel::certificate::Argument;
 use crate::kernel::rules::solver;
 use crate::kernel::{Exploration, Lemmas, Outcome};
@@ -240,6 +240,10 @@ impl Judge for Panel<'_> {
 
     fn refute(&mut self, obligation: &Obligation, limit: Duration) -> Outcome {
         self.ask(Question::Refute, obligation, limit)
+    }
+
+    fn confirm(&mut self, obligation: &Obligation, guess: &Guess, limit: Duration) -> Outcome {
+        self.search.confirm(obligation, guess, limit)
     }
 
     fn explore(&mut self, theory: &Arc<Theory>, formula: &Term, wanted: &[Term], limit: Duration) -> Exploration {

@@ -17,6 +17,7 @@ use crate::budget::Budget;
 use crate::claim::Reason;
 use crate::collections::HashMap;
 use crate::logic::{Term, Var};
+use crate::passes::inlining::inlined;
 use crate::passes::partiality::{Total, Vocabulary};
 use crate::passes::{Fact, Origin, Problem, ProofsOnly};
 
@@ -39,6 +40,8 @@ pub(crate) enum Style {
     Standalone,
     /// Instances from candidate models alone.
     ModelBased,
+    /// With definitions inlined, and instances from candidate models. An even seed adds Z3's own triggers.
+    Inlining { seed: u32 },
 }
 
 /// A style, and an amount of Z3's work; it does about a million in a second.
@@ -196,15 +199,16 @@ impl<'p> Asker<'p> {
     }
 
     fn reply(&mut self, problem: &Problem<ProofsOnly>, effort: Effort) -> Result<Reply<usize>, Reason> {
-        let script = print::script(&problem.total(effort.is_directed()), &[]);
-        let key =
-            blake3::Hasher::new().update(script.text.as_bytes()).update(format!("{effort:?}").as_bytes()).finalize();
+        let total = problem.total(effort.is_directed());
+        let (total, spent) = if let Style::Inlining { .. } = effort.0 { inlined(total) } else { (total, Vec::new()) };
+        let (script, setting) = (print::script(&total, &[]), format!("{effort:?} {spent:?}"));
+        let key = blake3::Hasher::new().update(script.text.as_bytes()).update(setting.as_bytes()).finalize();
         if let Some(known) = self.known.get(&key) {
             return Ok(known.clone());
         }
         let started = Instant::now();
         let answer = self.converse(&script.text, effort, |session, answer| match answer {
-            Answer::Unsat => core(&session.ask("(get-unsat-core)")?, problem.facts.len()),
+            Answer::Unsat => core(&session.ask("(get-unsat-core)")?, problem.facts.len(), &spent),
             Answer::Sat => Ok(Reply::Satisfiable),
             Answer::Unknown => Ok(if gave_up(session)? { Reply::GaveUp } else { Reply::OutOfWork }),
         })?;
@@ -336,10 +340,11 @@ impl Effort {
     }
 
     fn options(self, time: Duration) -> String {
-        let (mbqi, ematching) = (!self.is_directed(), self.0 != Style::ModelBased);
+        let seed = if let Style::Inlining { seed } = self.0 { seed } else { 0 };
+        let (mbqi, ematching) = (!self.is_directed(), self.0 != Style::ModelBased && seed % 2 == 0);
         let (eager, lazy) = if self.0 == Style::Computing { (200, 200) } else { (10, 20) };
         format!(
-            "(set-option :smt.mbqi {mbqi})(set-option :smt.ematching {ematching})\
+            "(set-option :smt.random_seed {seed})(set-option :smt.mbqi {mbqi})(set-option :smt.ematching {ematching})\
              (set-option :smt.qi.eager_threshold {eager}.0)(set-option :smt.qi.lazy_threshold {lazy}.0)\
              (set-option :rlimit {})(set-option :timeout {})\n",
             self.1.min(u64::from(u32::MAX)),
@@ -353,9 +358,10 @@ fn gave_up(session: &mut Session) -> Result<bool, Failure> {
     Ok(session.ask("(get-info :reason-unknown)")?.to_string().contains("(incomplete "))
 }
 
-fn core(reply: &Sexp, facts: usize) -> Result<Reply<usize>, Failure> {
+/// The facts that were `spent` before Z3 saw the problem count as used.
+fn core(reply: &Sexp, facts: usize, spent: &[usize]) -> Result<Reply<usize>, Failure> {
     let unexpected = || Failure::Unexpected(reply.to_string());
-    let (mut used, mut needs_goal) = (Vec::new(), false);
+    let (mut used, mut needs_goal) = (spent.to_vec(), false);
     for name in reply.list().ok_or_else(unexpected)?.iter().map(Sexp::atom) {
         match name.ok_or_else(unexpected)? {
             print::GOAL => needs_goal = true,

@@ -18,5 +18,6 @@ mod proving;
 mod relational;
 mod rewriting;
 mod support;
+mod tables;
 mod tutorial;
 mod utp;

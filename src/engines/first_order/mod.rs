@@ -4,6 +4,8 @@ mod candidates;
 mod clashes;
 mod code;
 mod completion;
+mod fragment;
+mod guessed;
 mod horn;
 mod induct;
 mod lemmas;
@@ -26,11 +28,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use plan::{Aim, BRIEF_CONSISTENCY, PLAN, Plan};
+use plan::{Aim, BRIEF_CONSISTENCY, PLAN, Plan, RELATIONS};
 use prepared::Prepared;
 use strategy::{Attempt, Found};
 
-use super::{Consistency, HornProblem, Judge};
+use super::{Consistency, Guess, HornProblem, Judge};
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::kernel::certificate::Certificate;
@@ -140,9 +142,10 @@ impl<'p> Prover<'p> {
     fn run(&mut self, obligation: &Obligation, limit: Duration, aim: Aim) -> Outcome {
         let mut run = || {
             let (task, prepared) = self.begin(obligation, limit)?;
+            let plan = if fragment::is_relational(&prepared, task.goal()) { RELATIONS } else { PLAN };
             let mut attempt =
                 Attempt::new(&mut self.asker, &prepared, task.goal(), Some(&task), &self.lemmas, &mut self.log);
-            let found = attempt.run(PLAN, aim)?;
+            let found = attempt.run(plan, aim)?;
             self.conclude(&task, found)
         };
         run().unwrap_or_else(Outcome::Open)
@@ -187,6 +190,19 @@ impl Judge for Prover<'_> {
 
     fn refute(&mut self, obligation: &Obligation, limit: Duration) -> Outcome {
         self.run(obligation, limit, Aim::Counterexample)
+    }
+
+    fn confirm(&mut self, obligation: &Obligation, guess: &Guess, limit: Duration) -> Outcome {
+        let mut run = || {
+            let (task, prepared) = self.begin(obligation, limit)?;
+            let with_tables = task.with_tables();
+            let (prepared, task) = prepared.with_tables().zip(with_tables.as_ref()).unwrap_or((&prepared, &task));
+            let unconfirmed = || Reason::from(kernel::Rejection::Unconfirmed);
+            let mut instance = guessed::instance(prepared, task.goal(), guess).ok_or_else(unconfirmed)?;
+            models::complete(prepared, &task.goal().formula, &mut instance.structure);
+            models::countermodel(&mut self.asker, prepared, task, &instance)?.ok_or_else(unconfirmed)
+        };
+        run().map_or_else(Outcome::Open, Outcome::Refuted)
     }
 
     fn explore(&mut self, theory: &Arc<Theory>, formula: &Term, wanted: &[Term], limit: Duration) -> Exploration {

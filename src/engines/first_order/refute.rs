@@ -162,7 +162,11 @@ impl<'a> Refuter<'a> {
                 continue;
             }
             match self.search.run(asker, Some(*size), Effort(Style::Searching, work))? {
-                Found::Instance(instance) => {
+                Found::Instance(mut instance) => {
+                    if !self.prepared.tables().is_empty() {
+                        models::complete(self.prepared, &self.goal.formula, &mut instance.structure);
+                        *instance = self.shrunk(asker, instance.structure, instance.bindings);
+                    }
                     if let Some(witness) = self.confirm(asker, *instance)? {
                         return Ok(Some(witness));
                     }

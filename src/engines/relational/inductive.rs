@@ -83,6 +83,16 @@ impl<'a> Induction<'a> {
         Ok(proof.with_note(note).with_notes(idle::warnings(&claim.side, conjuncts, judge)))
     }
 
+    /// The first premise of the conjuncts that has no proof so far.
+    pub(super) fn first_unproved(&self, conjuncts: &[Term]) -> Option<Obligation> {
+        let is_proved = |goal: Term| {
+            goal.as_truth() == Some(true) || self.answers.get(&goal.canonical()).is_some_and(Outcome::is_proved)
+        };
+        let premise =
+            self.claim.premises(conjuncts).into_iter().find(|premise| !is_proved(premise.trace.impossibility()))?;
+        Some(premise.trace.denial(&premise.name, self.claim.theory()))
+    }
+
     /// Adds to what is known the largest part of the candidates that is inductive with it, as Houdini does.
     pub(super) fn learn(&mut self, candidates: impl IntoIterator<Item = Term>, judge: &mut dyn Judge) {
         let mut conjuncts = self.known.iter().cloned().chain(candidates).unique().collect_vec();

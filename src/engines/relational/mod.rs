@@ -11,6 +11,7 @@ mod conditions;
 mod guess;
 mod idle;
 mod inductive;
+mod instances;
 mod internal;
 mod narrate;
 mod safety;

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::bounded::Bounded;
 use super::inductive::{Induction, Patience};
+use super::instances::Instances;
 use crate::claim::Reason;
 use crate::engines::systems::{Inference, Inquiry, within_share};
 use crate::engines::{Judge, within_limit};
@@ -54,9 +55,19 @@ pub(super) fn settle(claim: &Arc<Safety>, judge: &mut dyn Judge) -> Settlement {
 impl Strategy<'_> {
     fn search(&mut self, judge: &mut dyn Judge) -> Progress {
         within_share(judge, MINOR, |judge| self.as_given(Patience::Guess, judge))?;
+        let instances = Instances::new(self.claim);
+        // Linear relations settle most claims about a few numbers, and say nothing of tables.
+        let has_tables = instances.has_tables();
+        if has_tables {
+            ends(instances.search(MOST, &mut self.induction, judge))?;
+            ends(instances.shortest_run(MINOR, judge))?;
+        }
         self.find_run(SHORT_RUNS, GLANCE, judge)?;
         within_share(judge, MINOR, |judge| self.with_candidates(Vec::new(), judge))?;
         self.infer(Inference::Simple, MINOR, judge)?;
+        if !has_tables {
+            ends(instances.search(MINOR, &mut self.induction, judge))?;
+        }
         self.find_run(LONG_RUNS, GLANCE, judge)?;
         self.infer(Inference::Rich, MINOR, judge)?;
         self.infer(Inference::Horn, MINOR, judge)?;

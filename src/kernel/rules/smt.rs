@@ -32,7 +32,12 @@ pub(super) fn close(
     let few = all_cited.iter().filter(is_needed).cloned().collect_vec();
     let generous = Effort(effort.0, effort.1.saturating_mul(LEEWAY));
     // Facts outside a core can still supply the terms that trigger those in it.
-    let attempts = [(few, generous), (relevant, generous), (all_cited, Effort(Style::Standalone, generous.1))];
+    let attempts = [
+        (few, generous),
+        (relevant, generous),
+        (flat.facts.clone(), generous),
+        (all_cited, Effort(Style::Standalone, generous.1)),
+    ];
     for (facts, effort) in attempts {
         if let Reply::Proved { used, .. } =
             asker.prove(&Problem::from_facts(&flat.vocabulary, facts, goal.clone()), effort)?

@@ -6,9 +6,10 @@ use super::Claims;
 use crate::budget::Budget;
 use crate::claim::{HasModel, Meaning, Reason, Thoroughness, Verdict};
 use crate::kernel::certificate::{Argument, Candidate, Equation, Lemma, Pass, Placeholders, Proof, Scheme, Transfer};
+use crate::kernel::rules::countermodel::Examination;
 use crate::kernel::rules::{connectives, consistency, exploration, solver, transfer, truth};
 use crate::kernel::{Checked, Exploration, Finding, Lemmas, Outcome, Rejection, Settlement, Stage, Task, check};
-use crate::logic::{Builtin, Obligation, Sort, Symbol, Term, Value, Var};
+use crate::logic::{Builtin, Obligation, Sort, Symbol, TableLiteral, Term, Value, Var};
 use crate::passes::instances::Instance;
 use crate::passes::partiality::Vocabulary;
 use crate::passes::{Origin, Problem};
@@ -335,4 +336,25 @@ fn a_search_cannot_change_what_a_fact_says() {
     let problem = Problem::from_facts(&all_total, flat.facts.clone(), bench.formula().clone());
     assert!(problem.total(true).facts.contains(&Term::truth(false)));
     bench.rejects(bench.z3());
+}
+
+#[test]
+fn a_table_is_checked_like_any_other_value() {
+    let sets = "Int then generated type S ::= none | add(S; Nat) pred has : S * Nat forall s : S; x, y : Nat
+        . not has(none, x) . has(add(s, x), y) <=> x = y \\/ has(s, y)";
+    let bench = Bench::new(sets, "forall s : S . s = none");
+    let (task, has, pool) = (bench.task.with_tables().unwrap(), bench.symbol("has"), Pool::z3());
+    let begins = |key: i32, otherwise: bool, definitions: Vec<Equation>| {
+        let rows = vec![(vec![Term::int(key)], Some(Term::truth(!otherwise)))];
+        let values = vec![TableLiteral { rows, otherwise: Some(Term::truth(otherwise)) }.term(&has.args()[0])];
+        Examination::begin(&asker(&pool), &task, Candidate { sizes: Vec::new(), definitions, values }).is_ok()
+    };
+    assert!(begins(1, false, Vec::new()));
+    assert!(!begins(-1, false, Vec::new()), "a member is no natural number");
+    assert!(!begins(1, true, Vec::new()), "the set is infinite");
+    let lookup = task.stage().hosting.symbol(&has);
+    let redefined = Equation { head: lookup.on(&lookup.fresh_parameters()), body: Term::truth(true) };
+    assert!(!begins(1, false, vec![redefined]), "the lookup has a second meaning");
+    let plain = Bench::new("pred p : ()", ". p");
+    plain.rejects(Argument::Tables(plain.task.stage().certificate(Argument::Values(Vec::new(), None)).into()));
 }

@@ -1,7 +1,7 @@
 //! Removes variables of function sorts from a goal.
 //!
 //! A universal one becomes a fresh symbol, and an existential one is solved for. That keeps proofs and countermodels.
-//! Where there is no solution, only the goal's own functions are tried as witnesses, which keeps proofs only. The
+//! Where there is no solution, only constant functions and the goal's own are tried as witnesses, which keeps proofs only. The
 //! theory then gets an opaque axiom, so that nothing is refuted.
 
 mod solve;
@@ -14,6 +14,8 @@ use itertools::Itertools;
 
 use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Axiom, Opaque, Quantified, Quantifier, Role, Sentence, Sort, Symbol, Term, TermKind, Theory, Var};
+
+pub(crate) use solve::normal_form as solved;
 
 const CHOICE: &str = "a choice of a function that is not defined key by key";
 const MOST_WITNESSES: usize = 8;
@@ -119,9 +121,19 @@ impl Elimination {
                 instance(&self.declare(function, chosen), chosen)
             } else {
                 self.is_exact = false;
-                let most = if functions.len() == 1 { MOST_WITNESSES } else { 2 };
-                let known = self.symbols.iter().filter(|(var, _)| var.sort() == function.sort()).take(most);
-                let instances = known.map(|(_, symbol)| instance(symbol, &[]));
+                let known = self.symbols.iter().filter(|(var, _)| var.sort() == function.sort());
+                let known = known
+                    .take(if functions.len() == 1 { MOST_WITNESSES } else { 1 })
+                    .map(|(_, symbol)| instance(symbol, &[]));
+                let (choice, entry) = solve::any_entry(function);
+                let constant =
+                    replace_calls(&body, &|var, keys| (var == function).then(|| strictly(keys, entry.clone())));
+                let instances = known.chain([Term::quantified(Quantified {
+                    quantifier,
+                    vars: choice,
+                    body: constant,
+                    triggers: Vec::new(),
+                })]);
                 if positive { Term::or(instances) } else { Term::and(instances) }
             };
         }
@@ -160,6 +172,12 @@ fn replace_calls(term: &Term, replacement: &dyn Fn(&Var, &[Term]) -> Option<Term
         result
     }
     walk(term, replacement, &mut HashMap::default())
+}
+
+/// The value, unless one of the keys is undefined.
+fn strictly(keys: &[Term], value: Term) -> Term {
+    let otherwise = nothing(value.sort());
+    Term::if_then_else(Term::and(keys.iter().cloned().map(Term::defined)), value, otherwise)
 }
 
 /// What a strict symbol with this result gives for an undefined argument.

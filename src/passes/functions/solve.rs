@@ -10,7 +10,7 @@ use crate::logic::{PartialVar, Quantifier, Signature, Sort, Term, TermKind, Tota
 const MOST_SPLITS: usize = 400;
 
 /// The term in which functions are only applied, and are bound only where no solution was found.
-pub(super) fn normal_form(signature: &Signature, term: &Term) -> Term {
+pub(crate) fn normal_form(signature: &Signature, term: &Term) -> Term {
     Solver { signature, splits: MOST_SPLITS, done: HashMap::default() }.normal(term)
 }
 
@@ -229,7 +229,7 @@ fn disjuncts(formula: &Term) -> Vec<Term> {
 }
 
 /// Variables, and a term over them that can be any entry of the function.
-fn any_entry(function: &Var) -> (Vec<Var>, Term) {
+pub(super) fn any_entry(function: &Var) -> (Vec<Var>, Term) {
     let function = function.sort().as_function().expect("only functions have entries");
     let entry = PartialVar::fresh("entry", function.result.clone());
     match function.totality {

@@ -1,1 +1,71 @@
+use fastrand::Rng;
 
+use super::*;
+use crate::logic::Totality;
+use crate::passes::second_order::{Generator, Interpretation, element, function_sorts, tables};
+
+fn theory() -> Theory {
+    let mut theory = Theory::default();
+    theory.signature.add_sort(&element());
+    theory
+}
+
+/// A formula, and the variables that may be free in it.
+fn random(seed: u64) -> (Term, Vec<Var>) {
+    let mut rng = Rng::with_seed(seed);
+    let scope = vec![Var::new("x", element()), Var::new("f", function_sorts()[rng.usize(..3)].clone())];
+    (Generator { rng, scope: scope.clone(), binds_functions: true }.formula(3), scope)
+}
+
+fn binds_a_function(term: &Term) -> bool {
+    term.subterms().any(|part| matches!(part.kind(), TermKind::Quantified(inner) if inner.vars.iter().any(is_function)))
+}
+
+#[test]
+fn solving_for_functions_keeps_the_truth_of_a_formula() {
+    let mut solved_in_full = 0;
+    for seed in 0..1500 {
+        let (formula, free) = random(seed);
+        let result = solved(&theory().signature, &formula);
+        solved_in_full += usize::from(binds_a_function(&formula) && !binds_a_function(&result));
+        for each in Interpretation::default().extensions(&free) {
+            assert_eq!(each.holds(&formula), each.holds(&result), "seed {seed}: {formula}\nbecame {result}");
+        }
+    }
+    assert!(solved_in_full > 200, "{solved_in_full}");
+}
+
+#[test]
+fn a_goal_without_functions_is_valid_only_if_its_source_is_and_unless_it_is_marked_conversely() {
+    let (mut exact, mut weakened) = (0, 0);
+    for seed in 0..1500 {
+        let ((formula, free), mut elimination) = (random(seed), Elimination::new(&theory()));
+        let Ok(goal) = elimination.goal(&formula) else { continue };
+        let (theory, _) = elimination.finish();
+        let symbols = theory.signature.symbols().filter(|(symbol, _)| goal.symbols().contains(*symbol)).collect_vec();
+        if symbols.iter().map(|(symbol, _)| 1 << symbol.args().len()).sum::<usize>() > 6 {
+            continue;
+        }
+        let meanings = |(symbol, totality): &(&Symbol, Totality)| {
+            tables(symbol.args().len(), *totality).into_iter().map(|table| ((*symbol).clone(), table)).collect_vec()
+        };
+        let mut all = symbols.iter().map(meanings).multi_cartesian_product();
+        let after = all.all(|symbols| Interpretation { symbols, vars: Vec::new() }.holds(&goal.closed()));
+        let before = Interpretation::default().holds(&Term::forall(free, formula.clone()));
+        let is_exact = theory.axioms.is_empty();
+        assert!(before == after || (before && !is_exact), "seed {seed}: {formula}\nbecame {goal}");
+        *(if is_exact { &mut exact } else { &mut weakened }) += 1;
+    }
+    assert!(exact > 500 && weakened > 20, "{exact}, {weakened}");
+}
+
+#[test]
+fn a_law_that_looks_at_two_entries_is_not_solved_entry_by_entry() {
+    let (function, [x, y]) =
+        (Var::new("f", function_sorts()[1].clone()), ["x", "y"].map(|name| Var::new(name, element())));
+    let at = |key: &Var| function.term().at(vec![key.term()]);
+    let injective = Term::forall(vec![x.clone(), y.clone()], at(&x).equals(at(&y)).implies(x.term().equals(y.term())));
+    let mut elimination = Elimination::new(&theory());
+    elimination.goal(&Term::exists(vec![function.clone()], injective)).unwrap();
+    assert!(matches!(elimination.finish().0.axioms[..], [Axiom { sentence: Sentence::Opaque(_), .. }]));
+}

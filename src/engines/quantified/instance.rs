@@ -1,0 +1,224 @@
+//! A system in one small instance: the states that it is seen to reach, and questions about its single steps.
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::Problem;
+use super::atoms::Vocabulary;
+use super::cube::{Cube, Layout, Sample};
+use super::gates::{Bit, LANES, Lanes, Signals};
+use super::ground::{Grounder, Scope};
+use super::sat::Sat;
+use super::simulate::Plan;
+use super::step::Step;
+use super::universe::Sizes;
+use crate::budget::{Budget, Limit};
+use crate::collections::HashMap;
+
+/// How many initial states are asked for. The lanes repeat them.
+const STARTS: usize = 128;
+/// A run is looked at this many times.
+const SNAPSHOTS: usize = 8;
+
+/// A value for each input of the data and of the state.
+pub(super) type State = Vec<bool>;
+
+pub(super) struct Instance<'a> {
+    pub layout: Layout,
+    pub samples: Vec<Sample>,
+    grounder: Grounder<'a>,
+    vocabulary: &'a Vocabulary,
+    sat: Sat,
+    /// The state's variables with their values: before a step, and after each.
+    scopes: Vec<Scope>,
+    is_initial: Bit,
+    /// For each transition, a bit that implies its laws.
+    takes: Vec<Bit>,
+    plans: Vec<Plan>,
+    /// The bits of the data, and from `first_of_state` on those of the state.
+    inputs: Vec<Bit>,
+    first_of_state: usize,
+    /// For each scope and atom, its value at each list of elements.
+    atoms: HashMap<(usize, usize), Vec<Bit>>,
+    cubes: HashMap<(usize, Cube), Bit>,
+    observed: Observed,
+    fault: Observed,
+    signals: Signals,
+    starts: Vec<Lanes>,
+}
+
+/// Bits of the present state, with the gates that they need.
+struct Observed {
+    bits: Vec<Bit>,
+    cone: Vec<usize>,
+}
+
+/// How the question whether a step can lead into a cube has ended.
+pub(super) enum Entry {
+    /// The positions of the lemmas that rule it out.
+    Impossible(Vec<usize>),
+    Possible {
+        before: State,
+        after: State,
+    },
+}
+
+impl<'a> Instance<'a> {
+    /// `None` if the instance cannot hold the system, or has no initial state.
+    pub(super) fn new(problem: &'a Problem, vocabulary: &'a Vocabulary, sizes: Sizes, budget: &Budget) -> Option<Self> {
+        let mut grounder = Grounder::new(&problem.data, sizes, budget);
+        let mut now = problem.unknown_state(&mut grounder)?;
+        let state_cells = std::mem::take(&mut grounder.cells);
+        let is_initial = grounder.formula(&problem.initial, &mut now)?;
+        let steps: Vec<Step> =
+            problem.transitions.iter().map(|each| Step::new(&mut grounder, each, &now)).collect::<Option<_>>()?;
+        let foresight = steps
+            .iter()
+            .zip(&problem.transitions)
+            .map(|(step, each)| step.foresight(&mut grounder, each, &now))
+            .collect_vec();
+        let tables =
+            vocabulary.atoms.iter().map(|atom| atom.table(&mut grounder, &mut now)).collect::<Option<Vec<_>>>()?;
+        let layout = Layout::new(vocabulary, &mut grounder.universe)?;
+        let fault = grounder.formula(&problem.fault(), &mut now)?;
+        let axioms = grounder.axioms();
+        let takes = steps.iter().map(|_| grounder.gates.cell(2)[1]).collect_vec();
+        let (gates, [mut sat, mut random]) = (&grounder.gates, [None, Some(1)].map(Sat::new));
+        for solver in [&mut sat, &mut random] {
+            [&state_cells, &grounder.fixed_cells].iter().for_each(|cells| solver.require_cells(gates, cells));
+            axioms.iter().for_each(|axiom| solver.require(gates, &[*axiom]));
+        }
+        for (step, takes) in steps.iter().zip(&takes) {
+            [&step.chosen, &step.changed].iter().for_each(|cells| sat.require_cells(gates, cells));
+            step.laws.iter().for_each(|law| sat.require(gates, &[!*takes, *law]));
+        }
+        let mut inputs = grounder.fixed_cells.concat();
+        let first_of_state = inputs.len();
+        now.iter().for_each(|(_, value)| value.bits(&mut inputs));
+        let mut starts = vec![Lanes::NONE; inputs.len()];
+        for start in 0..STARTS {
+            random.is_possible(gates, &[is_initial], budget).ok()?.then_some(())?;
+            for (_, lanes) in inputs.iter().zip(&mut starts).filter(|(bit, _)| random.holds(gates, **bit)) {
+                (start..LANES).step_by(STARTS).for_each(|lane| lanes.set(lane));
+            }
+        }
+        let observed = |bits: Vec<Bit>| Observed { cone: gates.cone(bits.iter().copied(), 0), bits };
+        let after = |step: &Step| problem.state.iter().cloned().zip(step.after.clone()).collect();
+        Some(Self {
+            plans: steps.iter().zip(&foresight).map(|(step, foresight)| Plan::new(gates, step, foresight)).collect(),
+            scopes: [now].into_iter().chain(steps.iter().map(after)).collect(),
+            observed: observed(tables.concat()),
+            fault: observed(vec![fault]),
+            atoms: tables.into_iter().enumerate().map(|(atom, table)| ((0, atom), table)).collect(),
+            signals: Signals::new(gates),
+            samples: Vec::new(),
+            cubes: HashMap::default(),
+            layout,
+            grounder,
+            vocabulary,
+            sat,
+            is_initial,
+            takes,
+            inputs,
+            first_of_state,
+            starts,
+        })
+    }
+
+    pub(super) fn sizes(&self) -> &Sizes {
+        &self.grounder.universe.sizes
+    }
+
+    fn load(&mut self, state: Option<&State>) {
+        for (at, input) in self.inputs.iter().enumerate() {
+            self.signals.set(*input, state.map_or(self.starts[at], |state| Lanes::everywhere(state[at])));
+        }
+    }
+
+    fn snapshot(&mut self) -> Sample {
+        self.signals.compute(&self.grounder.gates, &self.observed.cone);
+        self.observed.bits.iter().map(|bit| self.signals.get(*bit)).collect()
+    }
+
+    /// The atoms of one state, in every lane.
+    pub(super) fn observe(&mut self, state: &State) -> Sample {
+        self.load(Some(state));
+        self.snapshot()
+    }
+
+    /// Samples of random runs from the state or from the initial ones, or else the transitions of one that meets a fault.
+    pub(super) fn simulate(
+        &mut self,
+        from: Option<&State>,
+        length: usize,
+        rng: &mut Rng,
+    ) -> Result<Vec<Sample>, Vec<usize>> {
+        self.load(from);
+        let (mut samples, mut history) = (vec![self.snapshot()], Vec::<(usize, Lanes)>::new());
+        // In each run other transitions are rare, since one that is always possible can shut out the rest.
+        let rarities = self.plans.iter().map(|_| rng.choice([1, 1, 1, 2, 3, 4]).unwrap_or(1)).collect_vec();
+        for done in 0..=length {
+            self.signals.compute(&self.grounder.gates, &self.fault.cone);
+            if let Some(lane) = self.signals.get(self.fault.bits[0]).first() {
+                return Err(history.iter().filter(|(_, moved)| moved.get(lane)).map(|(index, _)| *index).collect());
+            }
+            if done > 0 && rng.usize(..length) < SNAPSHOTS {
+                samples.push(self.snapshot());
+            }
+            let Some(index) = rng.choice(0..self.plans.len()) else { break };
+            let lanes = (0..rarities[index]).fold(Lanes::ALL, |lanes, _| lanes.and(Lanes::random(rng)));
+            let state = &self.inputs[self.first_of_state..];
+            history.push((index, self.plans[index].run(&self.grounder.gates, &mut self.signals, state, lanes, rng)));
+        }
+        Ok(samples)
+    }
+
+    /// That the state of a scope is in the cube.
+    fn bit(&mut self, scope: usize, cube: &Cube) -> Result<Bit, Limit> {
+        if let Some(known) = self.cubes.get(&(scope, cube.clone())) {
+            return Ok(*known);
+        }
+        for atom in cube.literals.iter().map(|literal| literal.atom) {
+            if !self.atoms.contains_key(&(scope, atom)) {
+                let table = self.vocabulary.atoms[atom].table(&mut self.grounder, &mut self.scopes[scope]);
+                self.atoms.insert((scope, atom), table.ok_or(Limit::Time)?);
+            }
+        }
+        let bit = cube.encode(&self.layout, |atom| &self.atoms[&(scope, atom)], &mut self.grounder.gates);
+        self.cubes.insert((scope, cube.clone()), bit);
+        Ok(bit)
+    }
+
+    fn state(&self, scope: usize) -> State {
+        let mut bits = self.inputs[..self.first_of_state].to_vec();
+        self.scopes[scope].iter().for_each(|(_, value)| value.bits(&mut bits));
+        bits.into_iter().map(|bit| self.sat.holds(&self.grounder.gates, bit)).collect()
+    }
+
+    pub(super) fn initial_state_in(&mut self, cube: &Cube, budget: &Budget) -> Result<Option<State>, Limit> {
+        self.grounder.budget = budget.clone();
+        let assumed = [self.is_initial, self.bit(0, cube)?];
+        Ok(self.sat.is_possible(&self.grounder.gates, &assumed, budget)?.then(|| self.state(0)))
+    }
+
+    /// Whether the transition leads into the cube from a state that is outside it and all the lemmas.
+    pub(super) fn entry(
+        &mut self,
+        transition: usize,
+        cube: &Cube,
+        lemmas: &[&Cube],
+        budget: &Budget,
+    ) -> Result<Entry, Limit> {
+        self.grounder.budget = budget.clone();
+        let (before, after) = (self.bit(0, cube)?, self.bit(transition + 1, cube)?);
+        if before == after {
+            return Ok(Entry::Impossible(Vec::new()));
+        }
+        let outside: Vec<Bit> = lemmas.iter().map(|lemma| self.bit(0, lemma).map(|bit| !bit)).try_collect()?;
+        let assumed = [&[self.takes[transition], after, !before], &outside[..]].concat();
+        Ok(match self.sat.is_possible(&self.grounder.gates, &assumed, budget)? {
+            true => Entry::Possible { before: self.state(0), after: self.state(transition + 1) },
+            false => Entry::Impossible(outside.iter().positions(|bit| self.sat.needed(*bit)).collect()),
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! Settles a safety claim by what its small instances suggest.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::bounded;
+use super::inductive::{Induction, Patience};
+use crate::engines::quantified::{Found, Problem, Run, Sizes};
+use crate::engines::systems::Inquiry;
+use crate::engines::{Guess, Judge};
+use crate::kernel::{Outcome, Rejection, Settlement};
+use crate::logic::Term;
+use crate::relational::Safety;
+
+/// The shares of the remaining time for finding out where an invariant fails, and for checking a run as it was found.
+const DIAGNOSIS: f64 = 0.1;
+const CONFIRMATION: f64 = 0.5;
+
+pub(super) struct Instances<'a> {
+    claim: &'a Arc<Safety>,
+    problem: Problem,
+}
+
+impl<'a> Instances<'a> {
+    pub(super) fn new(claim: &'a Arc<Safety>) -> Self {
+        let (goals, hints) = (claim.property.conjuncts(), claim.hint.as_ref().map_or(&[][..], Term::conjuncts));
+        let initial = claim.side.initial(&claim.side.now());
+        Self {
+            claim,
+            problem: Problem::new(claim.theory(), claim.state(), &initial, claim.transitions(), goals, hints),
+        }
+    }
+
+    pub(super) fn has_tables(&self) -> bool {
+        self.problem.has_tables()
+    }
+
+    /// The search has this share of the judge's time, and the check of what it finds has the rest.
+    pub(super) fn search(&self, share: f64, induction: &mut Induction, judge: &mut dyn Judge) -> Option<Settlement> {
+        let budget = judge.budget().share(share);
+        let accept = |conjuncts: &[Term]| match induction.prove(conjuncts, Patience::Guess, judge) {
+            ruling @ (Ok(_) | Err(Rejection::Invalid(_))) => ControlFlow::Break(Settlement::or_open(ruling)),
+            Err(_) => ControlFlow::Continue(failing_sizes(conjuncts, induction, judge)),
+        };
+        match self.problem.search(&budget, accept) {
+            Found::Accepted(settlement) => Some(settlement),
+            Found::Run(run) => self.refute(run, judge),
+            Found::Nothing => None,
+        }
+    }
+
+    pub(super) fn shortest_run(&self, share: f64, judge: &mut dyn Judge) -> Option<Settlement> {
+        self.refute(self.problem.shortest_run(&judge.budget().share(share))?, judge)
+    }
+
+    /// Where the instance is no model of the data, the same moves may do in one that is.
+    fn refute(&self, run: Run, judge: &mut dyn Judge) -> Option<Settlement> {
+        let (claim, trace) = (self.claim, self.claim.trace(&run.moves)?);
+        let steps = trace.parameters.iter().interleave(&trace.states[1..]).flatten();
+        let values =
+            trace.states[0].iter().chain(steps).cloned().zip(run.start.into_iter().chain(run.choices.concat()));
+        let (guess, limit) =
+            (Guess { values: values.collect_vec(), ..run.data }, judge.budget().share(CONFIRMATION).remaining());
+        match judge.confirm(&trace.denial("Run", claim.theory()), &guess, limit) {
+            Outcome::Refuted(witness) => Some(bounded::refutation(claim, &trace, witness)),
+            _ => bounded::refute(claim, &run.moves, &mut Inquiry::new(judge, claim.theory(), CONFIRMATION)),
+        }
+    }
+}
+
+fn failing_sizes(conjuncts: &[Term], induction: &mut Induction, judge: &mut dyn Judge) -> Option<Sizes> {
+    let premise = induction.first_unproved(conjuncts)?;
+    let Outcome::Refuted(witness) = judge.refute(&premise, judge.budget().share(DIAGNOSIS).remaining()) else {
+        return None;
+    };
+    Some(witness.model()?.carriers.iter().map(|(sort, values)| (sort.clone(), values.len())).collect())
+}
