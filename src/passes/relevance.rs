@@ -45,14 +45,12 @@ impl<'a> Relevance<'a> {
         let matters = |symbol: &Symbol| self.symbols.contains(hosting.symbol(symbol));
         let sorts = self.sorts(theory.signature.symbols().map(|(symbol, _)| symbol).filter(|symbol| matters(symbol)));
         let is_embedding = |symbol: &Symbol| !theory.signature.has_symbol(symbol);
-        let is_variable = |symbol: &Symbol| self.goal.functions.iter().any(|(_, own)| own == symbol);
         let mut excerpt = model.clone();
         excerpt.carriers.retain(|(sort, _)| sorts.contains(sort));
         excerpt.definitions.retain(|definition| matters(&definition.symbol));
         excerpt.tables.retain(|table| match is_embedding(&table.symbol) {
             true => table.symbol.sorts().all(|sort| sorts.contains(sort)),
-            // The table of a function variable is shown as its value.
-            false => matters(&table.symbol) && !is_variable(&table.symbol) && !table.only_spells_its_value(),
+            false => matters(&table.symbol) && !table.only_spells_its_value(),
         });
         excerpt
     }
