@@ -16,6 +16,7 @@ use crate::logic::{Datatypes, Obligation, Sort, Term, Var};
 use crate::notation::{Basic, Context};
 use crate::structure::{Goals, Part, Spec};
 use crate::syntax::{Diagnostic, Span, Spanned};
+use crate::transition::Measure;
 
 type Checked<T> = Result<T, Diagnostic>;
 
@@ -199,10 +200,12 @@ impl Checker<'_> {
         let term = self.elaborator(&[]).term(written, None)?;
         let int = Sort::int();
         let term = if self.spec.signature().is_subsort(term.sort(), &int) { term.embed(&int) } else { term };
-        if !term.sort().is_numeric() && !Datatypes::of(&self.spec.theory()).contains(term.sort()) {
+        let theory = self.spec.theory();
+        let falls = || Measure(term.clone()).falls_to(&Var::fresh("next", term.sort().clone()).term(), &theory);
+        if !Datatypes::of(&theory).contains(term.sort()) && falls().as_truth() == Some(false) {
             let error =
                 Diagnostic::error(format!("a variant of sort {} has no order to fall in", term.sort()), written.span);
-            return Err(error.with_help("give an integer, or a value of a free type"));
+            return Err(error.with_help("give an integer, a value of a free type, or a finite set or map"));
         }
         self.data_type.unprimed(term, written.span)
     }
