@@ -2,6 +2,8 @@
 //!
 //! The rules, the search for a run and the decision for finite state differ only in the set.
 
+use std::mem::{Discriminant, discriminant};
+
 use itertools::Itertools;
 
 use super::data_type::{refreshed, same, terms};
@@ -34,6 +36,9 @@ pub(crate) enum Observation {
     Finalises(Vec<Var>),
     CannotFinalise,
 }
+
+/// An observation without its data: its form, and its operation if it has one.
+pub(crate) type ObservationKind = (Discriminant<Observation>, Option<usize>);
 
 /// How to say "whichever outputs the concrete state offers" in first-order logic.
 #[derive(Clone, Copy)]
@@ -247,6 +252,13 @@ impl Knowledge<'_> {
 }
 
 impl Observation {
+    pub(crate) fn kind(&self) -> ObservationKind {
+        match self {
+            Self::Blocks(call) | Self::Aborts(call) | Self::Refuses(call) => (discriminant(self), Some(call.operation)),
+            _ => (discriminant(self), None),
+        }
+    }
+
     /// The variables whose values say what was observed.
     pub(crate) fn vars(&self) -> Vec<Var> {
         match self {

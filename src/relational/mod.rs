@@ -31,11 +31,11 @@ pub(crate) mod upward;
 
 pub(crate) use condition::{Condition, Rules};
 pub(crate) use data_type::{same, terms, written};
-pub(crate) use demand::{Knowledge, Observation};
+pub(crate) use demand::{Knowledge, Observation, ObservationKind};
 pub(crate) use internal::{CLOSURE_STEP, Role};
 pub(crate) use pair::{Direction, Pair, Semantics};
 pub(crate) use refinement::Refinement;
-pub(crate) use runs::{Move, Point, Runs, Schedule, Stage};
+pub(crate) use runs::{Move, Point, Runs, Schedule, Stage, Symptoms};
 pub(crate) use safety::{Premise, Safety, Trace};
 pub(crate) use side::{Bound, Bounds, Call, Evolution, Side};
 pub(crate) use states::States;

@@ -56,6 +56,9 @@ pub(crate) struct Stage {
     pub calls: Vec<Call>,
 }
 
+/// Each observation that a fault may be, with the formula that says it is.
+pub(crate) type Symptoms = Vec<(Observation, Term)>;
+
 /// The end of a run. Its variables are its own, so it is equal only to itself.
 #[derive(Clone)]
 pub(crate) struct Point<'a>(Rc<History<'a>>);
@@ -98,8 +101,7 @@ impl PartialEq for Point<'_> {
 impl<'a> Space for Runs<'a> {
     type State = Point<'a>;
     type Label = Stage;
-    /// `None` for a fault that joins all.
-    type Symptom = Option<Observation>;
+    type Symptom = Symptoms;
 
     fn theory(&self) -> &Arc<Theory> {
         self.pair.theory()
@@ -134,13 +136,15 @@ impl<'a> Space for Runs<'a> {
                 None => (Vec::new(), self.faults(history)),
             },
             Schedule::Any => {
-                let condition = Term::or(self.faults(history).into_iter().map(|fault| fault.condition));
-                if history.size.saturating_add(written_size(&condition, &mut HashMap::default())) > LARGEST_FORMULA {
+                let fault = joined(self.faults(history));
+                if history.size.saturating_add(written_size(&fault.condition, &mut HashMap::default()))
+                    > LARGEST_FORMULA
+                {
                     return Err(Cutoff::FormulaSize(LARGEST_FORMULA));
                 }
                 let visible = (0..data_type.operations.len()).map(Move::Visible);
                 let moves = visible.chain((0..data_type.internal.len()).map(Move::Internal));
-                (moves.collect(), vec![Fault { condition, symptom: None }])
+                (moves.collect(), vec![fault])
             }
         };
         pruner.budget().check()?;
@@ -157,8 +161,20 @@ fn step<'a>(guard: Term, label: Stage, mut history: History<'a>) -> Step<Point<'
     Step { choices, guard, label, target: Point(Rc::new(history)) }
 }
 
+/// One fault for all, in which a flag selects each.
+fn joined(faults: Vec<Fault<Symptoms>>) -> Fault<Symptoms> {
+    let (mut parts, mut symptom) = (Vec::new(), Symptoms::new());
+    for fault in faults.into_iter().filter(|fault| fault.condition.as_truth() != Some(false)) {
+        let flag = Var::fresh("fault", Sort::bool()).term();
+        parts.push(flag.clone().implies(fault.condition));
+        symptom.extend(fault.symptom.into_iter().map(|(observation, _)| (observation, flag.clone())));
+    }
+    parts.push(Term::or(symptom.iter().map(|(_, flag)| flag.clone())));
+    Fault { condition: Term::and(parts), symptom }
+}
+
 impl<'a> Runs<'a> {
-    fn faults(&self, history: &History) -> Vec<Fault<Option<Observation>>> {
+    fn faults(&self, history: &History) -> Vec<Fault<Symptoms>> {
         let (concrete, last) = (&self.pair.concrete, terms(&history.concrete));
         let mut endings =
             history.knowledge.as_ref().map_or(Vec::new(), |known| known.demands(self.pair, &last, self.probes));
@@ -173,7 +189,7 @@ impl<'a> Runs<'a> {
         }
         let fault = |Demand { observation, shown, matched }| Fault {
             condition: Term::and([shown, matched.negated()]),
-            symptom: Some(observation),
+            symptom: vec![(observation, Term::truth(true))],
         };
         endings.into_iter().map(fault).collect()
     }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::guess::{self, Vocabulary};
 use super::internal::Sides;
 use super::simulation::{self, LONG_RUNS};
-use super::witness::Aim;
+use super::witness::{Aim, Hunt};
 use crate::claim::Reason;
 use crate::collections::HashSet;
 use crate::engines::Judge;
@@ -15,7 +15,7 @@ use crate::engines::systems::{Inquiry, Search, is_finite, within_share};
 use crate::kernel::rules::relational::{Comparison, Listing, Visit};
 use crate::kernel::{Checked, Rejection, Settlement};
 use crate::logic::{Term, Var};
-use crate::relational::Direction;
+use crate::relational::{Direction, Pair};
 
 /// Where a sort is infinite, only so many states are listed before a relation is guessed.
 const FEW_STATES: usize = 12;
@@ -23,6 +23,7 @@ const FEW_STATES: usize = 12;
 const SHORT_RUNS: usize = 7;
 
 /// The shares of the remaining time that a stage may have.
+const BLINK: f64 = 0.08;
 const GLANCE: f64 = 0.15;
 const MINOR: f64 = 0.3;
 const HALF: f64 = 0.5;
@@ -35,7 +36,7 @@ struct Strategy<'a, 'j> {
     inquiry: Inquiry<'j>,
     /// The listing and the search go on from where they have stopped.
     listing: Option<Listing<'a>>,
-    search: Search<Aim<'a>>,
+    search: Search<Hunt<'a>>,
     tried: HashSet<(Direction, Term)>,
     /// The limit that a stage has met.
     limit: Option<Reason>,
@@ -82,7 +83,9 @@ impl Strategy<'_, '_> {
             self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
         }
         self.guess(Vocabulary::Equations, &directions)?;
+        self.guess(Vocabulary::Pointwise, &[Direction::Downward])?;
         self.guess(Vocabulary::Comparisons, &directions)?;
+        self.distinguish(SHORT_RUNS, MINOR)?;
         self.list(usize::MAX, HALF)?;
         self.guess(Vocabulary::Cases, &directions)?;
         self.guess(Vocabulary::Horn, &[Direction::Downward])?;
@@ -156,8 +159,14 @@ impl Strategy<'_, '_> {
         if !self.tried.insert((direction, relation.clone())) {
             return ControlFlow::Continue(());
         }
+        // A relation that ignores a side's state is most often all that is left of a failed guess.
+        let Pair { abstract_side, concrete, .. } = self.comparison.pair();
+        let (states, vars) = ([abstract_side, concrete].map(|side| &side.data_type.state), relation.free_vars());
+        let is_idle = states.iter().all(|state| !state.is_empty())
+            && states.iter().any(|state| !state.iter().any(|var| vars.contains(var)));
+        let share = if is_idle && self.sides.claim.relation.as_ref() != Some(relation) { BLINK } else { MAJOR };
         let ruling =
-            within_share(self.inquiry.judge, MAJOR, |judge| simulation::prove(self.sides, direction, relation, judge));
+            within_share(self.inquiry.judge, share, |judge| simulation::prove(self.sides, direction, relation, judge));
         self.conclude(ruling)
     }
 }
