@@ -48,7 +48,7 @@ fn variants_closures_and_relations_are_guessed() {
          assert t_up : Tally to Batched upward nonblocking refusals via n = done + pending
          assert f_pending_forgotten : Tally to Batched downward blocking via n = done",
     ));
-    run.assert_as_named().assert_proved(&["batched", "unaided", "Tally.init"]);
+    run.assert_as_named().assert_proved(&["exclusive", "lively", "batched", "unaided", "Tally.init"]);
     assert_mentions(&run, "unaided", &["via n = done + pending", "variant for Batched: pending"]);
     assert_mentions(&run, "t_back", &["closure of Batched"]);
 }

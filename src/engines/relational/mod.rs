@@ -3,7 +3,7 @@
 //! `safety` takes turns at looking for an invariant (`inductive`) and for a run (`bounded`).
 //!
 //! `internal` learns what internal steps do. `simulation` then settles a given relation. Without one, `strategy` takes
-//! turns at listing states, at guessing a relation (`guess`) and at looking for a run (`witness`).
+//! turns at listing states, at guessing a relation (`guess`) and at looking for a run (`suggestions`, `witness`).
 
 mod bounded;
 mod changes;
@@ -17,6 +17,7 @@ mod narrate;
 mod safety;
 mod simulation;
 mod strategy;
+mod suggestions;
 mod witness;
 
 use std::sync::Arc;
