@@ -12,6 +12,10 @@ pub(super) fn told<'a>(names: &[Var], states: impl IntoIterator<Item = &'a [Var]
         let earlier = before.replace(state);
         let facts = names.iter().zip(state).enumerate().flat_map(|(index, (name, var))| {
             match (earlier.map(|earlier| witness.value(&earlier[index])), witness.value(var)) {
+                // A function that no table spells is defined in the model, under the name of its variable.
+                (_, None) if var.sort().as_function().is_some() && earlier.is_none_or(|it| it[index] != *var) => {
+                    vec![format!("{} = {}", name.name(), var.name())]
+                }
                 (Some(old), new) if old == new => Vec::new(),
                 (Some(Some(old)), Some(new)) if let Some(rows) = changed_rows(name, old, new) => rows,
                 (_, Some(value)) => vec![whole(name, value)],

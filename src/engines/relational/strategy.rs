@@ -84,7 +84,6 @@ impl Strategy<'_, '_> {
             self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
         }
         self.guess(Vocabulary::Equations, &directions)?;
-        self.guess(Vocabulary::Pointwise, &[Direction::Downward])?;
         self.guess(Vocabulary::Comparisons, &directions)?;
         self.distinguish(SHORT_RUNS, MINOR)?;
         self.list(usize::MAX, HALF)?;

@@ -47,9 +47,10 @@ fn traces_agree_with_the_subset_construction() {
         text += &claim(if is_wanted { "either" } else { "f_relation" }, &format!("downward traces via {same}"));
         text += &if is_wanted { String::new() } else { claim("f", "traces") };
     }
+    println!("{text}");
     let run = prove(&text);
     let mut unannounced = run.assert_as_named().names().into_iter().filter(|name| name.starts_with("either"));
-    assert!(unannounced.any(|name| run.verdict(name) == "proved"), "{text}");
+    assert!(unannounced.any(|name| run.verdict(name) == "proved"));
 }
 
 /// The concrete side has another operation, a narrower guard, or an internal step.
