@@ -4,9 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use itertools::Itertools;
-
-use super::data_type::{refreshed, terms};
+use super::pointwise::Law;
 use crate::logic::cases::pin;
 use crate::logic::{Term, TermKind, Var};
 
@@ -26,12 +24,14 @@ pub(super) struct Frame {
 
 impl Definitions {
     pub(super) fn of(invariant: &Term, state: &[Var]) -> Self {
-        let definition = |(part, (index, var)): (&Term, (usize, &Var))| {
-            let plain = pin(part, std::slice::from_ref(var)).map(|pin| pin.value);
-            let sources = plain.or_else(|| pointwise(part, var, state))?.free_vars();
+        let definition = |(law, (index, var)): (&Law, (usize, &Var))| {
+            let plain = pin(&law.body, std::slice::from_ref(var)).map(|pin| pin.value);
+            let sources = plain.or_else(|| law.entry(var))?.free_vars();
             Some((index, (0..state.len()).filter(|source| sources.contains(&state[*source])).collect()))
         };
-        Self(itertools::iproduct!(&laws(invariant), state.iter().enumerate()).filter_map(definition).collect())
+        let laws = Law::all(invariant);
+        let equations = laws.iter().filter(|law| matches!(law.body.kind(), TermKind::Equal(..)));
+        Self(itertools::iproduct!(equations, state.iter().enumerate()).filter_map(definition).collect())
     }
 
     /// The frame of an operation that gives values to `mentioned`, and their old ones to `steady` among them.
@@ -75,34 +75,6 @@ impl Definitions {
         }
         found
     }
-}
-
-/// The conjuncts, also those under universal quantifiers. The bound variables are new ones.
-fn laws(formula: &Term) -> Vec<Term> {
-    let (vars, body) = formula.strip_foralls();
-    let body = body.instantiate(&vars, &terms(&refreshed(&vars)));
-    if body.conjuncts() == std::slice::from_ref(formula) {
-        vec![body]
-    } else {
-        body.conjuncts().iter().flat_map(laws).collect()
-    }
-}
-
-/// The other side, if the law is an equation for the function at distinct variables of its own.
-fn pointwise(law: &Term, function: &Var, state: &[Var]) -> Option<Term> {
-    let TermKind::Equal(left, right) = law.kind() else { return None };
-    let is_entry = |side: &Term| {
-        let side = if let TermKind::Not(inner) = side.kind() { inner } else { side.unembedded() };
-        side.as_application().is_some_and(|(symbol, args)| {
-            let is_any = |key: &Term| key.as_var().is_some_and(|var| !state.contains(var));
-            symbol.is_application()
-                && args[0] == function.term()
-                && args[1..].iter().all(is_any)
-                && args.iter().all_unique()
-        })
-    };
-    let defines = |(side, value): &(&Term, &Term)| is_entry(side) && !value.free_vars().contains(function);
-    [(left, right), (right, left)].into_iter().find(defines).map(|(_, value)| value.clone())
 }
 
 #[cfg(test)]

@@ -20,6 +20,7 @@ mod frame;
 mod internal;
 mod pair;
 mod parse;
+mod pointwise;
 mod refinement;
 mod retrieve;
 mod runs;

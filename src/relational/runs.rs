@@ -112,9 +112,14 @@ impl<'a> Space for Runs<'a> {
         let (state, guard, knowledge) = match &self.start {
             Some(start) => (concrete.data_type.state.clone(), start.clone(), None),
             None => {
-                let (state, exact) = (concrete.fresh_state("_0"), States::initial(abstract_side).closed(Bound::Over));
-                let guard = Term::and([concrete.initial(&terms(&state)), exact.some_diverge(Bound::Over).negated()]);
-                (state, guard, Some(Knowledge { loose: exact.clone(), exact, has_blocked: Term::truth(false) }))
+                let (state, mut guard) = (concrete.fresh_state("_0"), Vec::new());
+                let exact = States::initial(abstract_side).closed(Bound::Over).with_named_functions(&mut guard);
+                guard.extend([concrete.initial(&terms(&state)), exact.some_diverge(Bound::Over).negated()]);
+                (
+                    state,
+                    Term::and(guard),
+                    Some(Knowledge { loose: exact.clone(), exact, has_blocked: Term::truth(false) }),
+                )
             }
         };
         let history = History { concrete: state, knowledge, earlier: Vec::new(), size: 0 };
@@ -253,7 +258,8 @@ impl<'a> Extension<'a> {
         successors: impl Fn(&States<'a>, &Call) -> States<'a>,
     ) -> States<'a> {
         let side = &self.pair.abstract_side;
-        let mut options = calls.iter().map(|(call, is_taken)| (successors(states, call).cases, is_taken)).collect_vec();
+        let mut cases_after = |call| successors(states, call).with_named_functions(&mut self.guard).cases;
+        let mut options = calls.iter().map(|(call, is_taken)| (cases_after(call), is_taken)).collect_vec();
         if is_silent.as_truth() != Some(false) {
             options.push((states.cases.clone(), is_silent));
         }

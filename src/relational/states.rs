@@ -1,6 +1,7 @@
 //! Sets of states, given by formulas.
 
 use super::data_type::{same, terms};
+use super::pointwise;
 use super::side::{Bound, Call, Side};
 use crate::logic::Term;
 use crate::logic::cases::{Case, MOST_CASES};
@@ -65,6 +66,12 @@ impl<'a> States<'a> {
         } else {
             self.clone()
         }
+    }
+
+    /// The same set wherever the definitions hold that this adds to the list, with fewer choices of functions.
+    pub(crate) fn with_named_functions(self, definitions: &mut Vec<Term>) -> Self {
+        let named = |case| pointwise::named(case, &self.side.theory.signature, definitions);
+        Self { side: self.side, cases: self.cases.into_iter().map(named).collect() }
     }
 
     /// That some member meets the test.
