@@ -13,7 +13,7 @@ use crate::claim::Reason;
 use crate::collections::HashSet;
 use crate::csp::{Control, Interpretation, Product, Tactics};
 use crate::engines::Judge;
-use crate::engines::systems::{Inference, Inquiry, Route, Search, seem_safe};
+use crate::engines::systems::{Inference, Inquiry, Route, Search, seem_safe, seem_unsafe};
 use crate::kernel::rules::systems::Unfolding;
 use crate::kernel::{Rejection, Settlement};
 use crate::logic::Sort;
@@ -220,9 +220,10 @@ impl<'a, 'j> Strategy<'a, 'j> {
     fn try_sampled(&mut self, index: usize) -> Progress {
         let (attempt, inquiry) = (&mut self.attempts[index], self.inquiry.with_share(MINOR));
         let guesses = attempt.sampled(&inquiry.budget);
-        if let Some(guess) = guesses.into_iter().find(|guess| seem_safe(inquiry, attempt.system(), guess)) {
+        let inquiry = inquiry.with_share(GLANCE);
+        if let Some(guess) = guesses.into_iter().find(|guess| !seem_unsafe(inquiry, attempt.system(), guess)) {
             let before = std::mem::replace(&mut attempt.invariants, guess);
-            self.certify(index, HALF)?;
+            self.certify(index, MAJOR)?;
             self.attempts[index].invariants = before;
         }
         ControlFlow::Continue(())

@@ -9,6 +9,8 @@ use super::simulation::Simulation;
 use super::{Clause, Inquiry, Unknown, solve_horn};
 use crate::budget::Budget;
 use crate::collections::IndexSet;
+use crate::kernel::Exploration;
+use crate::kernel::rules::systems::Assistant;
 use crate::logic::{Builtin, Rewriter, Term, Var, reachable};
 use crate::transition::{Location, LocationId, System};
 
@@ -60,6 +62,14 @@ pub(crate) fn seem_safe(inquiry: &mut Inquiry, system: &System, invariants: &[Te
     let mut locations = system.locations.iter().zip(invariants);
     locations
         .all(|(location, invariant)| inquiry.is_impossible(&Term::and([invariant.clone(), location.fault.clone()])))
+}
+
+/// Whether a cheap question shows values for some fault. One that it leaves undecided may yield to the full prover.
+pub(crate) fn seem_unsafe(inquiry: &mut Inquiry, system: &System, invariants: &[Term]) -> bool {
+    system.locations.iter().zip(invariants).any(|(location, invariant)| {
+        let mut cases = location.fault.disjuncts().iter().map(|fault| Term::and([invariant.clone(), fault.clone()]));
+        cases.any(|case| matches!(inquiry.explore(&case, &[]), Exploration::Candidate(_)))
+    })
 }
 
 impl Invariants<'_> {

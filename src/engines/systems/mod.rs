@@ -19,7 +19,7 @@ mod simulation;
 pub(super) use candidates::Unknown;
 pub(super) use infer::{Clause, Response, solve_horn, weaken};
 pub(crate) use inquiry::{Inquiry, is_finite, within_share};
-pub(super) use invariants::{Inference, Invariants, reachability, seem_safe};
+pub(super) use invariants::{Inference, Invariants, reachability, seem_safe, seem_unsafe};
 pub(super) use observations::is_observable;
 pub(crate) use ranking::find_ranking;
 pub(super) use route::Route;
