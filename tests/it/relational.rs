@@ -9,7 +9,7 @@ mod reachability;
 mod safety;
 mod system;
 
-use crate::support::{Folder, Run, in_package, prove, prove_file, prove_with};
+use crate::support::{Folder, Run, check, in_package, prove, prove_file, prove_with};
 
 fn refuted_rules<'a>(run: &'a Run, claim: &str) -> Vec<&'a str> {
     let obligations = run.claim(claim)["obligations"].as_array().unwrap().iter();
@@ -233,4 +233,21 @@ fn data_that_clash_between_the_sides_are_reported_and_settle_nothing() {
         ));
         run.assert_open(&["unaided", "hinted"]).assert_prints(&["have no model together"]);
     }
+}
+
+#[test]
+fn a_finite_set_that_shrinks_is_a_variant_and_a_predicate_is_none() {
+    let head = "from Std/Data get Set logic Relational
+        adt Idle = data Set [sort Job] operation Add(j : Job) end
+        adt Queue = data Set [sort Job] state jobs : Set[Job] operation Add(j : Job) . jobs' = insert(j, jobs) end";
+    let run = prove(&format!(
+        "{head}
+         adt Worker = Queue then internal Do(j : Job) . j elem jobs . jobs' = jobs minus {{j}} variant jobs end
+         adt Idler = Queue then internal Do(j : Job) . jobs' = jobs minus {{j}} variant jobs end
+         assert t_ends : Idle to Worker downward blocking via true
+         assert f_spins : Idle to Idler downward blocking via true"
+    ));
+    assert!(refuted_rules(run.assert_as_named(), "f_spins").contains(&"concrete/Do/Variant"));
+    check("adt A = data sort Job state jobs : pred Job; k : Job internal Do . unchanged variant jobs end")
+        .assert_status(2);
 }

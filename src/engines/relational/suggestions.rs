@@ -21,6 +21,8 @@ const MOST_FALSE_ALARMS: usize = 16;
 const MOST_OF_A_KIND: usize = 3;
 /// A suggested run first gets this part of the user's time limit. A question that had less is asked again.
 const FAIR_QUESTIONS_IN_THE_LIMIT: u32 = 16;
+/// After a false alarm, a suggested refusal or divergence first gets only this part of that.
+const DISTRUST: u32 = 3;
 
 /// The search for an aim, with what it has tried in vain.
 pub(super) struct Hunt<'a> {
@@ -44,6 +46,12 @@ impl<'a> Aim<'a> {
 
 fn fair_time(inquiry: &Inquiry) -> Duration {
     inquiry.judge.time_limit() / FAIR_QUESTIONS_IN_THE_LIMIT
+}
+
+impl Alarm {
+    fn is_plain(&self) -> bool {
+        self.kinds.contains(&Observation::Reached.kind())
+    }
 }
 
 impl Hunt<'_> {
@@ -70,7 +78,9 @@ impl Hunt<'_> {
             let moves = options.iter().filter(|_| truths.next() == Some(true)).map(|(step, _)| *step).collect_vec();
             let shown = asked.iter().filter(|_| truths.next() == Some(true));
             let kinds = shown.map(|(observation, _)| observation.kind()).collect();
-            if let Some(refutation) = self.pursue(Alarm { moves, kinds, hurried: None }, fair_time(inquiry), inquiry) {
+            let alarm = Alarm { moves, kinds, hurried: None };
+            let limit = fair_time(inquiry) / if alarm.is_plain() || self.alarms.is_empty() { 1 } else { DISTRUST };
+            if let Some(refutation) = self.pursue(alarm, limit, inquiry) {
                 return Confirmation::Found(refutation);
             }
         }
@@ -111,12 +121,15 @@ impl Hunt<'_> {
         None
     }
 
-    /// Goes back to a run that was short of time, if there is now much more.
+    /// Goes back to a run that was short of time, if there is now much more. Unless the abstract side seems unable to
+    /// follow it, it is likely a false alarm, and waits for a search that has plenty.
     fn retry(&mut self, inquiry: &mut Inquiry) -> Option<Settlement> {
         let limit = inquiry.budget.share(SHARE_OF_A_RUN).remaining();
-        let is_due = |alarm: &Alarm| alarm.hurried.is_some_and(|before| 2 * before < limit);
-        let is_plain = |at: &usize| self.alarms[*at].kinds.contains(&Observation::Reached.kind());
-        let position = self.alarms.iter().positions(is_due).max_by_key(is_plain)?;
+        let is_due = |alarm: &Alarm| {
+            alarm.hurried.is_some_and(|before| 2 * before < limit)
+                && (alarm.is_plain() || limit > 2 * fair_time(inquiry))
+        };
+        let position = self.alarms.iter().positions(is_due).max_by_key(|at| self.alarms[*at].is_plain())?;
         let alarm = self.alarms.remove(position);
         self.pursue(alarm, limit, inquiry)
     }
@@ -153,6 +166,9 @@ impl<'a> Target for Hunt<'a> {
             Ok(condition) => condition,
             Err(rejection) => return Confirmation::Found(Settlement::or_open(Err(rejection))),
         };
+        if let Some(refutation) = self.retry(inquiry) {
+            return Confirmation::Found(refutation);
+        }
         // The question whether the abstract side can follow has the fewest quantifiers, and the fewest false alarms.
         let (plain, others): (Vec<_>, Vec<_>) =
             symptoms(run).iter().partition(|(observation, _)| matches!(observation, Observation::Reached));
