@@ -110,9 +110,10 @@ impl Hunt<'_> {
         for run in endings {
             let observation = &symptoms(&run)[0].0;
             if alarm.kinds.contains(&observation.kind()) || matches!(observation, Observation::Reached) {
+                let limit = limit.min(inquiry.budget.remaining());
                 match self.aim.find_data(&runs, run, limit, inquiry) {
                     Ok(refutation) => return Some(refutation),
-                    Err(Miss::Hurried) => alarm.hurried = Some(limit),
+                    Err(Miss::Hurried) => alarm.hurried = alarm.hurried.or(Some(limit)),
                     Err(Miss::Failed) => {}
                 }
             }

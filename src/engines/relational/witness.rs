@@ -74,7 +74,6 @@ impl<'a> Aim<'a> {
             shown: passed.chain(states).chain(observation.vars()).collect(),
             condition: Term::truth(true),
         };
-        let limit = limit.min(inquiry.budget.remaining());
         let witness = match inquiry.judge.refute(&runs.denial(&run, &query).map_err(|_| Miss::Failed)?, limit) {
             Outcome::Refuted(witness) => witness,
             Outcome::Open(Reason::Time) => return Err(Miss::Hurried),
