@@ -85,7 +85,7 @@ impl Strategy<'_, '_> {
         }
         self.guess(Vocabulary::Equations, &directions)?;
         self.guess(Vocabulary::Comparisons, &directions)?;
-        self.distinguish(SHORT_RUNS, MINOR)?;
+        self.distinguish(SHORT_RUNS, HALF)?;
         self.list(usize::MAX, HALF)?;
         self.guess(Vocabulary::Cases, &directions)?;
         self.guess(Vocabulary::Horn, &[Direction::Downward])?;

@@ -20,9 +20,9 @@ const MOST_FALSE_ALARMS: usize = 16;
 /// solver just cannot rule it out, as when an output is a set that exists only by induction.
 const MOST_OF_A_KIND: usize = 3;
 /// A suggested run first gets this part of the user's time limit. A question that had less is asked again.
-const FAIR_QUESTIONS_IN_THE_LIMIT: u32 = 16;
-/// After a false alarm, a suggested refusal or divergence first gets only this part of that.
-const DISTRUST: u32 = 3;
+const FAIR_QUESTIONS_IN_THE_LIMIT: u32 = 10;
+/// Once one has used that up, a suggested refusal or divergence first gets only this part of that.
+const DISTRUST: u32 = 5;
 
 /// The search for an aim, with what it has tried in vain.
 pub(super) struct Hunt<'a> {
@@ -79,7 +79,12 @@ impl Hunt<'_> {
             let shown = asked.iter().filter(|_| truths.next() == Some(true));
             let kinds = shown.map(|(observation, _)| observation.kind()).collect();
             let alarm = Alarm { moves, kinds, hurried: None };
-            let limit = fair_time(inquiry) / if alarm.is_plain() || self.alarms.is_empty() { 1 } else { DISTRUST };
+            let limit = fair_time(inquiry)
+                / if alarm.is_plain() || self.alarms.iter().all(|earlier| earlier.hurried.is_none()) {
+                    1
+                } else {
+                    DISTRUST
+                };
             if let Some(refutation) = self.pursue(alarm, limit, inquiry) {
                 return Confirmation::Found(refutation);
             }

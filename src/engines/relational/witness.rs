@@ -74,9 +74,13 @@ impl<'a> Aim<'a> {
             shown: passed.chain(states).chain(observation.vars()).collect(),
             condition: Term::truth(true),
         };
+        let clock = inquiry.budget.child(limit);
         let witness = match inquiry.judge.refute(&runs.denial(&run, &query).map_err(|_| Miss::Failed)?, limit) {
             Outcome::Refuted(witness) => witness,
-            Outcome::Open(Reason::Time) => return Err(Miss::Hurried),
+            // Methods that each run out of their share are reported as having found nothing.
+            Outcome::Open(reason) if reason == Reason::Time || clock.remaining() < limit / 2 => {
+                return Err(Miss::Hurried);
+            }
             _ => return Err(Miss::Failed),
         };
         let told = narrate::run(runs.space(), &run, &observation, &witness);
