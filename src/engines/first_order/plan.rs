@@ -107,8 +107,8 @@ pub(super) const PLAN: Plan = &[
 /// with the way that it is asked, so the ways take turns with ever more work.
 pub(super) const RELATIONS: Plan = &[
     (Step::Everything(Effort(Style::Inlining { seed: 0 }, 500_000)), 0.15),
-    (Step::Everything(Effort(Style::Inlining { seed: 1 }, 500_000)), 0.15),
     (Step::SmallModels { sizes: &[1, 2, 3], work: 300_000 }, 0.1),
+    (Step::Everything(Effort(Style::Inlining { seed: 1 }, 500_000)), 0.15),
     (Step::Everything(Effort(Style::Inlining { seed: 2 }, 1_500_000)), 0.2),
     (Step::Everything(Effort(Style::Inlining { seed: 3 }, 1_500_000)), 0.2),
     (Step::Everything(Effort(Style::Standalone, 1_500_000)), 0.2),

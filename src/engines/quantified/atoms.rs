@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::Problem;
+use super::derived::Family;
 use super::gates::Bit;
 use super::ground::{Grounder, Scope};
 use super::universe::Data;
@@ -11,6 +12,7 @@ use crate::logic::{Builtin, Sort, Term, Var, closure};
 
 /// A datatype with more shapes of values than this is not spoken of.
 const MOST_PATTERNS: usize = 24;
+const MOST_IN_A_TEST: usize = 4;
 const LARGEST_NUMERAL: i32 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,8 +23,8 @@ pub(super) enum Role {
     /// That a function has a value, which only gives a name to that.
     Value,
     Equality,
-    /// A formula with a quantifier.
-    Derived,
+    /// A formula with a quantifier. One that the user has written belongs to every family but the plain one.
+    Derived(Option<Family>),
 }
 
 pub(super) struct Atom {
@@ -43,6 +45,10 @@ pub(super) struct Vocabulary {
 }
 
 impl Atom {
+    pub(super) fn belongs_to(&self, family: Family) -> bool {
+        !matches!(self.role, Role::Derived(own) if family == Family::Plain || own.is_some_and(|own| own != family))
+    }
+
     pub(super) fn cost(&self, positive: bool) -> Option<usize> {
         match (self.role, positive) {
             (Role::Given, _) | (Role::Equality, true) => None,
@@ -50,7 +56,7 @@ impl Atom {
             // Such a test of one element says what kind of element it is, and is needed for each variable.
             (Role::Relation, _) if !self.is_of_state && self.vars.len() == 1 => Some(1),
             (Role::Relation | Role::Value, _) => Some(2),
-            (Role::Derived, _) => Some(3),
+            (Role::Derived(_), _) => Some(3),
         }
     }
 
@@ -59,7 +65,7 @@ impl Atom {
         match (self.role, positive) {
             (Role::Relation, true) if self.is_of_state => 0,
             (Role::Equality, _) | (Role::Value, true) => 1,
-            (Role::Derived, _) => 4,
+            (Role::Derived(_), _) => 4,
             _ => 2 + u8::from(self.is_of_state),
         }
     }
@@ -108,6 +114,11 @@ impl Vocabulary {
         for term in problem.state.iter().map(Var::term).chain(calls) {
             terms.facts(term).into_iter().for_each(|(formula, role)| vocabulary.add(formula, role));
         }
+        let is_kind = |var: &Var| problem.state.contains(var) || vocabulary.kinds.contains(var.sort());
+        let tests = formulas.iter().flat_map(Term::subterms).filter(|part| is_nested_test(part, &problem.state));
+        let tests =
+            tests.filter(|test| test.free_vars().iter().all(is_kind) && test.free_vars().len() <= MOST_IN_A_TEST);
+        tests.cloned().collect_vec().into_iter().for_each(|test| vocabulary.add(test, Role::Relation));
         let numerals =
             formulas.iter().flat_map(Term::subterms).filter_map(Term::as_number).filter_map(|n| i32::try_from(n).ok());
         let numerals = numerals.filter(|number| number.abs() <= LARGEST_NUMERAL).unique().collect_vec();
@@ -134,6 +145,15 @@ impl Vocabulary {
             self.atoms.push(Atom { vars, kinds, formula, role, is_of_state: !state.is_empty() });
         }
     }
+}
+
+/// Whether the term is an atom on some entry of the state, as `e <= epoch(h)` is.
+fn is_nested_test(term: &Term, state: &[Var]) -> bool {
+    let is_entry = |arg: &Term| {
+        arg.unembedded().as_application().is_some() && arg.free_vars().iter().any(|var| state.contains(var))
+    };
+    term.as_application().is_some_and(|(symbol, args)| symbol.is_predicate() && args.iter().any(is_entry))
+        && !term.has_quantifier()
 }
 
 /// The sorts whose values stand directly in those of this one.

@@ -37,6 +37,55 @@ pub(super) struct Cube {
     pub kinds: Vec<usize>,
 }
 
+/// A cube, ready to be looked for in the samples of one instance.
+pub(super) struct Join {
+    probes: Vec<Probe>,
+    variables: usize,
+}
+
+/// A literal. The variables that no other has are gone through at once.
+struct Probe {
+    /// The shared variables that come in here, with their numbers of elements.
+    new: Vec<(usize, usize)>,
+    /// All its shared variables, each with how far its next element is in a sample.
+    shared: Vec<(usize, usize)>,
+    /// Where it is for each choice of its own variables.
+    starts: Vec<usize>,
+    positive: bool,
+}
+
+impl Join {
+    /// Elements for the shared variables at which some states of the sample are in the cube, and those states.
+    pub(super) fn find(&self, sample: &Sample) -> Option<(Vec<Option<usize>>, Lanes)> {
+        let mut elements = vec![None; self.variables];
+        let lanes = search(&self.probes, 0, sample, &mut elements, Lanes::ALL)?;
+        Some((elements, lanes))
+    }
+}
+
+fn search(
+    probes: &[Probe],
+    bound: usize,
+    sample: &Sample,
+    elements: &mut [Option<usize>],
+    lanes: Lanes,
+) -> Option<Lanes> {
+    let Some((probe, later)) = probes.split_first() else { return Some(lanes) };
+    if let Some(&(var, size)) = probe.new.get(bound) {
+        return (0..size).find_map(|element| {
+            elements[var] = Some(element);
+            search(probes, bound + 1, sample, elements, lanes)
+        });
+    }
+    let offset: usize = probe.shared.iter().map(|(var, stride)| elements[*var].unwrap_or(0) * stride).sum();
+    let holds = probe
+        .starts
+        .iter()
+        .fold(Lanes::NONE, |any, start| any.or(sample[start + offset].with_polarity(probe.positive)));
+    let lanes = lanes.and(holds);
+    if lanes.is_empty() { None } else { search(later, 0, sample, elements, lanes) }
+}
+
 impl Layout {
     pub(super) fn new(vocabulary: &Vocabulary, universe: &mut Universe) -> Option<Self> {
         let sizes: Vec<usize> =
@@ -96,32 +145,31 @@ impl Cube {
         }
     }
 
-    /// Elements for the variables at which some states of the sample are in the cube, and those states.
-    pub(super) fn find(&self, layout: &Layout, sample: &Sample) -> Option<(Vec<usize>, Lanes)> {
-        let mut elements = vec![0; self.kinds.len()];
-        let lanes = self.join(layout, sample, (0, 0), &mut elements, Lanes::ALL)?;
-        Some((elements, lanes))
-    }
-
-    fn join(
-        &self,
-        layout: &Layout,
-        sample: &Sample,
-        (mut done, bound): (usize, usize),
-        elements: &mut [usize],
-        mut lanes: Lanes,
-    ) -> Option<Lanes> {
-        while let Some(literal) = self.literals.get(done).filter(|literal| literal.args.iter().all(|var| *var < bound))
-        {
-            lanes = Some(lanes.and(layout.holds(literal, |var| elements[var], sample)))
-                .filter(|lanes| !lanes.is_empty())?;
-            done += 1;
-        }
-        let Some(kind) = self.kinds.get(bound) else { return Some(lanes) };
-        (0..layout.sizes[*kind]).find_map(|element| {
-            elements[bound] = element;
-            self.join(layout, sample, (done, bound + 1), elements, lanes)
-        })
+    pub(super) fn join(&self, layout: &Layout) -> Join {
+        let is_shared = |var: &usize| self.literals.iter().filter(|literal| literal.args.contains(var)).count() > 1;
+        let size = |var: usize| layout.sizes[self.kinds[var]];
+        let mut bound = Vec::new();
+        let probe = |literal: &Literal| {
+            let (start, radices) = &layout.atoms[literal.atom];
+            let strides =
+                (0..radices.len()).map(|arg| (literal.args[arg], radices[arg + 1..].iter().product::<usize>()));
+            let (shared, own): (Vec<(usize, usize)>, Vec<_>) = strides.partition(|(var, _)| is_shared(var));
+            let new = shared.iter().map(|(var, _)| *var).unique().filter(|var| !bound.contains(var)).collect_vec();
+            bound.extend(new.iter().copied());
+            let choices = own.iter().map(|(var, _)| *var).unique().map(|var| {
+                let stride: usize = own.iter().filter(|(other, _)| *other == var).map(|(_, stride)| stride).sum();
+                (0..size(var)).map(move |element| element * stride)
+            });
+            let starts =
+                choices.multi_cartesian_product().map(|offsets| start + offsets.iter().sum::<usize>()).collect();
+            Probe {
+                new: new.into_iter().map(|var| (var, size(var))).collect(),
+                shared,
+                starts,
+                positive: literal.positive,
+            }
+        };
+        Join { probes: self.literals.iter().map(probe).collect(), variables: self.kinds.len() }
     }
 
     /// That the state is in the cube. The rest of a join is shared where it does not depend on what came before.

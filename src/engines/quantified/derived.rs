@@ -7,8 +7,10 @@ use super::atoms::{Role, Vocabulary};
 use crate::logic::{Quantified, Quantifier, Term, TermKind, Var};
 
 const MOST_VARIABLES: usize = 4;
+/// A larger formula of the user's makes lemmas that are hard to prove and to read.
+const LARGEST_WRITTEN: usize = 16;
 /// The atoms of one family are added until they have this many values where each sort has three elements.
-const MOST_VALUES: usize = 900;
+const MOST_VALUES: usize = 600;
 
 /// Which atoms a search has beside the plain ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,28 +31,34 @@ struct Place {
 }
 
 impl Vocabulary {
-    /// `None` if the family adds nothing to the plain atoms.
-    pub(super) fn of(problem: &Problem, family: Family) -> Option<Self> {
+    /// All atoms, and the families beside the plain one that have some.
+    pub(super) fn with_families(problem: &Problem) -> (Self, Vec<Family>) {
         let mut vocabulary = Self::new(problem);
-        let (plain, places) = (vocabulary.atoms.len(), vocabulary.places());
-        let formulas = match family {
-            Family::Plain => return Some(vocabulary),
-            Family::Quorums => Some(quorums(problem, &places)).filter(|all| !all.is_empty())?,
-            Family::Joins => joins(&places),
-        };
+        let places = vocabulary.places();
+        let has_written = vocabulary.add_derived(problem, written(problem), None);
+        let quorums = quorums(problem, &places);
+        let has_quorums = !quorums.is_empty();
+        vocabulary.add_derived(problem, quorums, Some(Family::Quorums));
+        let has_joins = vocabulary.add_derived(problem, joins(&places), Some(Family::Joins)) || has_written;
+        let families = [has_quorums.then_some(Family::Quorums), has_joins.then_some(Family::Joins)];
+        (vocabulary, families.into_iter().flatten().collect())
+    }
+
+    /// Says whether it has added any.
+    fn add_derived(&mut self, problem: &Problem, formulas: Vec<Term>, family: Option<Family>) -> bool {
         let mut values = 0;
-        for formula in written(problem).into_iter().chain(formulas) {
+        for formula in formulas {
             let vars = formula.free_vars().into_iter().filter(|var| !problem.state.contains(var)).collect_vec();
-            let (count, own) = (vocabulary.atoms.len(), 3_usize.saturating_pow(vars.len() as u32));
+            let (count, own) = (self.atoms.len(), 3_usize.saturating_pow(vars.len() as u32));
             if vars.len() <= MOST_VARIABLES
                 && values + own <= MOST_VALUES
-                && vars.iter().all(|var| vocabulary.kinds.contains(var.sort()))
+                && vars.iter().all(|var| self.kinds.contains(var.sort()))
             {
-                vocabulary.add(formula, Role::Derived);
-                values += own * (vocabulary.atoms.len() - count);
+                self.add(formula, Role::Derived(family));
+                values += own * (self.atoms.len() - count);
             }
         }
-        (vocabulary.atoms.len() > plain).then_some(vocabulary)
+        values > 0
     }
 
     fn places(&self) -> Vec<Place> {
@@ -98,7 +106,7 @@ fn written(problem: &Problem) -> Vec<Term> {
         let closures = vars.iter().filter(|_| is_universal).map(|var| Term::exists(vec![var.clone()], formula.clone()));
         closures.chain((!vars.is_empty()).then(|| formula.clone())).collect_vec()
     };
-    own.flat_map(with_closures).collect()
+    own.filter(|formula| formula.size() <= LARGEST_WRITTEN).flat_map(with_closures).collect()
 }
 
 /// A membership is a relation of the data for which an axiom says that some element stands in it.
@@ -134,10 +142,16 @@ fn quorums(problem: &Problem, places: &[Place]) -> Vec<Term> {
             let choices =
                 barred.others.iter().map(|var| done.others.iter().filter(|own| own.sort() == var.sort()).cloned());
             for shared in choices.multi_cartesian_product().filter(|vars| vars.iter().all_unique()) {
-                double.push(some_quorum(barred.with(&member, &shared).implies(done.with(&member, &done.others))));
+                // A comparison may be written either way round.
+                let is_nested = barred.formula.children().any(|arg| arg.as_var().is_none());
+                for positive in [true].into_iter().chain(is_nested.then_some(false)) {
+                    let prevented = barred.with(&member, &shared).with_polarity(positive);
+                    double.push(some_quorum(prevented.implies(done.with(&member, &done.others))));
+                }
             }
         }
     }
+    double.sort_by_cached_key(|formula| formula.free_vars().len());
     [single, double].concat()
 }
 

@@ -144,12 +144,13 @@ impl Lanes {
         self.0[lane / 64] |= 1 << (lane % 64);
     }
 
-    pub(super) fn first(&self) -> Option<usize> {
-        self.0
-            .iter()
-            .enumerate()
-            .find(|(_, word)| **word != 0)
-            .map(|(at, word)| at * 64 + word.trailing_zeros() as usize)
+    pub(super) fn count(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub(super) fn any(&self, rng: &mut fastrand::Rng) -> Option<usize> {
+        let start = (!self.is_empty()).then(|| rng.usize(..LANES))?;
+        (start..start + LANES).map(|lane| lane % LANES).find(|lane| self.get(*lane))
     }
 
     #[inline(always)]

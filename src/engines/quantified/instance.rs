@@ -16,9 +16,12 @@ use crate::budget::{Budget, Limit};
 use crate::collections::HashMap;
 
 /// How many initial states are asked for. The lanes repeat them.
-const STARTS: usize = 128;
+const STARTS: usize = 64;
 /// A run is looked at this many times.
 const SNAPSHOTS: usize = 8;
+
+/// A step is rare if fewer than one lane in so many can take it. As large a part of the lanes then follows one that has.
+const RARE: usize = 16;
 
 /// A value for each input of the data and of the state.
 pub(super) type State = Vec<bool>;
@@ -29,6 +32,8 @@ pub(super) struct Instance<'a> {
     grounder: Grounder<'a>,
     vocabulary: &'a Vocabulary,
     sat: Sat,
+    /// Its models are initial states.
+    random: Sat,
     /// The state's variables with their values: before a step, and after each.
     scopes: Vec<Scope>,
     is_initial: Bit,
@@ -63,6 +68,25 @@ pub(super) enum Entry {
     },
 }
 
+/// What has happened to some lanes of a run.
+enum Event {
+    Step(usize, Lanes),
+    /// They have been given the state of this one.
+    Copy(usize, Lanes),
+}
+
+fn moves_of(mut lane: usize, history: &[Event]) -> Vec<usize> {
+    let mut moves = Vec::new();
+    for event in history.iter().rev() {
+        match event {
+            Event::Step(transition, lanes) if lanes.get(lane) => moves.insert(0, *transition),
+            Event::Copy(source, lanes) if lanes.get(lane) => lane = *source,
+            _ => {}
+        }
+    }
+    moves
+}
+
 impl<'a> Instance<'a> {
     /// `None` if the instance cannot hold the system, or has no initial state.
     pub(super) fn new(problem: &'a Problem, vocabulary: &'a Vocabulary, sizes: Sizes, budget: &Budget) -> Option<Self> {
@@ -95,16 +119,11 @@ impl<'a> Instance<'a> {
         let mut inputs = grounder.fixed_cells.concat();
         let first_of_state = inputs.len();
         now.iter().for_each(|(_, value)| value.bits(&mut inputs));
-        let mut starts = vec![Lanes::NONE; inputs.len()];
-        for start in 0..STARTS {
-            random.is_possible(gates, &[is_initial], budget).ok()?.then_some(())?;
-            for (_, lanes) in inputs.iter().zip(&mut starts).filter(|(bit, _)| random.holds(gates, **bit)) {
-                (start..LANES).step_by(STARTS).for_each(|lane| lanes.set(lane));
-            }
-        }
+        random.require(gates, &[is_initial]);
+        let starts = vec![Lanes::NONE; inputs.len()];
         let observed = |bits: Vec<Bit>| Observed { cone: gates.cone(bits.iter().copied(), 0), bits };
         let after = |step: &Step| problem.state.iter().cloned().zip(step.after.clone()).collect();
-        Some(Self {
+        let mut instance = Self {
             plans: steps.iter().zip(&foresight).map(|(step, foresight)| Plan::new(gates, step, foresight)).collect(),
             scopes: [now].into_iter().chain(steps.iter().map(after)).collect(),
             observed: observed(tables.concat()),
@@ -122,6 +141,22 @@ impl<'a> Instance<'a> {
             inputs,
             first_of_state,
             starts,
+            random,
+        };
+        instance.renew_starts(STARTS, &mut Rng::with_seed(0), budget).then_some(instance)
+    }
+
+    /// Puts so many new initial states in the place of as many of the old, or of all. Says whether it has found them.
+    pub(super) fn renew_starts(&mut self, count: usize, rng: &mut Rng, budget: &Budget) -> bool {
+        let (gates, first) = (&self.grounder.gates, rng.usize(..STARTS));
+        (first..first + count).all(|start| {
+            let mut own = Lanes::NONE;
+            (start % STARTS..LANES).step_by(STARTS).for_each(|lane| own.set(lane));
+            let is_found = self.random.is_possible(gates, &[], budget) == Ok(true);
+            for (bit, lanes) in self.inputs.iter().zip(&mut self.starts).filter(|_| is_found) {
+                *lanes = own.choose(Lanes::everywhere(self.random.holds(gates, *bit)), *lanes);
+            }
+            is_found
         })
     }
 
@@ -154,13 +189,14 @@ impl<'a> Instance<'a> {
         rng: &mut Rng,
     ) -> Result<Vec<Sample>, Vec<usize>> {
         self.load(from);
-        let (mut samples, mut history) = (vec![self.snapshot()], Vec::<(usize, Lanes)>::new());
+        let (mut samples, mut history) = (vec![self.snapshot()], Vec::new());
+        let favours_the_rare = rng.bool();
         // In each run other transitions are rare, since one that is always possible can shut out the rest.
         let rarities = self.plans.iter().map(|_| rng.choice([1, 1, 1, 2, 3, 4]).unwrap_or(1)).collect_vec();
         for done in 0..=length {
             self.signals.compute(&self.grounder.gates, &self.fault.cone);
-            if let Some(lane) = self.signals.get(self.fault.bits[0]).first() {
-                return Err(history.iter().filter(|(_, moved)| moved.get(lane)).map(|(index, _)| *index).collect());
+            if let Some(lane) = self.signals.get(self.fault.bits[0]).any(rng) {
+                return Err(moves_of(lane, &history));
             }
             if done > 0 && rng.usize(..length) < SNAPSHOTS {
                 samples.push(self.snapshot());
@@ -168,7 +204,16 @@ impl<'a> Instance<'a> {
             let Some(index) = rng.choice(0..self.plans.len()) else { break };
             let lanes = (0..rarities[index]).fold(Lanes::ALL, |lanes, _| lanes.and(Lanes::random(rng)));
             let state = &self.inputs[self.first_of_state..];
-            history.push((index, self.plans[index].run(&self.grounder.gates, &mut self.signals, state, lanes, rng)));
+            let moved = self.plans[index].run(&self.grounder.gates, &mut self.signals, state, lanes, rng);
+            history.push(Event::Step(index, moved));
+            if let Some(lane) = moved.any(rng).filter(|_| favours_the_rare && moved.count() * RARE < lanes.count()) {
+                let copies = (0..RARE.ilog2()).fold(Lanes::ALL, |lanes, _| lanes.and(Lanes::random(rng)));
+                for input in &self.inputs {
+                    let lanes = self.signals.get(*input);
+                    self.signals.set(*input, copies.choose(Lanes::everywhere(lanes.get(lane)), lanes));
+                }
+                history.push(Event::Copy(lane, copies));
+            }
         }
         Ok(samples)
     }

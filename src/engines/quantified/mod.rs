@@ -1,7 +1,7 @@
 //! Guesses quantified invariants, and runs to a fault, by looking at small instances of a system.
 //!
 //! - `universe`, `symbolic`, `ground` and `step` turn an instance into `gates`, which `sat` asks about.
-//! - `simulate` and `instance` sample its reachable states.
+//! - `simulate`, `instance` and `samples` find some of its reachable states.
 //! - `atoms` and `derived` are what a `cube` is made of. `separate` finds one, and `learn` a whole invariant.
 //! - `runs` finds and shortens a run.
 
@@ -13,6 +13,7 @@ mod ground;
 mod instance;
 mod learn;
 mod runs;
+mod samples;
 mod sat;
 mod separate;
 mod simulate;
@@ -23,7 +24,6 @@ mod universe;
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -34,8 +34,9 @@ use crate::transition::Transition;
 use atoms::Vocabulary;
 use derived::Family;
 use ground::{Grounder, Scope};
-use learn::{End, Learner};
+use learn::{Check, Learner};
 pub(crate) use runs::Run;
+use samples::{End, Samples};
 use universe::Data;
 pub(crate) use universe::Sizes;
 
@@ -58,6 +59,9 @@ pub(crate) struct Problem {
     /// They may be false.
     hints: Vec<Term>,
 }
+
+/// Takes an invariant, or may answer with the sizes of an instance in which it fails.
+type Accept<'a, T> = &'a mut dyn FnMut(&[Term]) -> ControlFlow<T, Option<Sizes>>;
 
 /// What a search has come to.
 pub(crate) enum Found<T> {
@@ -92,39 +96,51 @@ impl Problem {
         budget: &Budget,
         mut accept: impl FnMut(&[Term]) -> ControlFlow<T, Option<Sizes>>,
     ) -> Found<T> {
-        let vocabularies = [Family::Plain, Family::Quorums, Family::Joins].map(|family| Vocabulary::of(self, family));
-        let mut learners: VecDeque<Learner> =
-            vocabularies.iter().flatten().map(|each| Learner::new(self, each)).collect();
+        let (vocabulary, families) = Vocabulary::with_families(self);
+        match self.take_turns(&mut Samples::new(self, &vocabulary), &families, budget, &mut accept) {
+            Ok(accepted) => Found::Accepted(accepted),
+            Err(End::Fault(sizes, moves)) => self.shortened(&sizes, &moves, budget).map_or(Found::Nothing, Found::Run),
+            Err(End::Limit | End::Stuck) => Found::Nothing,
+        }
+    }
+
+    fn take_turns<T>(
+        &self,
+        samples: &mut Samples,
+        mut families: &[Family],
+        budget: &Budget,
+        accept: Accept<T>,
+    ) -> Result<T, End> {
+        let mut plain = Learner::new(samples);
+        for sizes in self.first_sizes() {
+            let check = if plain.checked.is_empty() { Check::Required } else { Check::Optional };
+            plain.checked.extend(samples.instance(&sizes, budget)?.map(|at| (at, check)));
+        }
+        let mut learners = VecDeque::from_iter((!plain.checked.is_empty()).then_some(plain));
         let mut turn = budget.remaining() / TURNS_AT_FIRST;
         while let Some(mut learner) = learners.pop_front().filter(|_| !budget.is_spent()) {
-            match self.take_turn(&mut learner, (turn, budget), &mut accept) {
-                Ok(accepted) => return Found::Accepted(accepted),
-                Err(End::Fault(sizes, moves)) => {
-                    return self.shortened(&sizes, &moves, budget).map_or(Found::Nothing, Found::Run);
-                }
-                Err(End::Limit) => learners.push_back(learner),
-                Err(End::Stuck) => {}
-            }
+            let end = match self.take_turn(&mut learner, samples, (&budget.child(turn), budget), accept) {
+                Err(end @ (End::Limit | End::Stuck)) => end,
+                decisive => return decisive,
+            };
+            learners.extend(std::mem::take(&mut families).iter().map(|family| learner.with(*family)));
+            learners.extend(matches!(end, End::Limit).then_some(learner));
             turn = turn.mul_f64(LONGER_TURN);
         }
-        Found::Nothing
+        Err(End::Stuck)
     }
 
     fn take_turn<T>(
         &self,
         learner: &mut Learner,
-        (turn, whole): (Duration, &Budget),
-        accept: &mut impl FnMut(&[Term]) -> ControlFlow<T, Option<Sizes>>,
+        samples: &mut Samples,
+        (turn, whole): (&Budget, &Budget),
+        accept: Accept<T>,
     ) -> Result<T, End> {
         let first = self.first_sizes();
-        for sizes in &first {
-            if learner.sample_in(sizes, whole)?.is_some() && !learner.has_checks() {
-                learner.check_in(sizes, whole)?;
-            }
-        }
-        let budget = &whole.child(turn);
-        'offers: while learner.has_checks() {
-            let failing = match accept(&learner.invariant(budget)?) {
+        learner.sift(samples, usize::MAX);
+        'offers: loop {
+            let failing = match accept(&learner.invariant(samples, turn)?) {
                 ControlFlow::Break(accepted) => return Ok(accepted),
                 ControlFlow::Continue(sizes) => sizes,
             };
@@ -132,17 +148,23 @@ impl Problem {
                 first[0].iter().map(|(sort, own)| (sort.clone(), size(sort, *own))).collect()
             };
             let suggested = failing.map(|sizes| sized(&|sort, own| sizes.get(sort).copied().unwrap_or(own)));
-            let larger = (2..=MOST_ADDED)
-                .map(|added| sized(&|_, own| own + added))
-                .filter(|sizes| self.entries(sizes) <= 4 * MOST_ENTRIES);
-            for sizes in suggested.into_iter().chain(first.clone()).chain(larger) {
-                if learner.check_in(&sizes, whole)? {
+            let larger = (2..=MOST_ADDED).map(|added| sized(&|_, own| own + added));
+            for sizes in suggested
+                .into_iter()
+                .chain(first.clone())
+                .chain(larger)
+                .filter(|sizes| self.entries(sizes) <= 4 * MOST_ENTRIES)
+            {
+                if samples
+                    .instance(&sizes, whole)?
+                    .is_some_and(|at| learner.checked.insert(at, Check::Required).is_none())
+                {
+                    learner.sift(samples, usize::MAX);
                     continue 'offers;
                 }
             }
-            break;
+            return Err(End::Stuck);
         }
-        Err(End::Stuck)
     }
 
     /// A shortest run to a fault in one of the first instances, which random steps may have missed.
@@ -209,7 +231,9 @@ impl Problem {
         let long: Sizes =
             small.iter().map(|(sort, size)| (sort.clone(), size + if is_long(sort) { 3 } else { 0 })).collect();
         let long = (long != small && self.entries(&long) <= MOST_ENTRIES).then_some(long);
-        [small, large].into_iter().dedup().chain(long).collect()
+        let wide: Sizes = small.iter().map(|(sort, size)| (sort.clone(), size + 3)).collect();
+        let wide = (self.entries(&wide) <= MOST_ENTRIES / 6).then_some(wide);
+        [small, large].into_iter().chain(wide.or(long)).dedup().collect()
     }
 
     fn entries(&self, sizes: &Sizes) -> usize {

@@ -9,14 +9,18 @@ use itertools::Itertools;
 
 use super::atoms::Vocabulary;
 use super::cube::{Cube, Layout, Literal, Sample};
+use super::derived::Family;
 use super::gates::Lanes;
 use super::instance::Instance;
+use super::samples::{Match, Samples};
 use crate::budget::Budget;
 
 /// So many cubes are offered for one state.
-const MOST_CUBES: usize = 5;
-/// The work of a search, in witnesses looked at. After a first cube, others get a tenth more than has been used.
+const MOST_CUBES: usize = 4;
+/// The work of a search, in witnesses looked at. After a first cube, others get half as much again.
 const MOST_WORK: usize = 6_000_000;
+/// A search looks at this many samples of each instance.
+const SAMPLES_AT_HAND: usize = 40;
 const MOST_VARIABLES: usize = 10;
 
 /// A set of positions among the state's literals.
@@ -24,7 +28,9 @@ type Literals = Vec<u64>;
 
 pub(super) struct Separation<'s, 'a> {
     vocabulary: &'s Vocabulary,
-    instances: &'s mut [Instance<'a>],
+    samples: &'s mut Samples<'a>,
+    /// Further states that no cube may have, each with its instance.
+    tolerated: &'s [(usize, Sample)],
     /// Those that say most about the state come first.
     literals: Vec<Literal>,
     costs: Vec<usize>,
@@ -41,31 +47,21 @@ pub(super) struct Separation<'s, 'a> {
     rng: Rng,
 }
 
-/// A sampled state in the cube: its instance, its sample, elements for the variables, and the lanes.
-pub(super) fn find_sampled(cube: &Cube, instances: &mut [Instance]) -> Option<(usize, Vec<usize>, Lanes)> {
-    instances.iter_mut().enumerate().find_map(|(at, Instance { layout, samples, .. })| {
-        let (position, (elements, lanes)) =
-            samples.iter().enumerate().find_map(|(at, sample)| Some((at, cube.find(layout, sample)?)))?;
-        // It is likely to serve again.
-        samples[..=position].rotate_right(1);
-        Some((at, elements, lanes))
-    })
-}
-
 impl<'s, 'a> Separation<'s, 'a> {
     /// The state is in every lane of its sample, which has the layout of the instance at this position.
     pub(super) fn new(
-        vocabulary: &'s Vocabulary,
-        instances: &'s mut [Instance<'a>],
+        samples: &'s mut Samples<'a>,
+        tolerated: &'s [(usize, Sample)],
+        family: Family,
         at: usize,
         state: &Sample,
         budget: &'s Budget,
     ) -> Self {
-        let layout = &instances[at].layout;
+        let (vocabulary, layout) = (samples.vocabulary, &samples.instances[at].layout);
         let kinds = layout.sizes.iter().enumerate().flat_map(|(kind, size)| vec![kind; *size]).collect_vec();
         let elements = layout.sizes.iter().flat_map(|size| 0..*size).collect_vec();
         let mut literals = Vec::new();
-        for (atom, own) in vocabulary.atoms.iter().enumerate() {
+        for (atom, own) in vocabulary.atoms.iter().enumerate().filter(|(_, atom)| atom.belongs_to(family)) {
             for args in own
                 .kinds
                 .iter()
@@ -84,7 +80,8 @@ impl<'s, 'a> Separation<'s, 'a> {
         let (witnesses, found, rng) = (Vec::new(), Vec::new(), Rng::with_seed(costs.len() as u64));
         Self {
             vocabulary,
-            instances,
+            samples,
+            tolerated,
             literals,
             costs,
             kinds,
@@ -119,15 +116,26 @@ impl<'s, 'a> Separation<'s, 'a> {
         Cube::new(chosen.iter().map(|at| self.literals[*at].clone()).collect(), self.vocabulary)
     }
 
+    fn find_tolerated(&self, cube: &Cube) -> Option<(&'s Sample, Match)> {
+        self.tolerated.iter().find_map(|(at, sample)| {
+            let (elements, lanes) = cube.join(&self.samples.instances[*at].layout).find(sample)?;
+            Some((sample, (*at, elements, lanes)))
+        })
+    }
+
     /// Adds a witness against the cube, if there is one.
     fn is_sampled(&mut self, chosen: &[usize]) -> bool {
         self.work += 20 * self.literals.len();
         let (cube, vars) = self.cube(chosen);
-        let Some((at, found, lanes)) = find_sampled(&cube, self.instances) else { return false };
+        let tolerated = self.find_tolerated(&cube);
+        let found = tolerated.clone().map(|(_, found)| found).or_else(|| self.samples.find(&cube, SAMPLES_AT_HAND));
+        let Some((at, found, lanes)) = found else { return false };
         let mut elements = vec![None; self.kinds.len()];
-        vars.into_iter().zip(found).for_each(|(var, element)| elements[var] = Some(element));
-        let Instance { layout, samples, .. } = &self.instances[at];
-        let mut witness = Witness { layout, sample: &samples[0], kinds: &self.kinds, elements, lanes };
+        vars.into_iter().zip(found).for_each(|(var, element)| elements[var] = element);
+        let Instance { layout, samples, .. } = &self.samples.instances[at];
+        let sample = tolerated.map_or(&samples[0], |(sample, _)| sample);
+        let mut witness = Witness { layout, sample, kinds: &self.kinds, elements, lanes };
+        chosen.iter().for_each(|at| _ = witness.meet(&self.literals[*at], &mut self.rng));
         let failed = self.literals.iter().positions(|literal| !witness.meet(literal, &mut self.rng)).collect_vec();
         self.witnesses.push(set_of(self.costs.len(), failed));
         true
@@ -223,7 +231,7 @@ impl<'s, 'a> Separation<'s, 'a> {
                 let mut literals = cube.literals.clone();
                 moved.iter().for_each(|(at, arg)| literals[*at].args[*arg] = cube.kinds.len());
                 let wider = Cube::new(literals, self.vocabulary).0;
-                if find_sampled(&wider, self.instances).is_none() {
+                if self.find_tolerated(&wider).is_none() && self.samples.find(&wider, SAMPLES_AT_HAND).is_none() {
                     return self.generalised(wider);
                 }
             }

@@ -11,7 +11,7 @@ use crate::collections::HashMap;
 use crate::engines::Judge;
 use crate::engines::systems::{Inference, Inquiry, Invariants};
 use crate::kernel::rules::relational::safety;
-use crate::kernel::{Checked, Finding, Outcome, Settlement};
+use crate::kernel::{Checked, Finding, Outcome, Settlement, Witness};
 use crate::logic::cases::{Case, MOST_CASES};
 use crate::logic::{Obligation, Rewriter, Term};
 use crate::relational::{Premise, Safety, written};
@@ -49,7 +49,7 @@ impl<'a> Induction<'a> {
         let answer = match (judge.budget().check(), patience) {
             (Err(limit), _) => Outcome::Open(limit.into()),
             (_, Patience::Full) => judge.prove(premise, judge.time_limit()),
-            (_, Patience::Guess) => judge.prove(premise, judge.budget().share(ONE_PREMISE).remaining()),
+            (_, Patience::Guess) => judge.settle(premise, judge.budget().share(ONE_PREMISE).remaining()),
         };
         if answer.reason() != Some(&Reason::Time) {
             self.answers.extend(key.map(|key| (key, answer.clone())));
@@ -83,14 +83,14 @@ impl<'a> Induction<'a> {
         Ok(proof.with_note(note).with_notes(idle::warnings(&claim.side, conjuncts, judge)))
     }
 
-    /// The first premise of the conjuncts that has no proof so far.
-    pub(super) fn first_unproved(&self, conjuncts: &[Term]) -> Option<Obligation> {
-        let is_proved = |goal: Term| {
-            goal.as_truth() == Some(true) || self.answers.get(&goal.canonical()).is_some_and(Outcome::is_proved)
-        };
-        let premise =
-            self.claim.premises(conjuncts).into_iter().find(|premise| !is_proved(premise.trace.impossibility()))?;
-        Some(premise.trace.denial(&premise.name, self.claim.theory()))
+    /// The counterexample to a premise of the conjuncts, if one has been found.
+    pub(super) fn counterexample(&self, conjuncts: &[Term]) -> Option<&Witness> {
+        let answers = self
+            .claim
+            .premises(conjuncts)
+            .into_iter()
+            .filter_map(|each| self.answers.get(&each.trace.impossibility().canonical()));
+        answers.filter_map(|answer| if let Outcome::Refuted(witness) = answer { Some(witness) } else { None }).next()
     }
 
     /// Adds to what is known the largest part of the candidates that is inductive with it, as Houdini does.

@@ -10,12 +10,11 @@ use super::inductive::{Induction, Patience};
 use crate::engines::quantified::{Found, Problem, Run, Sizes};
 use crate::engines::systems::Inquiry;
 use crate::engines::{Guess, Judge};
-use crate::kernel::{Outcome, Rejection, Settlement};
+use crate::kernel::{Outcome, Rejection, Settlement, Witness};
 use crate::logic::Term;
 use crate::relational::Safety;
 
-/// The shares of the remaining time for finding out where an invariant fails, and for checking a run as it was found.
-const DIAGNOSIS: f64 = 0.1;
+/// The share of the remaining time for checking a run.
 const CONFIRMATION: f64 = 0.5;
 
 pub(super) struct Instances<'a> {
@@ -42,7 +41,7 @@ impl<'a> Instances<'a> {
         let budget = judge.budget().share(share);
         let accept = |conjuncts: &[Term]| match induction.prove(conjuncts, Patience::Guess, judge) {
             ruling @ (Ok(_) | Err(Rejection::Invalid(_))) => ControlFlow::Break(Settlement::or_open(ruling)),
-            Err(_) => ControlFlow::Continue(failing_sizes(conjuncts, induction, judge)),
+            Err(_) => ControlFlow::Continue(induction.counterexample(conjuncts).and_then(failing_sizes)),
         };
         match self.problem.search(&budget, accept) {
             Found::Accepted(settlement) => Some(settlement),
@@ -70,10 +69,6 @@ impl<'a> Instances<'a> {
     }
 }
 
-fn failing_sizes(conjuncts: &[Term], induction: &mut Induction, judge: &mut dyn Judge) -> Option<Sizes> {
-    let premise = induction.first_unproved(conjuncts)?;
-    let Outcome::Refuted(witness) = judge.refute(&premise, judge.budget().share(DIAGNOSIS).remaining()) else {
-        return None;
-    };
+fn failing_sizes(witness: &Witness) -> Option<Sizes> {
     Some(witness.model()?.carriers.iter().map(|(sort, values)| (sort.clone(), values.len())).collect())
 }
