@@ -14,6 +14,7 @@ mod library;
 mod limits;
 mod lsp;
 mod models;
+mod protocols;
 mod proving;
 mod relational;
 mod rewriting;

@@ -88,6 +88,11 @@ fn a_refinement() {
 }
 
 #[test]
+fn a_protocol() {
+    follow("Take a protocol from a bug to a proof");
+}
+
+#[test]
 fn an_open_goal() {
     follow("Finish a proof in Isabelle");
 }

@@ -1,0 +1,83 @@
+//! Invariants that are found with no hint, and runs that are found in small instances.
+
+use crate::support::{Run, in_package, prove_with};
+
+const PATIENT: [&str; 2] = ["--timeout", "120"];
+
+fn example(name: &str) -> String {
+    std::fs::read_to_string(in_package(&format!("examples/protocols/{name}.dol"))).unwrap()
+}
+
+fn assertion(run: &Run) -> &serde_json::Value {
+    run.claims().iter().find(|claim| claim["kind"] == "assert").unwrap()
+}
+
+/// Proves the example, and again with the invariant that was printed. Gives that invariant.
+fn invariant(name: &str) -> String {
+    let run = prove_with(&example(name), &PATIENT);
+    let note = assertion(run.assert_status(0))["notes"][0].as_str().unwrap();
+    let invariant = note.split_once(" via ").unwrap().1;
+    let hinted = prove_with(&format!("{} via {invariant}", example(name)), &PATIENT);
+    assert_eq!(assertion(hinted.assert_status(0))["notes"][0], "Proved by the invariant of the hint.");
+    invariant.to_owned()
+}
+
+/// The operations of the run that refutes the example, once this text is taken out of it.
+fn run_without(name: &str, text: &str) -> Vec<String> {
+    assert_eq!(example(name).matches(text).count(), 1);
+    let run = prove_with(&example(name).replace(text, ""), &PATIENT);
+    let steps = assertion(run.assert_status(1))["run"]["steps"].as_array().unwrap().iter().skip(1);
+    let operation = |event: &str| event.trim_start_matches("internal ").split('(').next().unwrap().to_owned();
+    let mut operations: Vec<String> = steps.map(|step| operation(step["event"].as_str().unwrap())).collect();
+    operations.sort();
+    operations
+}
+
+#[test]
+fn an_invariant_with_a_quorum_is_found() {
+    assert!(invariant("election").contains("exists"));
+}
+
+#[test]
+fn an_invariant_about_sets_of_messages_is_found() {
+    assert!(invariant("commit").contains("elem sent"));
+}
+
+#[test]
+fn an_invariant_about_unbounded_numbers_is_found() {
+    assert!(invariant("counter").contains("next"));
+}
+
+#[test]
+fn a_broken_protocol_is_refuted_by_a_shortest_run() {
+    assert_eq!(
+        run_without("election", ". not def ballot(v)"),
+        ["Count", "Count", "Stand", "Stand", "Vote", "Vote", "Win", "Win"]
+    );
+    assert_eq!(run_without("commit", ". (forall s : Site . s elem heard)"), ["Finish", "Go", "Quit"]);
+    assert_eq!(run_without("counter", ". slip(c) = called"), ["Approach", "Approach"]);
+}
+
+#[test]
+fn what_holds_only_in_small_instances_is_not_proved() {
+    let text = "logic Relational
+        adt Crowd = data sort Person state inside : pred Person init . forall p : Person . not inside(p)
+          operation Enter(p : Person) . forall q : Person . inside'(q) <=> inside(q) \\/ q = p
+        end
+        assert n_few : Crowd always exists a, b, c, d, e, f : Person
+          . forall p : Person . inside(p) => p = a \\/ p = b \\/ p = c \\/ p = d \\/ p = e \\/ p = f";
+    prove_with(text, &["--timeout", "3"]).assert_as_named();
+}
+
+#[test]
+fn a_value_that_only_a_law_chooses_is_chosen_within_its_sort() {
+    let text = "logic Relational
+        adt Clock = data { sort Time pred __<__ : Time * Time
+            forall s, t, u : Time . not t < t . s < t /\\ t < u => s < u . s < t \\/ s = t \\/ t < s }
+          state now : Time; past, marked : pred Time init . forall t : Time . not past(t) /\\ not marked(t)
+          operation Tick . now < now' . (forall t : Time . past'(t) <=> past(t) \\/ t = now) . unchanged
+          operation Mark(m : Time) . past(m) . (forall t : Time . marked'(t) <=> marked(t) \\/ t = m) . unchanged
+        end
+        assert t_never_now : Clock always not marked(now)";
+    prove_with(text, &PATIENT).assert_as_named();
+}
