@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::budget::Limit;
+use crate::logic::Exhausted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -47,6 +48,16 @@ impl From<Limit> for Reason {
             // Nobody reads the answer to cancelled work.
             Limit::Time | Limit::Cancelled => Self::Time,
             Limit::Memory => Self::Memory,
+        }
+    }
+}
+
+impl From<Exhausted> for Reason {
+    fn from(exhausted: Exhausted) -> Self {
+        match exhausted {
+            Exhausted::Limit(limit) => limit.into(),
+            Exhausted::Steps => Self::Incomplete("its definitions take too many steps to expand".to_owned()),
+            Exhausted::Size(most) => Self::Incomplete(format!("its definitions expand to more than {most} symbols")),
         }
     }
 }

@@ -97,10 +97,6 @@ pub(crate) enum Expr {
 }
 
 impl Type {
-    pub(crate) fn bool() -> Self {
-        Self::Sort(Sort::bool())
-    }
-
     /// The curried function type.
     pub(crate) fn function(args: impl IntoIterator<Item = Type, IntoIter: DoubleEndedIterator>, result: Type) -> Self {
         args.into_iter().rfold(result, |result, arg| Self::Function(Box::new(arg), Box::new(result)))

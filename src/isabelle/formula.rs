@@ -182,6 +182,7 @@ impl<'a> Translator<'a> {
                 let name = self.name_of(&Bound::Var(var.clone()));
                 Hol::atom(name.ok_or_else(|| Unstatable::Undeclared(var.name().to_string()))?)
             }
+            TermKind::Abstraction(_) => return Err(Unstatable::Undeclared(term.to_string())),
             TermKind::Truth(value) => Hol::truth(*value),
             TermKind::Defined(inner) => Hol::and(self.value(inner)?.unwrapped().guards),
             TermKind::Equal(a, b) => self.equation(a, b)?,

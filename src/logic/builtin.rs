@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use num_bigint::BigInt;
 use num_traits::{Euclid, Signed, Zero};
 
-use super::{Name, Sort, Symbol, Term};
+use super::{Sort, Symbol, Term};
 
 /// What a built-in symbol computes. All its profiles compute the same, on their own arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,7 +54,7 @@ static SYMBOLS: LazyLock<Vec<Symbol>> = LazyLock::new(|| {
     let symbol = |builtin: Builtin, text: &str, profile: &str| {
         let mut args: Vec<Sort> = profile.chars().map(sort).collect();
         let result = args.pop().expect("a profile has a result");
-        Symbol::build(Name::reserved(text), args, result, Some(builtin))
+        Symbol::of_builtin(builtin, text, args, result)
     };
     TABLE
         .iter()

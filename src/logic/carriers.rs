@@ -137,6 +137,12 @@ impl Carriers {
         self.least.extend(least.map(|value| (sort.clone(), value)));
     }
 
+    /// Takes these for all the values of a sort of sets or sequences.
+    #[cfg(test)]
+    pub(super) fn confine(&mut self, sort: &Sort, values: Vec<Value>) {
+        self.finite.insert(sort.clone(), values.into());
+    }
+
     pub(crate) fn loose(&self) -> impl Iterator<Item = (&Sort, &[Value])> {
         self.loose.iter().map(|(sort, elements)| (sort, elements.as_slice()))
     }
@@ -146,7 +152,7 @@ impl Carriers {
         match value {
             Value::Truth(_) => sort.is_bool(),
             Value::Number(_) => *sort == Sort::int(),
-            Value::Undefined => false,
+            Value::Undefined | Value::Tuples(_) => false,
             Value::Table(table) => self.tables.sorts.get(sort).is_some_and(|own| own.lookup == table.lookup),
             Value::Built(built) if built.constructor.result() != sort => false,
             Value::Built(built) if self.datatypes.is_constructor(&built.constructor) => {

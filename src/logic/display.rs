@@ -6,8 +6,8 @@ use itertools::Itertools;
 use num_traits::Signed;
 
 use super::{
-    Axiom, Constructor, Generated, Quantified, Quantifier, Role, Sentence, Signature, Symbol, TableLiteral, Term,
-    TermKind, Theory, Var,
+    Axiom, Constructor, Former, Generated, Quantifier, Role, Sentence, Signature, Symbol, TableLiteral, Term, TermKind,
+    Theory, Var,
 };
 
 /// How tightly a form binds, loosest first.
@@ -90,7 +90,14 @@ impl Printer {
                 let (then, condition) = (self.at(then, Level::Mixfix), self.at(condition, Level::Junction));
                 (format!("{then} when {condition} else {}", self.at(otherwise, Level::Conditional)), Level::Conditional)
             }
-            TermKind::Quantified(quantified) => (self.quantified(quantified), Level::Quantifier),
+            TermKind::Quantified(quantified) => {
+                let word = if quantified.quantifier == Quantifier::Forall { "forall" } else { "exists" };
+                (format!("{word} {}", self.binding(&quantified.vars, &quantified.body)), Level::Quantifier)
+            }
+            TermKind::Abstraction(inner) => {
+                let word = if inner.former == Former::Greatest { "greatest " } else { "" };
+                (format!("{{{word}{}}}", self.binding(&inner.vars, &inner.body)), Level::Closed)
+            }
         }
     }
 
@@ -156,15 +163,15 @@ impl Printer {
         }
     }
 
-    fn quantified(&mut self, quantified: &Quantified) -> String {
+    fn binding(&mut self, vars: &[Var], body: &Term) -> String {
         let outer = self.scope.len();
-        let groups = quantified.vars.chunk_by(|a, b| a.sort() == b.sort());
+        let groups = vars.chunk_by(|a, b| a.sort() == b.sort());
         let vars = groups
             .map(|group| format!("{} : {}", group.iter().map(|var| self.bind(var)).join(", "), group[0].sort()))
             .join("; ");
-        let body = self.at(&quantified.body, Level::Quantifier);
+        let body = self.at(body, Level::Quantifier);
         self.scope.truncate(outer);
-        format!("{} {vars} . {body}", if quantified.quantifier == Quantifier::Forall { "forall" } else { "exists" })
+        format!("{vars} . {body}")
     }
 }
 

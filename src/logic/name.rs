@@ -43,6 +43,10 @@ impl Name {
         &self.text
     }
 
+    pub(super) fn tag(&self) -> u64 {
+        self.tag
+    }
+
     /// Whether the name came from [`Name::new`].
     pub(crate) fn is_written(&self) -> bool {
         self.tag == WRITTEN

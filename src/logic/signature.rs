@@ -206,6 +206,7 @@ impl Signature {
         let cause = |part: &Term| match part.kind() {
             _ if !self.has_sort(part.sort()) => Some(format!("sort {} is not declared", part.sort())),
             TermKind::Apply(symbol, _) if !self.has_symbol(symbol) => Some(format!("`{symbol}` is not declared")),
+            TermKind::Abstraction(_) => Some("a set is not encoded".to_owned()),
             TermKind::Embed(a) if !self.is_subsort(a.sort(), part.sort()) => {
                 Some(format!("{} is not below {}", a.sort(), part.sort()))
             }

@@ -1,92 +1,15 @@
-//! Sorts, symbols and variables.
+//! Symbols and variables.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Builtin, Name, Term, Totality};
+use super::{Builtin, Name, Operator, Sort, Term};
 use crate::collections::QuickHasher;
 
-/// A sort. The built-in ones belong to every signature, with `Pos < Nat < Int`, and differ from
-/// any sort that a user gives the same name.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Sort(Name, Option<Arc<FunctionType>>);
-
-/// The sort of all functions, finite or not, from the keys to the result. It is for variables, and no solver sees it.
-#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct FunctionType {
-    pub keys: Vec<Sort>,
-    pub result: Sort,
-    pub totality: Totality,
-}
-
 const APPLICATION: &str = "()";
-
-static BUILTIN_SORTS: LazyLock<[Sort; 4]> =
-    LazyLock::new(|| ["Bool", "Int", "Nat", "Pos"].map(|text| Sort::new(Name::reserved(text))));
-
-impl Sort {
-    pub(crate) fn new(name: impl Into<Name>) -> Self {
-        Self(name.into(), None)
-    }
-
-    /// It belongs to every signature that has its parts. With the result [`Sort::bool`] it holds predicates.
-    pub(crate) fn function(keys: Vec<Sort>, result: Sort, totality: Totality) -> Self {
-        let totality = if result.is_bool() { Totality::Total } else { totality };
-        let (domain, arrow) = (keys.iter().join(" * "), if totality == Totality::Total { "->" } else { "->?" });
-        let text = if result.is_bool() { format!("pred {domain}") } else { format!("{domain} {arrow} {result}") };
-        Self(Name::new(text.trim()), Some(Arc::new(FunctionType { keys, result, totality })))
-    }
-
-    pub(crate) fn as_function(&self) -> Option<&FunctionType> {
-        self.1.as_deref()
-    }
-
-    /// The sort of formulas. Its terms are always defined, and it has no subsort or supersort.
-    pub(crate) fn bool() -> Self {
-        BUILTIN_SORTS[0].clone()
-    }
-
-    pub(crate) fn int() -> Self {
-        BUILTIN_SORTS[1].clone()
-    }
-
-    pub(crate) fn nat() -> Self {
-        BUILTIN_SORTS[2].clone()
-    }
-
-    pub(crate) fn pos() -> Self {
-        BUILTIN_SORTS[3].clone()
-    }
-
-    pub(crate) fn name(&self) -> &Name {
-        &self.0
-    }
-
-    pub(crate) fn is_builtin(&self) -> bool {
-        self.0.is_reserved()
-    }
-
-    pub(crate) fn is_bool(&self) -> bool {
-        self.is_builtin() && self.0.text() == "Bool"
-    }
-
-    /// Whether this is the built-in `Int`, `Nat` or `Pos`.
-    pub(crate) fn is_numeric(&self) -> bool {
-        self.is_builtin() && !self.is_bool()
-    }
-
-    /// The least value of the built-in `Nat` or `Pos`.
-    pub(crate) fn least_number(&self) -> Option<i32> {
-        match (self.is_builtin(), self.0.text()) {
-            (true, "Nat") => Some(0),
-            (true, "Pos") => Some(1),
-            _ => None,
-        }
-    }
-}
 
 /// An operation, or a predicate if its result is [`Sort::bool`]. Its name and profile are its
 /// identity; whether it is total is a fact of the signature.
@@ -99,12 +22,21 @@ struct Profile {
     args: Vec<Sort>,
     result: Sort,
     builtin: Option<Builtin>,
+    operator: Option<Operator>,
     hash: u64,
+}
+
+impl Profile {
+    fn new(name: Name, args: Vec<Sort>, result: Sort) -> Self {
+        let mut hasher = QuickHasher::default();
+        (&name, &args, &result).hash(&mut hasher);
+        Self { name, args, result, builtin: None, operator: None, hash: hasher.finish() }
+    }
 }
 
 impl Symbol {
     pub(crate) fn new(name: impl Into<Name>, args: Vec<Sort>, result: Sort) -> Self {
-        Self::build(name.into(), args, result, None)
+        Self(Arc::new(Profile::new(name.into(), args, result)))
     }
 
     pub(crate) fn predicate(name: impl Into<Name>, args: Vec<Sort>) -> Self {
@@ -123,10 +55,12 @@ impl Symbol {
         Self::new(Name::reserved(APPLICATION), args, function.result.clone())
     }
 
-    pub(super) fn build(name: Name, args: Vec<Sort>, result: Sort, builtin: Option<Builtin>) -> Self {
-        let mut hasher = QuickHasher::default();
-        (&name, &args, &result).hash(&mut hasher);
-        Self(Arc::new(Profile { name, args, result, builtin, hash: hasher.finish() }))
+    pub(super) fn of_operator(operator: Operator, name: &str, args: Vec<Sort>, result: Sort) -> Self {
+        Self(Arc::new(Profile { operator: Some(operator), ..Profile::new(Name::new(name), args, result) }))
+    }
+
+    pub(super) fn of_builtin(builtin: Builtin, name: &str, args: Vec<Sort>, result: Sort) -> Self {
+        Self(Arc::new(Profile { builtin: Some(builtin), ..Profile::new(Name::reserved(name), args, result) }))
     }
 
     pub(crate) fn name(&self) -> &Name {
@@ -160,6 +94,10 @@ impl Symbol {
 
     pub(crate) fn builtin(&self) -> Option<Builtin> {
         self.0.builtin
+    }
+
+    pub(super) fn operator(&self) -> Option<&Operator> {
+        if self.is_application() && self.is_predicate() { Some(&Operator::Member) } else { self.0.operator.as_ref() }
     }
 
     /// One fresh variable for each argument.
@@ -217,17 +155,9 @@ impl Var {
     pub(crate) fn term(&self) -> Term {
         Term::var(self.clone())
     }
-}
 
-impl fmt::Display for Sort {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&self.0, f)
-    }
-}
-
-impl fmt::Debug for Sort {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(&self.0, f)
+    pub(crate) fn terms(vars: &[Var]) -> Vec<Term> {
+        vars.iter().map(Self::term).collect()
     }
 }
 

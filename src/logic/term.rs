@@ -5,11 +5,12 @@
 
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
 use num_traits::Signed;
 
+use super::alike::Summary;
 use super::{Sort, Symbol, Var};
 use crate::collections::{HashSet, QuickHasher};
 
@@ -25,6 +26,7 @@ struct Node {
     tree_size: usize,
     sort: Sort,
     kind: TermKind,
+    summary: OnceLock<Box<Summary>>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -49,6 +51,8 @@ pub(crate) enum TermKind {
     /// Condition, then, else. Only the chosen branch has to be defined.
     IfThenElse(Term, Term, Term),
     Quantified(Quantified),
+    /// A set. It is encoded before any obligation is made, so no pass or solver meets it.
+    Abstraction(Abstraction),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,6 +68,21 @@ pub(crate) struct Quantified {
     pub body: Term,
     /// Advice with no meaning: instantiate where all the applications of one list occur.
     pub triggers: Vec<Vec<Term>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Former {
+    /// The tuples of which the body holds.
+    Comprehension,
+    /// The union of the sets that are included in the body: its greatest fixed point, if it is monotone.
+    Greatest,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Abstraction {
+    pub former: Former,
+    pub vars: Vec<Var>,
+    pub body: Term,
 }
 
 impl Hash for Term {
@@ -95,6 +114,7 @@ impl Term {
             (TermKind::Quantified(a), TermKind::Quantified(b)) => {
                 (a.quantifier, &a.vars, &a.triggers) == (b.quantifier, &b.vars, &b.triggers)
             }
+            (TermKind::Abstraction(a), TermKind::Abstraction(b)) => (a.former, &a.vars) == (b.former, &b.vars),
             (a, b) => discriminant(a) == discriminant(b) && a.children().count() == b.children().count(),
         };
         has_same_root
@@ -106,7 +126,7 @@ impl Term {
         let mut hasher = QuickHasher::default();
         kind.hash(&mut hasher);
         let tree_size = kind.children().fold(1, |size: usize, child| size.saturating_add(child.0.tree_size));
-        Self(Arc::new(Node { hash: hasher.finish(), tree_size, sort, kind }))
+        Self(Arc::new(Node { hash: hasher.finish(), tree_size, sort, kind, summary: OnceLock::new() }))
     }
 
     fn formula(kind: TermKind) -> Self {
@@ -129,6 +149,18 @@ impl Term {
     /// The number of nodes, with repeated subterms counted each time, up to `limit`.
     pub(crate) fn tree_size(&self, limit: usize) -> usize {
         self.0.tree_size.min(limit)
+    }
+
+    pub(crate) fn is_same_node(&self, other: &Term) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(super) fn summary(&self) -> &Summary {
+        self.0.summary.get_or_init(|| Box::new(Summary::of(self)))
+    }
+
+    pub(super) fn known_summary(&self) -> Option<&Summary> {
+        self.0.summary.get().map(|summary| &**summary)
     }
 
     pub(crate) fn var(var: Var) -> Self {
@@ -349,6 +381,15 @@ impl Term {
         Self::formula(TermKind::Quantified(quantified))
     }
 
+    #[track_caller]
+    pub(super) fn abstraction(inner: Abstraction) -> Self {
+        let is_comprehension = inner.former == Former::Comprehension;
+        let sorts = inner.vars.iter().map(|var| var.sort().clone());
+        let sort = if is_comprehension { Sort::set(sorts.collect()) } else { inner.vars[0].sort().clone() };
+        inner.body.expect_sort(&if is_comprehension { Sort::bool() } else { sort.clone() });
+        Self::build(TermKind::Abstraction(inner), sort)
+    }
+
     pub(crate) fn is_undefined(&self) -> bool {
         matches!(self.kind(), TermKind::Undefined)
     }
@@ -367,6 +408,14 @@ impl Term {
 
     pub(crate) fn as_application(&self) -> Option<(&Symbol, &[Term])> {
         if let TermKind::Apply(symbol, args) = self.kind() { Some((symbol, args)) } else { None }
+    }
+
+    pub(crate) fn as_equation(&self) -> Option<[&Term; 2]> {
+        if let TermKind::Equal(a, b) = self.kind() { Some([a, b]) } else { None }
+    }
+
+    pub(crate) fn as_negation(&self) -> Option<&Term> {
+        if let TermKind::Not(inner) = self.kind() { Some(inner) } else { None }
     }
 
     /// The parts of a conjunction; any other formula is its own single part, and `true` has none.

@@ -1,15 +1,12 @@
-//! Walking over terms, and substitution. Binders are opened here and nowhere else.
+//! Walking over terms.
 //!
 //! Engines build terms that share subterms heavily, so each walk visits a shared subterm once.
 
 use std::mem::discriminant;
 
 use super::term::SMALL_TREE;
-use super::{Quantified, Quantifier, Symbol, Term, TermKind, Var};
+use super::{Abstraction, Quantified, Quantifier, Substitution, Symbol, Term, TermKind, Var};
 use crate::collections::{HashMap, HashSet, IndexSet};
-
-/// Terms for variables of the same sort.
-pub(crate) type Substitution = HashMap<Var, Term>;
 
 impl TermKind {
     pub(super) fn children(&self) -> impl DoubleEndedIterator<Item = &Term> {
@@ -21,7 +18,9 @@ impl TermKind {
             }
             TermKind::Equal(a, b) | TermKind::Implies(a, b) => ([Some(a), Some(b), None], &[]),
             TermKind::IfThenElse(a, b, c) => ([Some(a), Some(b), Some(c)], &[]),
-            TermKind::Quantified(quantified) => ([Some(&quantified.body), None, None], &[]),
+            TermKind::Quantified(Quantified { body, .. }) | TermKind::Abstraction(Abstraction { body, .. }) => {
+                ([Some(body), None, None], &[])
+            }
         };
         single.into_iter().flatten().chain(listed)
     }
@@ -49,7 +48,14 @@ impl Term {
             TermKind::Implies(a, b) => f(a).implies(f(b)),
             TermKind::IfThenElse(a, b, c) => Term::if_then_else(f(a), f(b), f(c)),
             TermKind::Quantified(quantified) => quantified.rebuilt(quantified.vars.clone(), f),
+            TermKind::Abstraction(inner) => self.rebound(inner.vars.clone(), f),
         }
+    }
+
+    /// The term with these in place of its direct subterms. It must have no triggers.
+    pub(crate) fn with_children(&self, children: Vec<Term>) -> Term {
+        let mut children = children.into_iter();
+        self.map_children(|_| children.next().expect("one term for each child"))
     }
 
     /// Rebuilds the term from the leaves up, passing each rebuilt subterm through `f`.
@@ -117,7 +123,7 @@ impl Term {
                 match term.kind() {
                     TermKind::Var(var) => drop(free.insert(var.clone())),
                     _ if !seen.insert(term) => {}
-                    TermKind::Quantified(Quantified { vars, body, .. }) => {
+                    _ if let Some((vars, body)) = term.binder() => {
                         let inner = of_bodies.remove(body).unwrap_or_else(|| walk(body, of_bodies));
                         free.extend(inner.iter().filter(|var| !vars.contains(var)).cloned());
                         of_bodies.insert(body, inner);
@@ -133,24 +139,6 @@ impl Term {
     /// The formula with its free variables bound universally.
     pub(crate) fn closed(&self) -> Term {
         Term::forall(self.free_vars().into_iter().collect(), self.clone())
-    }
-
-    /// Replaces free variables, without capture.
-    ///
-    /// Variables are defined and the constructors rely on it, so the replacements must be defined
-    /// too. To pass a value that may be undefined, use a flag and a variable, as in
-    /// `x when flag else undefined`, or bind the name to the term before any formula is built on it.
-    pub(crate) fn substitute(&self, substitution: &Substitution) -> Term {
-        if substitution.is_empty() {
-            return self.clone();
-        }
-        Substituter { substitution, incoming: None, done: HashMap::default() }.walk(self)
-    }
-
-    /// [`Term::substitute`], with the variables and their replacements in two lists.
-    pub(crate) fn instantiate(&self, vars: &[Var], terms: &[Term]) -> Term {
-        assert_eq!(vars.len(), terms.len(), "one term for each variable");
-        self.substitute(&vars.iter().cloned().zip(terms.iter().cloned()).collect())
     }
 
     /// The formula with its outermost universal quantifiers, and the existential ones of its premises,
@@ -206,7 +194,9 @@ impl Term {
             _ if self.sort() != term.sort() => false,
             (TermKind::Var(var), _) => return bindings.entry(var.clone()).or_insert_with(|| term.clone()) == term,
             (TermKind::Apply(f, _), TermKind::Apply(g, _)) => f == g,
-            (TermKind::Quantified(_) | TermKind::Truth(_) | TermKind::Number(_), _) => return self == term,
+            (TermKind::Quantified(_) | TermKind::Abstraction(_) | TermKind::Truth(_) | TermKind::Number(_), _) => {
+                return self == term;
+            }
             (ours, theirs) => {
                 discriminant(ours) == discriminant(theirs) && self.children().count() == term.children().count()
             }
@@ -246,66 +236,6 @@ impl Term {
         let taken = self.free_vars().into_iter().filter(|var| var.name().is_reserved());
         let depths = taken.filter_map(|var| var.name().text().strip_prefix('v')?.parse::<usize>().ok());
         walk(self, depths.max().map_or(0, |deepest| deepest + 1), &mut Done::default())
-    }
-}
-
-impl Quantified {
-    /// Fresh variables in place of the bound ones, and the body in terms of them.
-    pub(crate) fn opened(&self) -> (Vec<Var>, Term) {
-        let vars: Vec<Var> = self.vars.iter().map(Var::refreshed).collect();
-        let body = self.body.instantiate(&self.vars, &vars.iter().map(Var::term).collect::<Vec<_>>());
-        (vars, body)
-    }
-
-    /// The same quantifier over other variables, with the body and triggers passed through `f`.
-    pub(crate) fn rebuilt(&self, vars: Vec<Var>, mut f: impl FnMut(&Term) -> Term) -> Term {
-        let triggers = self.triggers.iter().map(|trigger| trigger.iter().map(&mut f).collect()).collect();
-        Term::quantified(Quantified { quantifier: self.quantifier, vars, body: f(&self.body), triggers })
-    }
-}
-
-struct Substituter<'a> {
-    substitution: &'a Substitution,
-    /// The free variables of the replacements, found when the first binder is met.
-    incoming: Option<HashSet<Var>>,
-    done: HashMap<Term, Term>,
-}
-
-impl Substituter<'_> {
-    fn walk(&mut self, term: &Term) -> Term {
-        if let TermKind::Var(var) = term.kind() {
-            let result = self.substitution.get(var).unwrap_or(term);
-            assert!(result.sort() == var.sort(), "`{result}` replaces {var:?}");
-            return result.clone();
-        }
-        if let Some(result) = self.done.get(term) {
-            return result.clone();
-        }
-        let result = match term.kind() {
-            TermKind::Quantified(inner) => self.under_binder(inner),
-            _ => term.map_children(|child| self.walk(child)),
-        };
-        self.done.insert(term.clone(), result.clone());
-        result
-    }
-
-    fn under_binder(&mut self, inner: &Quantified) -> Term {
-        let substitution = self.substitution;
-        let incoming = self.incoming.get_or_insert_with(|| substitution.values().flat_map(Term::free_vars).collect());
-        if !inner.vars.iter().any(|var| incoming.contains(var) || substitution.contains_key(var)) {
-            return inner.rebuilt(inner.vars.clone(), |part| self.walk(part));
-        }
-        let vars: Vec<Var> =
-            inner.vars.iter().map(|var| if incoming.contains(var) { var.refreshed() } else { var.clone() }).collect();
-        let mut inside = substitution.clone();
-        for (old, new) in inner.vars.iter().zip(&vars) {
-            if old == new {
-                inside.remove(old)
-            } else {
-                inside.insert(old.clone(), new.term())
-            };
-        }
-        inner.rebuilt(vars, |part| part.substitute(&inside))
     }
 }
 

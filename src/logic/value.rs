@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::{Datatypes, Lookup, Sort, Symbol, TableLiteral, Term, TermKind};
@@ -14,6 +15,8 @@ pub(crate) enum Value {
     Undefined,
     Built(Arc<Built>),
     Table(Arc<Table>),
+    /// A sequence, or a set with few members, which [`Value::set`] puts in order.
+    Tuples(Arc<[Vec<Value>]>),
 }
 
 /// A constructor with its arguments, or an element of a loose sort.
@@ -59,11 +62,16 @@ impl Value {
         Self::Built(Arc::new(Built { nodes, constructor: symbol.clone(), args }))
     }
 
+    pub(super) fn set(members: impl IntoIterator<Item = Vec<Value>>) -> Self {
+        Self::Tuples(members.into_iter().sorted().dedup().collect())
+    }
+
     /// Its size as a tree, in which shared parts count each time.
     pub(super) fn nodes(&self) -> usize {
         match self {
             Self::Built(built) => built.nodes,
             Self::Table(table) => table.nodes,
+            Self::Tuples(tuples) => tuples.iter().flatten().map(Self::nodes).fold(tuples.len(), usize::saturating_add),
             _ => 1,
         }
     }
@@ -91,6 +99,11 @@ impl Value {
             Self::Number(number) => Term::number_in(number.clone(), sort),
             Self::Undefined => Term::undefined(sort.clone()),
             Self::Table(table) => table.literal(Self::term).term(sort),
+            Self::Tuples(tuples) => {
+                let terms =
+                    |tuple: &Vec<Value>| tuple.iter().zip(sort.components()).map(|(v, own)| v.term(own)).collect();
+                Term::listing(tuples.iter().map(terms), sort)
+            }
             Self::Built(built) => Term::apply(
                 &built.constructor,
                 built.args.iter().zip(built.constructor.args()).map(|(v, sort)| v.term(sort)).collect(),

@@ -74,7 +74,7 @@ impl Interpretation {
                 let is_universal = inner.quantifier == Quantifier::Forall;
                 self.extensions(&inner.vars).all(|each| each.holds(&inner.body) == is_universal) == is_universal
             }
-            TermKind::Number(_) | TermKind::Embed(_) | TermKind::Cast(_) => unreachable!(),
+            TermKind::Number(_) | TermKind::Embed(_) | TermKind::Cast(_) | TermKind::Abstraction(_) => unreachable!(),
         };
         vec![Some(usize::from(truth))]
     }

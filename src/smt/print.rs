@@ -239,6 +239,7 @@ impl Printer<'_> {
             TermKind::Or(_) => "or".into(),
             TermKind::Implies(..) => "=>".into(),
             TermKind::IfThenElse(..) => "ite".into(),
+            TermKind::Abstraction(_) => unreachable!("no obligation has a set that is not encoded"),
             TermKind::Undefined | TermKind::Defined(_) | TermKind::Embed(_) | TermKind::Cast(_) => {
                 unreachable!("a total problem has neither partiality nor subsorts")
             }

@@ -7,8 +7,7 @@ use itertools::Itertools;
 use super::ast::{Assertion, Declaration, Form, Function, Meaning, Phrase, Property, Relation, Statement, Word};
 use super::elaborate::{Elaborated, Elaborator, Goal};
 use super::scope::{Place, Scope, Section};
-use super::simplify::Simplifier;
-use crate::logic::Signature;
+use crate::logic::{Signature, Simplifier};
 use crate::syntax::{Span, Spanned};
 
 /// The provisos imply the law, for all values of the variables that they mention.

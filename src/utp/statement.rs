@@ -6,11 +6,9 @@ use itertools::Itertools;
 
 use super::ast::Relation;
 use super::elaborate::{Comparison, Goal, Unknown};
-use super::encode::data_term;
-use super::formula::{Carrier, Expr, Op, Variable};
 use crate::claim::statement::{Binder, Expr as Hol, Statement, Type};
 use crate::collections::HashMap;
-use crate::logic::{Name, Sort, Term, Theory, Var};
+use crate::logic::{Former, Name, Operator, Sort, Term, TermKind, Theory, Var, normal};
 
 /// The statement that all the goals hold.
 pub(super) fn statement(goals: &[Goal], data: &Arc<Theory>) -> Statement {
@@ -21,7 +19,7 @@ pub(super) fn statement(goals: &[Goal], data: &Arc<Theory>) -> Statement {
 
 #[derive(Default)]
 struct Writer {
-    binders: HashMap<Variable, Binder>,
+    binders: HashMap<Var, Binder>,
 }
 
 impl Writer {
@@ -43,10 +41,10 @@ impl Writer {
         )
     }
 
-    fn bind(&mut self, variables: &[Variable]) -> Vec<Binder> {
-        let binder = |variable: &Variable| {
-            let name = Name::fresh(variable.name().replace('.', "_"));
-            let binder = match type_of(variable.carrier()) {
+    fn bind(&mut self, variables: &[Var]) -> Vec<Binder> {
+        let binder = |variable: &Var| {
+            let name = Name::fresh(variable.name().text().replace('.', "_"));
+            let binder = match type_of(variable.sort()) {
                 Type::Sort(sort) => Binder::Var(Var::new(name, sort)),
                 other => Binder::Named(name, other),
             };
@@ -56,43 +54,49 @@ impl Writer {
         variables.iter().map(binder).collect()
     }
 
-    fn all(&mut self, exprs: &[Expr]) -> Vec<Hol> {
+    fn all(&mut self, exprs: &[Term]) -> Vec<Hol> {
         exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
-    fn expr(&mut self, expr: &Expr) -> Hol {
-        let args = expr.args();
+    fn expr(&mut self, expr: &Term) -> Hol {
         if let Some((variables, body)) = expr.opened() {
             let (binders, body) = (self.bind(&variables), self.expr(&body));
-            return match expr.op() {
-                Op::Exists(_) => Hol::exists(binders, body),
-                Op::Comprehension(_) => Hol::set_of(Binder::Tuple(binders), body),
+            return match expr.kind() {
+                TermKind::Quantified(_) => Hol::exists(binders, body),
+                _ if expr.is_formed_by(Former::Comprehension) => Hol::set_of(Binder::Tuple(binders), body),
                 _ => Hol::call("weakest_fixed_point", [Hol::lambda(binders, body)]),
             };
         }
-        match expr.op() {
-            Op::Free(variable) if let Binder::Named(name, _) = &self.binders[variable] => Hol::Named(name.clone()),
-            Op::Not => self.negation(expr),
-            Op::And => Hol::and(self.all(args)),
-            Op::Equal => self.expr(&args[0]).equals(self.expr(&args[1])),
-            Op::Member => member(self.all(args)),
-            Op::Upward(position) => {
+        match (expr.kind(), expr.as_operation()) {
+            (TermKind::Var(variable), _) if let Binder::Named(name, _) = &self.binders[variable] => {
+                Hol::Named(name.clone())
+            }
+            _ if let Some(alternatives) = normal::alternatives(expr) => Hol::or(self.all(&alternatives)),
+            (TermKind::Not(inner), _) => match inner.opened() {
+                Some((variables, body)) => Hol::forall(self.bind(&variables), self.expr(&body.negated())),
+                None => self.expr(inner).negated(),
+            },
+            (TermKind::And(parts), _) => Hol::and(self.all(parts)),
+            (TermKind::Equal(a, b), _) => self.expr(a).equals(self.expr(b)),
+            (_, Some((Operator::Member, args))) => member(self.all(args)),
+            (_, Some((Operator::Upward(position), args))) => {
+                let set = type_of(args[*position].sort());
                 let (subset, mut args) = (Name::fresh("k"), self.all(args));
                 let bound = std::mem::replace(&mut args[*position], Hol::Named(subset.clone()));
                 let body = Hol::and([member(args), Hol::call("less_eq", [Hol::Named(subset.clone()), bound])]);
-                Hol::exists(vec![Binder::Named(subset, type_of(expr.args()[*position].carrier()))], body)
+                Hol::exists(vec![Binder::Named(subset, set)], body)
             }
-            Op::Prefix => {
+            (_, Some((Operator::Prefix, args))) => {
                 let rest = Name::fresh("rest");
                 let extends =
                     self.expr(&args[1]).equals(Hol::call("append", [self.expr(&args[0]), Hol::Named(rest.clone())]));
-                Hol::exists(vec![Binder::Named(rest, type_of(args[0].carrier()))], extends)
+                Hol::exists(vec![Binder::Named(rest, type_of(args[0].sort()))], extends)
             }
-            Op::Word => {
+            (_, Some((Operator::Word, args))) => {
                 let joined = self.all(args).into_iter().rev().reduce(|back, front| Hol::call("append", [front, back]));
-                joined.unwrap_or_else(|| Hol::Typed(Box::new(Hol::List(Vec::new())), type_of(expr.carrier())))
+                joined.unwrap_or_else(|| Hol::Typed(Box::new(Hol::List(Vec::new())), type_of(expr.sort())))
             }
-            Op::Letter => Hol::List(vec![Hol::Tuple(self.all(args))]),
+            (_, Some((Operator::Letter, args))) => Hol::List(vec![Hol::Tuple(self.all(args))]),
             _ => {
                 let mut lengths = Vec::new();
                 let term = self.term(expr, &mut lengths);
@@ -102,27 +106,16 @@ impl Writer {
         }
     }
 
-    fn negation(&mut self, negation: &Expr) -> Hol {
-        match (negation.disjuncts(), negation.args()[0].opened()) {
-            (Some(alternatives), _) => Hol::or(self.all(&alternatives)),
-            (_, Some((variables, body))) => Hol::forall(self.bind(&variables), self.expr(&body.negated())),
-            _ => self.expr(&negation.args()[0]).negated(),
-        }
-    }
-
     /// A term of the data. Each length of a trace in it is a variable, which is listed with its value.
-    fn term(&mut self, expr: &Expr, lengths: &mut Vec<(Binder, Hol)>) -> Term {
-        match expr.op() {
-            Op::Free(variable) if let Binder::Var(var) = &self.binders[variable] => var.term(),
-            Op::Length => {
+    fn term(&mut self, expr: &Term, lengths: &mut Vec<(Binder, Hol)>) -> Term {
+        match expr.kind() {
+            TermKind::Var(variable) if let Binder::Var(var) = &self.binders[variable] => var.term(),
+            _ if let Some(args) = expr.operands(&Operator::Length) => {
                 let var = Var::fresh("n", Sort::int());
-                lengths.push((
-                    Binder::Var(var.clone()),
-                    Hol::call("of_nat", [Hol::call("length", self.all(expr.args()))]),
-                ));
+                lengths.push((Binder::Var(var.clone()), Hol::call("of_nat", [Hol::call("length", self.all(args))])));
                 var.term()
             }
-            _ => data_term(expr, expr.args().iter().map(|arg| self.term(arg, lengths)).collect()),
+            _ => expr.in_first_order(expr.children().map(|arg| self.term(arg, lengths)).collect()),
         }
     }
 }
@@ -133,12 +126,11 @@ fn member(mut args: Vec<Hol>) -> Hol {
     Hol::call("Set.member", [Hol::Tuple(args), set])
 }
 
-fn type_of(carrier: &Carrier) -> Type {
-    let tuple = || vec![Type::Tuple(carrier.components().iter().map(type_of).collect())];
-    match carrier {
-        Carrier::Bool => Type::bool(),
-        Carrier::Data(sort) => Type::Sort(sort.clone()),
-        Carrier::Trace(_) => Type::Support("list", tuple()),
-        Carrier::Set(_) => Type::Support("set", tuple()),
+fn type_of(sort: &Sort) -> Type {
+    let tuple = || vec![Type::Tuple(sort.components().iter().map(type_of).collect())];
+    match sort {
+        _ if sort.is_sequence() => Type::Support("list", tuple()),
+        _ if sort.is_set() => Type::Support("set", tuple()),
+        _ => Type::Sort(sort.clone()),
     }
 }

@@ -4,10 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::logic::{Signature, Sort, Term, Var};
 use itertools::Itertools;
-
-use super::formula::{Carrier, Expr, Variable};
-use crate::logic::{Signature, Sort};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Type {
@@ -28,20 +26,20 @@ impl Type {
         Self::Record(fields.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).collect())
     }
 
-    /// The carriers of a value's parts: one, unless it is a record.
-    pub(super) fn carriers(&self) -> Vec<Carrier> {
+    /// The sorts of a value's parts: one, unless it is a record.
+    pub(super) fn sorts(&self) -> Vec<Sort> {
         match self {
-            Self::Bool => vec![Carrier::Bool],
-            Self::Data(sort) => vec![Carrier::Data(sort.clone())],
-            Self::Trace(element) => vec![Carrier::Trace(element.carriers().into())],
-            Self::Set(element) => vec![Carrier::Set(element.carriers().into())],
-            Self::Record(fields) => fields.iter().flat_map(|(_, ty)| ty.carriers()).collect(),
+            Self::Bool => vec![Sort::bool()],
+            Self::Data(sort) => vec![sort.clone()],
+            Self::Trace(element) => vec![Sort::sequence(element.sorts())],
+            Self::Set(element) => vec![Sort::set(element.sorts())],
+            Self::Record(fields) => fields.iter().flat_map(|(_, ty)| ty.sorts()).collect(),
         }
     }
 
-    /// The carrier of a type that is no record.
-    pub(super) fn carrier(&self) -> Carrier {
-        self.carriers().swap_remove(0)
+    /// The sort of a type that is no record.
+    pub(super) fn sort(&self) -> Sort {
+        self.sorts().swap_remove(0)
     }
 
     /// The names of a value's parts, such as `s.tr`.
@@ -60,7 +58,7 @@ impl Type {
         let mut end = 0;
         let placed = fields.iter().map(|(name, ty)| {
             let start = end;
-            end += ty.carriers().len();
+            end += ty.sorts().len();
             (name.as_str(), ty, start..end)
         });
         placed.collect()
@@ -104,29 +102,25 @@ impl fmt::Display for Type {
     }
 }
 
-/// A term, with one expression for each of its type's carriers.
+/// A term, with one core term for each of its type's sorts.
 #[derive(Clone, Debug)]
 pub(super) struct Value {
     pub ty: Type,
-    pub parts: Vec<Expr>,
+    pub parts: Vec<Term>,
 }
 
 impl Value {
-    pub(super) fn scalar(ty: Type, expr: Expr) -> Self {
-        Self { ty, parts: vec![expr] }
+    pub(super) fn scalar(ty: Type, term: Term) -> Self {
+        Self { ty, parts: vec![term] }
     }
 
-    pub(super) fn formula(formula: Expr) -> Self {
+    pub(super) fn formula(formula: Term) -> Self {
         Self::scalar(Type::Bool, formula)
     }
 
     /// A value whose parts are fresh variables.
     pub(super) fn fresh(name: &str, ty: &Type) -> Self {
-        let parts = ty
-            .part_names(name)
-            .into_iter()
-            .zip(ty.carriers())
-            .map(|(name, carrier)| Variable::fresh(name, carrier).expr());
+        let parts = ty.part_names(name).into_iter().zip(ty.sorts()).map(|(name, sort)| Var::fresh(&name, sort).term());
         Self { ty: ty.clone(), parts: parts.collect() }
     }
 
@@ -146,13 +140,13 @@ impl Value {
     }
 
     /// The only part of a value that is no record.
-    pub(super) fn expr(&self) -> &Expr {
+    pub(super) fn term(&self) -> &Term {
         &self.parts[0]
     }
 
     /// The parts of a fresh value.
-    pub(super) fn variables(&self) -> Vec<Variable> {
-        self.parts.iter().filter_map(Expr::as_variable).cloned().collect()
+    pub(super) fn variables(&self) -> Vec<Var> {
+        self.parts.iter().filter_map(Term::as_var).cloned().collect()
     }
 }
 
@@ -217,9 +211,9 @@ impl Alphabet {
         *self == self.mirrored()
     }
 
-    /// The carrier of its predicates, as sets of observations.
-    pub(super) fn predicates(&self) -> Carrier {
-        Carrier::Set(self.0.iter().flat_map(|(_, ty)| ty.carriers()).collect())
+    /// The sort of its predicates, as sets of observations.
+    pub(super) fn predicates(&self) -> Sort {
+        Sort::set(self.0.iter().flat_map(|(_, ty)| ty.sorts()).collect())
     }
 }
 

@@ -135,7 +135,9 @@ impl Compiler<'_> {
                 let args = args.iter().map(part).collect();
                 self.application(symbol, args)
             }
-            TermKind::Quantified(_) | TermKind::Embed(_) | TermKind::Cast(_) => foreign(term, frame),
+            TermKind::Quantified(_) | TermKind::Abstraction(_) | TermKind::Embed(_) | TermKind::Cast(_) => {
+                foreign(term, frame)
+            }
         }
     }
 

@@ -143,6 +143,7 @@ impl Finite<'_> {
             TermKind::Undefined | TermKind::Number(_) => return None,
             TermKind::Apply(symbol, args) => return self.apply(symbol, args.first().map_or(Some(0), value)),
             TermKind::Embed(inner) => return self.embed(value(inner), inner.sort(), term.sort()),
+            TermKind::Abstraction(_) => unreachable!("no set is generated"),
             TermKind::Cast(inner) => {
                 return (0..self.size(term.sort()))
                     .find(|x| self.embed(Some(*x), term.sort(), inner.sort()) == value(inner));

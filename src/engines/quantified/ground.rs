@@ -89,6 +89,7 @@ impl<'a> Grounder<'a> {
         let truth = match term.kind() {
             TermKind::Var(var) => return scope.iter().rfind(|(bound, _)| bound == var).map(|(_, value)| value.clone()),
             TermKind::Number(number) => return Code::try_from(number).ok().map(Symbolic::constant),
+            TermKind::Abstraction(_) => return None,
             TermKind::Undefined => return self.nothing(term.sort()),
             TermKind::Embed(inner) | TermKind::Cast(inner) => {
                 let value =

@@ -158,7 +158,7 @@ impl<'a> Session<'a> {
 
     /// Cases often repeat a formula.
     fn known(&self, subgoal: &Subgoal) -> Option<Theorem> {
-        let earlier = self.proof.cases.iter().find(|(earlier, _)| earlier.formula() == subgoal.formula());
+        let earlier = self.proof.cases.iter().find(|(earlier, _)| earlier.formula().is_alike(subgoal.formula()));
         earlier.map(|(_, theorem)| theorem.clone())
     }
 }

@@ -6,10 +6,8 @@
 use itertools::Itertools;
 
 use crate::collections::HashMap;
-use crate::logic::{Sort, Symbol};
-use crate::utp::formula::{Carrier, Expr, Op, Variable};
+use crate::logic::{Alike, Built, Former, Simplifier, Sort, Symbol, Term, TermKind, Var, normal};
 use crate::utp::meaning::Concrete;
-use crate::utp::simplify::{Built, Simplifier};
 
 /// How often a fixed point is unfolded.
 const UNFOLDINGS: usize = 3;
@@ -30,18 +28,18 @@ pub(super) struct Size {
 
 #[derive(Clone)]
 pub(super) enum Template {
-    Scalar(Expr),
+    Scalar(Term),
     /// The variable stands for the letters up to the first that is absent.
-    Trace(Variable, Vec<Row>),
-    Set(Carrier, Vec<Row>),
+    Trace(Var, Vec<Row>),
+    Set(Sort, Vec<Row>),
 }
 
 /// A tuple that may be absent.
 #[derive(Clone)]
 pub(super) struct Row {
-    is_present: Expr,
+    is_present: Term,
     /// Each component, with whether it is left open.
-    tuple: Vec<(Expr, Template)>,
+    tuple: Vec<(Term, Template)>,
 }
 
 pub(super) struct Templates<'a> {
@@ -49,9 +47,9 @@ pub(super) struct Templates<'a> {
     elements: &'a HashMap<Sort, Vec<Symbol>>,
     simplifier: Simplifier<'a>,
     /// The unknown parts of the templates so far.
-    pub parameters: Vec<Variable>,
-    traces: HashMap<Variable, Vec<Row>>,
-    done: HashMap<Expr, Expr>,
+    pub parameters: Vec<Var>,
+    traces: HashMap<Var, Vec<Row>>,
+    done: HashMap<Alike, Term>,
 }
 
 impl<'a> Templates<'a> {
@@ -69,11 +67,11 @@ impl<'a> Templates<'a> {
     /// A template for each variable, and the formula at those templates, with no trace or set left in it.
     pub(super) fn instance(
         &mut self,
-        variables: &[Variable],
-        formula: &Expr,
+        variables: &[Var],
+        formula: &Term,
         is_outermost: bool,
-    ) -> Built<(Vec<Template>, Expr)> {
-        let rows = |variable: &Variable| match formula.mentions(variable) {
+    ) -> Built<(Vec<Template>, Term)> {
+        let rows = |variable: &Var| match formula.mentions(variable) {
             true if is_outermost => self.size.rows,
             true => self.size.members,
             false => 0,
@@ -83,46 +81,46 @@ impl<'a> Templates<'a> {
         let templates = variables
             .iter()
             .zip(counts)
-            .map(|(variable, rows)| self.template(variable.carrier(), rows, has_gaps))
+            .map(|(variable, rows)| self.template(variable.sort(), rows, has_gaps))
             .collect_vec();
-        let values: Vec<Expr> = templates.iter().map(|template| self.expr(template)).try_collect()?;
+        let values: Vec<Term> = templates.iter().map(|template| self.expr(template)).try_collect()?;
         let instance = self.simplifier.substitute(formula, variables, &values)?;
         Ok((templates, self.grounded(&instance)?))
     }
 
-    fn parameter(&mut self, carrier: Carrier) -> Expr {
-        self.parameters.push(Variable::fresh("p", carrier));
-        self.parameters[self.parameters.len() - 1].expr()
+    fn parameter(&mut self, carrier: Sort) -> Term {
+        self.parameters.push(Var::fresh("p", carrier));
+        self.parameters[self.parameters.len() - 1].term()
     }
 
-    fn template(&mut self, carrier: &Carrier, rows: usize, has_gaps: bool) -> Template {
-        match (carrier, carrier.components()) {
-            (Carrier::Bool | Carrier::Data(_), _) => Template::Scalar(self.parameter(carrier.clone())),
-            (Carrier::Trace(_), components) => {
+    fn template(&mut self, carrier: &Sort, rows: usize, has_gaps: bool) -> Template {
+        match carrier.components() {
+            _ if !carrier.has_tuples() => Template::Scalar(self.parameter(carrier.clone())),
+            components if carrier.is_sequence() => {
                 let (variable, letters) =
-                    (Variable::fresh("t", carrier.clone()), self.rows(components, self.size.length, false));
+                    (Var::fresh("t", carrier.clone()), self.rows(components, self.size.length, false));
                 self.traces.insert(variable.clone(), letters.clone());
                 Template::Trace(variable, letters)
             }
-            (Carrier::Set(_), [Carrier::Data(sort)]) if self.elements.contains_key(sort) => {
+            [sort] if self.elements.contains_key(sort) => {
                 let elements = self.elements;
                 let row = |element| Row {
-                    is_present: self.parameter(Carrier::Bool),
-                    tuple: vec![(Expr::truth(false), Template::Scalar(Expr::element(element)))],
+                    is_present: self.parameter(Sort::bool()),
+                    tuple: vec![(Term::truth(false), Template::Scalar(Term::distinct(element)))],
                 };
                 Template::Set(carrier.clone(), elements[sort].iter().map(row).collect())
             }
-            (Carrier::Set(_), components) => Template::Set(carrier.clone(), self.rows(components, rows, has_gaps)),
+            components => Template::Set(carrier.clone(), self.rows(components, rows, has_gaps)),
         }
     }
 
-    fn rows(&mut self, components: &[Carrier], count: usize, has_gaps: bool) -> Vec<Row> {
+    fn rows(&mut self, components: &[Sort], count: usize, has_gaps: bool) -> Vec<Row> {
         let mut row = |_| {
             let component = |carrier| {
-                let is_open = if has_gaps { self.parameter(Carrier::Bool) } else { Expr::truth(false) };
+                let is_open = if has_gaps { self.parameter(Sort::bool()) } else { Term::truth(false) };
                 (is_open, self.template(carrier, self.size.members, false))
             };
-            Row { tuple: components.iter().map(component).collect(), is_present: self.parameter(Carrier::Bool) }
+            Row { tuple: components.iter().map(component).collect(), is_present: self.parameter(Sort::bool()) }
         };
         (0..count).map(&mut row).collect()
     }
@@ -130,82 +128,81 @@ impl<'a> Templates<'a> {
     fn expr(&self, template: &Template) -> Built {
         let (carrier, rows) = match template {
             Template::Scalar(value) => return Ok(value.clone()),
-            Template::Trace(variable, _) => return Ok(variable.expr()),
+            Template::Trace(variable, _) => return Ok(variable.term()),
             Template::Set(carrier, rows) => (carrier, rows),
         };
         self.simplifier.set_where(carrier, |point| {
-            let component = |((is_open, own), part): (&(Expr, Template), &Expr)| {
-                Ok(Expr::or([is_open.clone(), self.simplifier.equal(part, &self.expr(own)?)?]))
+            let component = |((is_open, own), part): (&(Term, Template), &Term)| {
+                Ok(normal::or([is_open.clone(), self.simplifier.equal(part, &self.expr(own)?)?]))
             };
             let matches = |row: &Row| {
                 row.tuple
                     .iter()
                     .zip(point)
                     .map(component)
-                    .process_results(|all| Expr::and(all.chain([row.is_present.clone()])))
+                    .process_results(|all| normal::and(all.chain([row.is_present.clone()])))
             };
-            rows.iter().map(matches).process_results(|any| Expr::or(any))
+            rows.iter().map(matches).process_results(|any| normal::or(any))
         })
     }
 
-    fn grounded(&mut self, formula: &Expr) -> Built {
-        if let Some(result) = self.done.get(formula) {
+    fn grounded(&mut self, formula: &Term) -> Built {
+        if let Some(result) = self.done.get(&Alike(formula.clone())) {
             return Ok(result.clone());
         }
-        let (simplifier, args) = (self.simplifier, formula.args());
-        let result = match formula.op() {
-            Op::Not | Op::And => simplifier.map(formula, |part| self.grounded(part))?,
-            Op::Equal if *args[0].carrier() == Carrier::Bool => self.grounded(&args[0])?.iff(&self.grounded(&args[1])?),
-            Op::Exists(_) => {
+        let simplifier = self.simplifier;
+        let result = match formula.kind() {
+            TermKind::Not(_) | TermKind::And(_) => simplifier.map(formula, |part| self.grounded(part))?,
+            TermKind::Equal(a, b) if a.sort().is_bool() => normal::iff(self.grounded(a)?, self.grounded(b)?),
+            TermKind::Quantified(_) => {
                 let (mark, (variables, body)) =
                     (self.parameters.len(), formula.opened().expect("a quantifier is a binder"));
                 let (_, body) = self.instance(&variables, &body, false)?;
-                Expr::exists(&self.parameters.split_off(mark), &body)
+                normal::exists(&self.parameters.split_off(mark), &body)
             }
-            _ => match args.iter().position(|arg| matches!(arg.op(), Op::Greatest(_))) {
+            _ => match formula.children().position(|arg| arg.is_formed_by(Former::Greatest)) {
                 Some(at) => {
-                    let mut args = args.to_vec();
+                    let mut args = formula.children().cloned().collect_vec();
                     args[at] = self.unfolded(&args[at])?;
-                    self.grounded(&simplifier.build(formula.op(), args, formula.carrier())?)?
+                    self.grounded(&simplifier.with_args(formula, args)?)?
                 }
                 None => self.by_lengths(formula)?,
             },
         };
-        self.done.insert(formula.clone(), result.clone());
+        self.done.insert(Alike(formula.clone()), result.clone());
         Ok(result)
     }
 
-    fn unfolded(&self, fixed_point: &Expr) -> Built {
+    fn unfolded(&self, fixed_point: &Term) -> Built {
         let (bound, step) = fixed_point.opened().expect("a fixed point is a binder");
-        (0..UNFOLDINGS).try_fold(Expr::constant_set(step.carrier(), true), |set, _| {
-            self.simplifier.replace(&step, &bound[0], &set)
-        })
+        (0..UNFOLDINGS)
+            .try_fold(Term::constant_set(step.sort(), true), |set, _| self.simplifier.replace(&step, &bound[0], &set))
     }
 
     /// An atom for each length of a trace in it. The simplifier decides words that are spelt out.
-    fn by_lengths(&mut self, atom: &Expr) -> Built {
-        let Some(trace) = atom.variables().into_iter().find(|variable| variable.carrier().is_trace()) else {
+    fn by_lengths(&mut self, atom: &Term) -> Built {
+        let Some(trace) = atom.free_vars().into_iter().find(|variable| variable.sort().is_sequence()) else {
             return Ok(atom.clone());
         };
         let rows = self.traces[&trace].clone();
-        let letter = |row: &Row| row.tuple.iter().map(|(_, part)| self.expr(part)).try_collect().map(Expr::letter);
-        let letters: Vec<Expr> = rows.iter().map(letter).try_collect()?;
+        let letter = |row: &Row| row.tuple.iter().map(|(_, part)| self.expr(part)).try_collect().map(Term::letter);
+        let letters: Vec<Term> = rows.iter().map(letter).try_collect()?;
         let mut cases = Vec::new();
         for length in 0..=rows.len() {
-            let ends = rows.get(length).map(|next| next.is_present.negated());
+            let ends = rows.get(length).map(|next| next.is_present.clone().negated());
             let has_length = rows[..length].iter().map(|row| row.is_present.clone()).chain(ends);
-            let spelt = self.simplifier.replace(atom, &trace, &Expr::word(&letters[..length], trace.carrier()))?;
-            cases.push(Expr::and(has_length.chain([self.grounded(&spelt)?])));
+            let spelt = self.simplifier.replace(atom, &trace, &Term::word(&letters[..length], trace.sort()))?;
+            cases.push(normal::and(has_length.chain([self.grounded(&spelt)?])));
         }
-        Ok(Expr::or(cases))
+        Ok(normal::or(cases))
     }
 }
 
 impl Template {
     /// The value when the parameters have these.
-    pub(super) fn filled(&self, values: &HashMap<Expr, Expr>) -> Concrete {
-        let value = |expr: &Expr| values.get(expr).unwrap_or(expr).clone();
-        let holds = |flag: &Expr| value(flag).as_truth() == Some(true);
+    pub(super) fn filled(&self, values: &HashMap<Term, Term>) -> Concrete {
+        let value = |expr: &Term| values.get(expr).unwrap_or(expr).clone();
+        let holds = |flag: &Term| value(flag).as_truth() == Some(true);
         match self {
             Self::Scalar(own) => Concrete::Scalar(value(own)),
             Self::Trace(_, rows) => {

@@ -11,11 +11,9 @@ use crate::collections::HashMap;
 use crate::engines::{Consistency, Judge};
 use crate::kernel::rules::utp::{Expanded, Instance, Question, Universe, by_witness};
 use crate::kernel::{Checked, Exploration, Outcome, Rejection, Settlement};
-use crate::logic::{Obligation, Term, TermKind};
-use crate::utp::encode::Encoder;
-use crate::utp::formula::{Carrier, Expr, Op, Variable, exprs};
+use crate::logic::encode::Encoder;
+use crate::logic::{Obligation, Operator, Simplifier, Term, TermKind, Var, normal};
 use crate::utp::meaning::{Case, Concrete, Direction, Usage};
-use crate::utp::simplify::Simplifier;
 
 /// Looks for a counterexample in one case, among values of one size.
 pub(super) fn search(
@@ -27,14 +25,14 @@ pub(super) fn search(
     limit: Duration,
 ) -> Checked<Option<Settlement>> {
     let (variables, universe) = (direction.goal.variables(), Universe::new(laws, direction, size.elements));
-    let size = Size { length: size.length.max(case.formula.longest_spelling()), ..size };
+    let size = Size { length: size.length.max(longest_spelling(&case.formula)), ..size };
     // The premises that were put in are mostly true by themselves, and costly to search with.
     for usage in
         [Usage::Represented, Usage::Both].into_iter().filter(|usage| direction.premises.usages().contains(usage))
     {
-        let fixed = case.assignment.iter().map(|(variable, value)| variable.expr().with_polarity(*value));
+        let fixed = case.assignment.iter().map(|(variable, value)| variable.term().with_polarity(*value));
         let failure = direction.formula(case, usage, Simplifier::within(&judge.budget().child(limit)))?;
-        let formula = Expr::and(fixed.chain([failure]));
+        let formula = normal::and(fixed.chain([failure]));
         let Some(values) = guess(judge, &universe, &variables, &formula, size, limit)? else { break };
         let (instance, budget) = (Instance { direction, universe: &universe, values }, judge.budget());
         match by_witness(laws, &instance, &budget, &mut |question, obligation| {
@@ -64,8 +62,8 @@ fn answer(judge: &mut dyn Judge, question: Question, obligation: &Obligation, li
 fn guess(
     judge: &mut dyn Judge,
     universe: &Universe,
-    variables: &[Variable],
-    formula: &Expr,
+    variables: &[Var],
+    formula: &Term,
     size: Size,
     limit: Duration,
 ) -> Checked<Option<Vec<Concrete>>> {
@@ -73,28 +71,36 @@ fn guess(
     let simplifier = Simplifier::within(&budget);
     let mut templates = Templates::new(size, universe.elements(), simplifier);
     let (shapes, instance) = templates.instance(variables, formula, true)?;
-    let (mut encoder, parameters) = (Encoder::new(&instance, simplifier), exprs(&templates.parameters));
+    let (mut encoder, parameters) = (Encoder::new(&instance, simplifier), Var::terms(&templates.parameters));
     let wanted: Vec<Term> = parameters.iter().map(|parameter| encoder.term(parameter)).try_collect()?;
     let found = match judge.explore(universe.theory(), &encoder.term(&instance)?, &wanted, limit) {
         Exploration::Candidate(found) => found,
         Exploration::Impossible(_) => return Ok(None),
         Exploration::Unknown(reason) => return Err(reason.into()),
     };
-    let values: Option<HashMap<Expr, Expr>> =
+    let values: Option<HashMap<Term, Term>> =
         parameters.into_iter().zip(&found).map(|(own, term)| Some((own, value(universe, term)?))).collect();
     Ok(values.map(|values| shapes.iter().map(|shape| shape.filled(&values)).collect()))
 }
 
 /// The value that a solver's term stands for, if the theory has a name for it.
-fn value(universe: &Universe, term: &Term) -> Option<Expr> {
+fn value(universe: &Universe, term: &Term) -> Option<Term> {
     let args = term.children().map(|child| value(universe, child)).collect::<Option<_>>()?;
-    let op = match term.kind() {
-        TermKind::Truth(value) => Op::Truth(*value),
-        TermKind::Number(value) => Op::Number(value.clone()),
-        TermKind::Embed(_) => Op::Embed,
-        TermKind::Apply(symbol, _) if universe.is_element(symbol) => Op::Element(symbol.clone()),
-        TermKind::Apply(symbol, _) if universe.theory().signature.is_total(symbol) => Op::Apply(symbol.clone()),
-        _ => return None,
+    match term.kind() {
+        TermKind::Truth(_) | TermKind::Number(_) | TermKind::Embed(_) => Some(term.with_children(args)),
+        TermKind::Apply(symbol, _) if universe.is_element(symbol) => Some(Term::distinct(symbol)),
+        TermKind::Apply(symbol, _) if universe.theory().signature.is_total(symbol) => Some(Term::apply(symbol, args)),
+        _ => None,
+    }
+}
+
+/// The most letters that are spelt out in one of the formula's words, or that a length may be compared with.
+fn longest_spelling(formula: &Term) -> usize {
+    const LONGEST_COUNTED: usize = 8;
+    let letters = |word: &Term| word.factors().iter().filter(|factor| factor.is_letter()).count();
+    let has_lengths = formula.subterms().any(|node| node.operands(&Operator::Length).is_some());
+    let counted = |node: &Term| {
+        usize::try_from(node.as_number()? + 1).ok().filter(|count| has_lengths && *count <= LONGEST_COUNTED)
     };
-    Some(Expr::new(op, args, Carrier::of_sort(term.sort())))
+    formula.subterms().map(|node| counted(node).unwrap_or_else(|| letters(node))).max().unwrap_or(0)
 }

@@ -108,7 +108,7 @@ impl World {
             TermKind::And(parts) => parts.iter().all(holds),
             TermKind::Or(parts) => parts.iter().any(holds),
             TermKind::Implies(a, b) => !holds(a) || holds(b),
-            TermKind::Quantified(_) => unreachable!("no quantifier is generated"),
+            TermKind::Quantified(_) | TermKind::Abstraction(_) => unreachable!("no binder is generated"),
         };
         Some(truth.into())
     }

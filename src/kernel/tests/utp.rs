@@ -14,9 +14,8 @@ use crate::kernel::rules::utp::{
     Expanded, InductionStep, Instance, Proof, Question, Subgoal, Universe, by_cases, by_countermodel, by_witness,
 };
 use crate::kernel::{Checked, Outcome, Rejection, Settlement};
-use crate::logic::{Obligation, Sort};
+use crate::logic::{Obligation, Sort, Term, Var};
 use crate::smt::Pool;
-use crate::utp::formula::{Carrier, Expr, Variable};
 use crate::utp::meaning::{Concrete, Direction, Laws, Usage};
 
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -87,12 +86,11 @@ fn offer(
     by_witness(laws, &Instance { direction, universe: &universe, values }, &Budget::unlimited(), ask)
 }
 
-fn number(value: i32, carrier: &Carrier) -> Concrete {
-    let Carrier::Data(sort) = carrier else { panic!("{carrier:?} has no numbers") };
-    Concrete::Scalar(Expr::number(value, sort.clone()))
+fn number(value: i32, carrier: &Sort) -> Concrete {
+    Concrete::Scalar(Term::number_in(value.into(), carrier))
 }
 
-fn random(carrier: &Carrier, rng: &mut Rng) -> Concrete {
+fn random(carrier: &Sort, rng: &mut Rng) -> Concrete {
     if !carrier.is_set() {
         return number(rng.i32(0..2), carrier);
     }
@@ -100,7 +98,7 @@ fn random(carrier: &Carrier, rng: &mut Rng) -> Concrete {
     Concrete::Set((0..count).map(|_| carrier.components().iter().map(|own| random(own, rng)).collect()).collect())
 }
 
-fn variables(laws: &Expanded) -> Vec<Variable> {
+fn variables(laws: &Expanded) -> Vec<Var> {
     laws.expansion().directions.last().unwrap().goal.variables()
 }
 
@@ -144,7 +142,7 @@ fn no_damaged_proof_proves_a_false_law() {
 fn no_values_refute_a_true_law_whatever_the_prover_says() {
     let (claims, pool, mut rng) = (Claims::of(LAWS), Pool::z3(), Rng::with_seed(2));
     let (mut prover, mut outcomes, mut refuted) = (Prover::new(&pool, PATIENCE), Vec::new(), 0);
-    let mut values = |laws: &Expanded| variables(laws).iter().map(|own| random(own.carrier(), &mut rng)).collect_vec();
+    let mut values = |laws: &Expanded| variables(laws).iter().map(|own| random(own.sort(), &mut rng)).collect_vec();
     for name in PAIRS.into_iter().filter(|name| *name != "induction") {
         let laws = expanded(&claims, &format!("f_{name}"));
         let mut ask = |question, obligation: &Obligation| {
@@ -174,9 +172,9 @@ fn a_witness_lies_in_its_carriers_and_in_a_model() {
     let mut prover = Prover::new(&pool, PATIENCE);
     let mut ask = |question, obligation: &Obligation| answer(&mut prover, question, obligation);
     let laws = expanded(&claims, "t_natural");
-    let carriers = variables(&laws).iter().map(|variable| variable.carrier().clone()).collect_vec();
-    let unknown = Concrete::Scalar(Variable::fresh("n", carriers[0].clone()).expr());
-    let integer = number(-1, &Carrier::Data(Sort::int()));
+    let carriers = variables(&laws).iter().map(|variable| variable.sort().clone()).collect_vec();
+    let unknown = Concrete::Scalar(Var::fresh("n", carriers[0].clone()).term());
+    let integer = number(-1, &Sort::int());
     for wrong in [number(-1, &carriers[0]), integer, unknown, Concrete::Any, Concrete::Set(Vec::new())] {
         let values = [wrong].into_iter().chain(carriers[1..].iter().map(|own| number(0, own))).collect();
         assert!(matches!(offer(&laws, values, &mut ask), Err(Rejection::Invalid(_))));
@@ -187,7 +185,7 @@ fn a_witness_lies_in_its_carriers_and_in_a_model() {
     let laws = expanded(&claims, "t_distinct");
     let direction = &laws.expansion().directions[0];
     let universe = Universe::new(&laws, direction, 1);
-    let values = vec![Concrete::Scalar(Expr::element(&universe.elements().values().next().unwrap()[0]))];
+    let values = vec![Concrete::Scalar(Term::distinct(&universe.elements().values().next().unwrap()[0]))];
     let instance = Instance { direction, universe: &universe, values };
     assert_eq!(by_witness(&laws, &instance, &Budget::unlimited(), &mut ask).err(), Some(Rejection::Unconfirmed));
 }
@@ -199,7 +197,7 @@ fn a_witness_belongs_to_its_claim() {
     let [wrong, right] = ["f_order", "t_order"].map(|name| expanded(&claims, name));
     let direction = &wrong.expansion().directions[0];
     let mut rule = |laws: &Expanded, host: &Expanded| {
-        let values = (0..).zip(variables(&wrong)).map(|(value, own)| number(value, own.carrier())).collect();
+        let values = (0..).zip(variables(&wrong)).map(|(value, own)| number(value, own.sort())).collect();
         let instance = Instance { direction, universe: &Universe::new(host, direction, 1), values };
         by_witness(laws, &instance, &Budget::unlimited(), &mut |question, goal| answer(&mut prover, question, goal))
     };

@@ -1,6 +1,7 @@
 //! The evaluator, for terms without subsorts. It checks countermodels and tests conjectures.
 
 mod tables;
+mod tuples;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -125,6 +126,7 @@ impl Evaluator<'_> {
                 let branch = if self.formula(condition, scope)? { then } else { otherwise };
                 return self.term(branch, scope);
             }
+            TermKind::Abstraction(inner) => return self.set(inner, scope),
             TermKind::Truth(truth) => *truth,
             TermKind::Defined(inner) => self.term(inner, scope)? != Value::Undefined,
             TermKind::Equal(a, b) => self.term(a, scope)? == self.term(b, scope)?,
@@ -181,6 +183,9 @@ impl Evaluator<'_> {
         }
         if symbol.builtin().is_some() {
             return arithmetic(symbol, &args);
+        }
+        if let Some(operator) = symbol.operator() {
+            return self.on_tuples(operator, args);
         }
         if symbol.is_element() || structure.carriers.datatypes.is_constructor(symbol) {
             return Some(Value::built(symbol, args)).filter(|value| value.nodes() <= MAX_NODES).ok_or(Undecided);
@@ -242,6 +247,7 @@ fn hash_spelling(value: &Value, hasher: &mut DefaultHasher) {
                 .chain([&table.otherwise])
                 .for_each(|part| hash_spelling(part, hasher));
         }
+        Value::Tuples(tuples) => tuples.iter().flatten().for_each(|part| hash_spelling(part, hasher)),
         _ => value.hash(hasher),
     }
 }

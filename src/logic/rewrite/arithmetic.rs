@@ -6,7 +6,7 @@ use crate::logic::{Builtin, Computed, Sort, Term};
 const MOST_BITS: u64 = 1 << 18;
 
 /// The value of a built-in symbol on numbers.
-pub(super) fn computed(term: &Term) -> Option<Term> {
+pub(in crate::logic) fn computed(term: &Term) -> Option<Term> {
     let (symbol, args) = term.as_application()?;
     let builtin = symbol.builtin()?;
     let numbers = args.iter().map(Term::as_number).collect::<Option<Vec<_>>>()?;

@@ -3,7 +3,7 @@
 //!
 //! Users write proofs about the obligations that are made here, so a new rule breaks stored proofs.
 
-use super::one_point::{Formula, Pin, pins};
+use super::one_point::{Pin, pins};
 use crate::collections::HashSet;
 use crate::logic::{Builtin, Signature, Sort, Term, TermKind, Var};
 
@@ -52,7 +52,7 @@ impl Case {
         cases
     }
 
-    fn determined(&self) -> Option<Pin<Term>> {
+    fn determined(&self) -> Option<Pin> {
         let parts = || self.condition.conjuncts().iter();
         parts()
             .find_map(|part| pin(part, &self.choices))
@@ -60,7 +60,7 @@ impl Case {
     }
 
     /// Replaces a choice by the value that the condition gives it, which may be of a supersort.
-    fn eliminate(&mut self, signature: &Signature, pin: &Pin<Term>) {
+    fn eliminate(&mut self, signature: &Signature, pin: &Pin) {
         let (value, member) = (&pin.value, pin.member());
         let round_trip = member.clone().embed(value.sort());
         let replace = |term: &Term| {
@@ -87,12 +87,12 @@ pub(crate) fn is_total(signature: &Signature, term: &Term) -> bool {
 }
 
 /// One of the variables and its value, if the formula is an equation that gives one.
-pub(crate) fn pin(formula: &Term, vars: &[Var]) -> Option<Pin<Term>> {
+pub(crate) fn pin(formula: &Term, vars: &[Var]) -> Option<Pin> {
     formula.as_equation().and_then(|_| pins(formula, vars).next())
 }
 
 /// One of the variables and its value, if the formula is an equation between sums that has it once.
-fn summand(formula: &Term, vars: &[Var]) -> Option<Pin<Term>> {
+fn summand(formula: &Term, vars: &[Var]) -> Option<Pin> {
     fn isolated(var: &Var, side: &Term, value: Term) -> Option<Term> {
         let has_it = |term: &Term| term.free_vars().contains(var);
         match side.kind() {

@@ -22,6 +22,7 @@ pub(crate) mod tests;
 mod unfold;
 mod walk;
 
+pub(super) use arithmetic::computed;
 pub(crate) use axioms::Rewriter;
 pub(crate) use guess::Guesser;
 pub(crate) use quantifiers::connected;

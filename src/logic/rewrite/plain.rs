@@ -62,7 +62,7 @@ fn with_fewer_variables(walk: &Walk<NoTheory>, quantified: &Quantified) -> Term 
 }
 
 /// A bound variable that matters at one value only, with that value.
-fn pinned(quantifier: Quantifier, vars: &[Var], body: &Term) -> Option<Pin<Term>> {
+fn pinned(quantifier: Quantifier, vars: &[Var], body: &Term) -> Option<Pin> {
     let assumed = match (quantifier, body.kind()) {
         (Quantifier::Exists, _) => body.conjuncts().to_vec(),
         (Quantifier::Forall, TermKind::Implies(premise, _) | TermKind::Not(premise)) => premise.conjuncts().to_vec(),

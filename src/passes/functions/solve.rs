@@ -38,7 +38,7 @@ impl Solver<'_> {
             TermKind::Defined(inner) if inner.sort().as_function().is_some() => has_value(inner),
             TermKind::Equal(a, b) if let Some(function) = a.sort().as_function() => {
                 let vars = Var::fresh_for(&function.keys);
-                let [here, there] = [a, b].map(|side| call(side, &terms(&vars), &function.result));
+                let [here, there] = [a, b].map(|side| call(side, &Var::terms(&vars), &function.result));
                 Term::and([has_value(a).equals(has_value(b)), Term::forall(vars, here.equals(there))])
             }
             TermKind::Quantified(inner) if inner.vars.iter().any(is_function) => {
@@ -254,8 +254,4 @@ fn has_value(function: &Term) -> Term {
         TermKind::IfThenElse(test, a, b) => Term::if_then_else(test.clone(), has_value(a), has_value(b)),
         _ => function.clone().defined(),
     }
-}
-
-fn terms(vars: &[Var]) -> Vec<Term> {
-    vars.iter().map(Var::term).collect()
 }

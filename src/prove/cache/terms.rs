@@ -149,6 +149,7 @@ impl<'scope> Writer<'scope> {
             TermKind::Or(parts) => Node::Or(self.terms(parts)),
             TermKind::Implies(a, b) => Node::Implies(self.term(a), self.term(b)),
             TermKind::IfThenElse(a, b, c) => Node::IfThenElse(self.term(a), self.term(b), self.term(c)),
+            TermKind::Abstraction(_) => unreachable!("no obligation has a set that is not encoded"),
             TermKind::Quantified(Quantified { quantifier, vars, body, triggers }) => Node::Quantified {
                 universal: *quantifier == Quantifier::Forall,
                 vars: self.vars(vars),

@@ -3,11 +3,10 @@
 use itertools::Itertools;
 
 use super::{Elaborated, Elaborator, Failure, Frame, Local, terms};
+use crate::logic::{Simplifier, Term, normal};
 use crate::syntax::{Diagnostic, Span};
 use crate::utp::ast::{Binding, Form, Meaning, Path, Phrase, Word};
-use crate::utp::formula::Expr;
 use crate::utp::scope::Place;
-use crate::utp::simplify::Simplifier;
 use crate::utp::types::{Alphabet, Type, Value, undashed};
 
 impl Elaborator<'_> {
@@ -141,7 +140,7 @@ impl Elaborator<'_> {
     }
 
     /// Relational composition.
-    pub(super) fn sequence(&mut self, frame: &Frame, first: &Phrase, second: &Phrase, span: Span) -> Elaborated<Expr> {
+    pub(super) fn sequence(&mut self, frame: &Frame, first: &Phrase, second: &Phrase, span: Span) -> Elaborated<Term> {
         let (left, right) = (union(&self.needs(frame, first)?), union(&self.needs(frame, second)?));
         let current = &frame.alphabet;
         let between = match (&left, &right) {
@@ -151,7 +150,7 @@ impl Elaborator<'_> {
             (Some(left), Some(right)) => fit(left, right, span)?,
             (Some(left), None) => left.outputs().mirrored(),
             (None, Some(right)) => right.inputs(),
-            (None, None) => return self.require_homogeneous(current, "`;`", span).map(|()| Expr::truth(false)),
+            (None, None) => return self.require_homogeneous(current, "`;`", span).map(|()| Term::truth(false)),
         };
         let (middle, variables) = frame.observing(&between);
         let side = |kept: Alphabet, hidden: Alphabet| {
@@ -166,7 +165,7 @@ impl Elaborator<'_> {
         };
         let before = self.formula(&side(current.inputs(), between.mirrored()), first)?;
         let after = self.formula(&side(current.outputs(), between.clone()), second)?;
-        Ok(self.simplifier.exists(&variables, &Expr::and([before, after]))?)
+        Ok(self.simplifier.exists(&variables, &normal::and([before, after]))?)
     }
 
     /// The variables that a name in a substitution stands for.

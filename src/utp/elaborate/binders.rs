@@ -1,20 +1,20 @@
 //! Quantifiers, comprehensions and fixed points.
 
 use super::{Elaborated, Elaborator, Frame, Local, terms};
+use crate::logic::{Term, Var, normal};
 use crate::syntax::Diagnostic;
 use crate::utp::ast::{Binding, Meaning, Phrase, Range, Word};
-use crate::utp::formula::{Expr, Variable};
 use crate::utp::types::{Type, Value};
 
 /// A frame with more names in it, their values, and the condition that these are in their ranges.
 struct Bound {
     frame: Frame,
     values: Vec<Value>,
-    in_range: Expr,
+    in_range: Term,
 }
 
 impl Bound {
-    fn variables(&self) -> Vec<Variable> {
+    fn variables(&self) -> Vec<Var> {
         self.values.iter().flat_map(Value::variables).collect()
     }
 }
@@ -23,7 +23,7 @@ impl Elaborator<'_> {
     /// A name that is a variable of an alphabet, and has its type or a subtype, binds that variable within the
     /// predicates in its scope. Any other name is new, and they cannot depend on it.
     fn bind(&mut self, frame: &Frame, bindings: &[Binding]) -> Elaborated<Bound> {
-        let mut bound = Bound { frame: frame.clone(), values: Vec::new(), in_range: Expr::truth(true) };
+        let mut bound = Bound { frame: frame.clone(), values: Vec::new(), in_range: Term::truth(true) };
         for Binding { name, range } in bindings {
             let declared = match self.scope.lookup(&name.value, frame.place) {
                 Some((place, Meaning::Variable { ty, .. })) => Some(self.scope.resolve(ty, place)?),
@@ -37,8 +37,8 @@ impl Elaborator<'_> {
                     let set =
                         self.value(&bound.frame, phrase, declared.clone().map(|ty| Type::Set(ty.into())).as_ref())?;
                     let member = Value::fresh(&name.value, terms::member_type(&set, phrase.span)?);
-                    let is_member = self.simplifier.member(set.expr(), &member.parts)?;
-                    bound.in_range = Expr::and([bound.in_range, self.where_defined(mark, is_member)?]);
+                    let is_member = self.simplifier.member(set.term(), &member.parts)?;
+                    bound.in_range = normal::and([bound.in_range, self.where_defined(mark, is_member)?]);
                     member
                 }
             };
@@ -64,10 +64,10 @@ impl Elaborator<'_> {
         universal: bool,
         bindings: &[Binding],
         body: &Phrase,
-    ) -> Elaborated<Expr> {
+    ) -> Elaborated<Term> {
         let bound = self.bind(frame, bindings)?;
         let body = self.formula(&bound.frame, body)?.with_polarity(!universal);
-        Ok(self.simplifier.exists(&bound.variables(), &Expr::and([bound.in_range, body]))?.with_polarity(!universal))
+        Ok(self.simplifier.exists(&bound.variables(), &normal::and([bound.in_range, body]))?.with_polarity(!universal))
     }
 
     pub(super) fn comprehension(
@@ -78,7 +78,7 @@ impl Elaborator<'_> {
         image: Option<&Phrase>,
     ) -> Elaborated<Value> {
         let bound = self.bind(frame, bindings)?;
-        let condition = Expr::and([bound.in_range.clone(), self.formula(&bound.frame, condition)?]);
+        let condition = normal::and([bound.in_range.clone(), self.formula(&bound.frame, condition)?]);
         let (member, condition) = match (image, bound.values.as_slice()) {
             (None, [only]) => (only.clone(), condition),
             (None, _) => {
@@ -94,7 +94,7 @@ impl Elaborator<'_> {
                 let image = self.value(&bound.frame, image, None)?;
                 let member = Value::fresh("z", &image.ty);
                 let is_image = self.where_defined(mark, self.simplifier.equal_tuples(&member.parts, &image.parts)?)?;
-                (member, self.simplifier.exists(&bound.variables(), &Expr::and([condition, is_image]))?)
+                (member, self.simplifier.exists(&bound.variables(), &normal::and([condition, is_image]))?)
             }
         };
         let set = self.simplifier.comprehension(&member.variables(), &condition)?;
@@ -102,16 +102,16 @@ impl Elaborator<'_> {
     }
 
     /// The weakest fixed point is the greatest set of observations. The strongest is its dual.
-    pub(super) fn fixed_point(&mut self, frame: &Frame, weakest: bool, name: &Word, body: &Phrase) -> Elaborated<Expr> {
+    pub(super) fn fixed_point(&mut self, frame: &Frame, weakest: bool, name: &Word, body: &Phrase) -> Elaborated<Term> {
         let (simplifier, alphabet) = (self.simplifier, &frame.alphabet);
-        let dual = |set: &Expr| {
-            simplifier.set_where(set.carrier(), |tuple| Ok(simplifier.member(set, tuple)?.with_polarity(weakest)))
+        let dual = |set: &Term| {
+            simplifier.set_where(set.sort(), |tuple| Ok(simplifier.member(set, tuple)?.with_polarity(weakest)))
         };
-        let variable = Variable::fresh(&*name.value, alphabet.predicates());
+        let variable = Var::fresh(&name.value, alphabet.predicates());
         let mut inner = frame.clone();
         inner.locals.insert(
             name.value.clone(),
-            Local::Predicate { alphabet: alphabet.clone(), observations: dual(&variable.expr())? },
+            Local::Predicate { alphabet: alphabet.clone(), observations: dual(&variable.term())? },
         );
         let step = dual(&self.observations(&inner, alphabet, body)?)?;
         Ok(self.holds(frame, alphabet, &simplifier.greatest(&variable, &step)?, name)?.with_polarity(weakest))

@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::{Elaborated, Elaborator, Failure, Frame, Local};
 use crate::collections::IndexMap;
+use crate::logic::{Term, Var};
 use crate::syntax::{Diagnostic, Label, Spanned};
 use crate::utp::ast::{Definition, Meaning, Phrase, Word};
-use crate::utp::formula::{Expr, Variable};
 use crate::utp::scope::Place;
 use crate::utp::types::{Alphabet, Type, Value, is_output};
 
@@ -23,7 +23,7 @@ impl<'a> Elaborator<'a> {
             (_, Some((_, Meaning::Variable { .. }))) => Local::Value(frame.variable(name)?.clone()),
             (_, Some((place, Meaning::Event))) => {
                 let event = self.scope.event(place);
-                Local::Value(Value::scalar(Type::of_sort(event.result()), Expr::element(&event)))
+                Local::Value(Value::scalar(Type::of_sort(event.result()), Term::distinct(&event)))
             }
             (_, Some((place, Meaning::Predicate { .. } | Meaning::Constant(_)))) => self.unknown(place)?,
             (_, Some(_)) => match self.definition(frame, name)? {
@@ -48,9 +48,9 @@ impl<'a> Elaborator<'a> {
         &self,
         frame: &Frame,
         alphabet: &Alphabet,
-        observations: &Expr,
+        observations: &Term,
         user: &Word,
-    ) -> Elaborated<Expr> {
+    ) -> Elaborated<Term> {
         let tuple = frame.observe(alphabet, user)?.into_iter().flat_map(|value| value.parts).collect_vec();
         Ok(self.simplifier.member(observations, &tuple)?)
     }
@@ -90,7 +90,7 @@ impl<'a> Elaborator<'a> {
             .collect())
     }
 
-    fn unchanged(&self, frame: &Frame, name: &Word) -> Elaborated<Expr> {
+    fn unchanged(&self, frame: &Frame, name: &Word) -> Elaborated<Term> {
         self.require_homogeneous(&frame.alphabet, &format!("`{}`", name.value), name.span)?;
         let inputs = frame.alphabet.inputs();
         let parts = |alphabet| {
@@ -112,7 +112,7 @@ impl<'a> Elaborator<'a> {
             _ => {
                 let alphabet = self.alphabet_of_variable(place)?;
                 Local::Predicate {
-                    observations: Variable::fresh(&*declaration.name.value, alphabet.predicates()).expr(),
+                    observations: Var::fresh(&declaration.name.value, alphabet.predicates()).term(),
                     alphabet,
                 }
             }
@@ -198,10 +198,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The set of the observations over the alphabet at which the predicate holds.
-    pub(super) fn observations(&mut self, frame: &Frame, alphabet: &Alphabet, predicate: &Phrase) -> Elaborated<Expr> {
+    pub(super) fn observations(&mut self, frame: &Frame, alphabet: &Alphabet, predicate: &Phrase) -> Elaborated<Term> {
         let (inner, variables) = frame.observing(alphabet);
         let formula = self.formula(&inner, predicate)?;
-        let formula = if self.checking { Expr::truth(true) } else { self.simplifier.in_context(&formula)? };
+        let formula = if self.checking { Term::truth(true) } else { self.simplifier.in_context(&formula)? };
         Ok(self.simplifier.comprehension(&variables, &formula)?)
     }
 
@@ -220,7 +220,7 @@ impl<'a> Elaborator<'a> {
                 let local = match ty {
                     Some(ty) => Local::Value(Value::fresh(&parameter.value, &this.scope.resolve(ty, place)?)),
                     None => Local::Predicate {
-                        observations: Variable::fresh("P", from.predicates()).expr(),
+                        observations: Var::fresh("P", from.predicates()).term(),
                         alphabet: from.clone(),
                     },
                 };

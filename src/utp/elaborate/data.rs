@@ -5,11 +5,9 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::{Elaborated, Elaborator, Frame};
-use crate::logic::{Sort, Symbol, Term};
+use crate::logic::{Simplifier, Sort, Symbol, Term};
 use crate::syntax::{Diagnostic, Span};
 use crate::utp::ast::{Phrase, Word};
-use crate::utp::formula::{Expr, Op};
-use crate::utp::simplify::apply;
 use crate::utp::types::{Type, Value};
 
 impl Elaborator<'_> {
@@ -27,7 +25,7 @@ impl Elaborator<'_> {
         if !fits(&sort) && constants.iter().any(|symbol| symbol.args().is_empty() && fits(symbol.result())) {
             return self.data_operation(frame, &name, Vec::new(), hint);
         }
-        Ok(Value::scalar(Type::Data(sort.clone()), Expr::number(number.clone(), sort)))
+        Ok(Value::scalar(Type::Data(sort), Term::numeral(number.clone())))
     }
 
     /// Each argument is hinted with its sort, where all the profiles agree on it.
@@ -50,14 +48,14 @@ impl Elaborator<'_> {
         let symbol = self.profile(frame, name, &args, hint)?;
         let converted =
             args.into_iter().zip(symbol.args()).map(|(arg, sort)| self.convert(arg, &Type::of_sort(sort), name.span));
-        let args: Vec<Expr> = converted.map_ok(|value| value.expr().clone()).try_collect()?;
+        let args: Vec<Term> = converted.map_ok(|value| value.term().clone()).try_collect()?;
         let has_proper_divisor =
-            symbol.builtin().is_some() && matches!(args.last().map(Expr::op), Some(Op::Number(n)) if !n.is_zero());
+            symbol.builtin().is_some() && args.last().and_then(Term::as_number).is_some_and(|n| !n.is_zero());
         let ty = Type::of_sort(symbol.result());
         if self.signature.is_total(&symbol) || has_proper_divisor {
-            return Ok(Value::scalar(ty, apply(&symbol, args)));
+            return Ok(Value::scalar(ty, Simplifier::apply(&symbol, args)));
         }
-        self.the(&ty, |_, result| Ok(Expr::formula(Op::Graph(symbol), [args, result.parts.clone()].concat())))
+        self.the(&ty, |_, result| Ok(Term::graph(&symbol, [args, result.parts.clone()].concat())))
     }
 
     /// The profile that takes the arguments and has the least result. Overloading makes the others agree with it.

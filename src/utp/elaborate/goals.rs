@@ -4,39 +4,39 @@ use itertools::Itertools;
 
 use super::{Elaborated, Elaborator, Failure, Frame, Local};
 use crate::collections::IndexSet;
-use crate::logic::Sort;
+use crate::logic::{Built, Simplifier, Sort, Term, Var, normal};
 use crate::syntax::Spanned;
 use crate::utp::ast::{Form, Function, Meaning, Phrase, Relation, Word};
-use crate::utp::formula::{Carrier, Expr, Variable};
 use crate::utp::scope::Place;
-use crate::utp::simplify::{Built, Simplifier};
 use crate::utp::types::Value;
 
 /// Two predicates at an arbitrary observation, and how they should relate.
 #[derive(Clone)]
 pub(in crate::utp) struct Comparison {
     pub observation: Vec<(String, Value)>,
-    pub left: Expr,
+    pub left: Term,
     pub relation: Relation,
-    pub right: Expr,
+    pub right: Term,
 }
 
 impl Comparison {
-    pub(in crate::utp) fn variables(&self) -> Vec<Variable> {
+    pub(in crate::utp) fn variables(&self) -> Vec<Var> {
         self.observation.iter().flat_map(|(_, value)| value.variables()).collect()
     }
 
     /// The ways in which it can fail: the value of the left side, and the formula that says so.
-    pub(in crate::utp) fn failures(&self) -> Vec<(bool, Expr)> {
+    pub(in crate::utp) fn failures(&self) -> Vec<(bool, Term)> {
         let values: &[bool] = if self.relation == Relation::Equal { &[false, true] } else { &[false] };
         values
             .iter()
-            .map(|&value| (value, Expr::and([self.left.with_polarity(value), self.right.with_polarity(!value)])))
+            .map(|&value| {
+                (value, normal::and([self.left.clone().with_polarity(value), self.right.clone().with_polarity(!value)]))
+            })
             .collect()
     }
 
-    pub(in crate::utp) fn fails(&self) -> Expr {
-        Expr::or(self.failures().into_iter().map(|(_, failure)| failure))
+    pub(in crate::utp) fn fails(&self) -> Term {
+        normal::or(self.failures().into_iter().map(|(_, failure)| failure))
     }
 
     /// The formula that it holds at every observation.
@@ -53,10 +53,10 @@ pub(in crate::utp) struct Unknown {
 }
 
 impl Unknown {
-    pub(in crate::utp) fn variables(&self) -> Vec<Variable> {
+    pub(in crate::utp) fn variables(&self) -> Vec<Var> {
         match &self.value {
             Local::Value(value) => value.variables(),
-            Local::Predicate { observations, .. } => observations.variables(),
+            Local::Predicate { observations, .. } => observations.free_vars().into_iter().collect(),
         }
     }
 }
@@ -90,25 +90,24 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// The unknowns, and then the observation.
-    pub(crate) fn variables(&self) -> Vec<Variable> {
+    pub(crate) fn variables(&self) -> Vec<Var> {
         self.unknowns.iter().flat_map(Unknown::variables).chain(self.conclusion.variables()).collect()
     }
 
     /// The sorts of the data that occur in it.
     pub(crate) fn sorts(&self) -> Vec<Sort> {
         let comparisons = self.premises.iter().map(|premise| &premise.comparison).chain([&self.conclusion]);
-        let mut carriers: IndexSet<Carrier> =
-            self.variables().iter().map(|variable| variable.carrier().clone()).collect();
+        let mut sorts: IndexSet<Sort> = self.variables().iter().map(|variable| variable.sort().clone()).collect();
         for comparison in comparisons {
-            carriers.extend(
+            sorts.extend(
                 [&comparison.left, &comparison.right]
                     .into_iter()
-                    .flat_map(Expr::nodes)
-                    .map(|node| node.carrier().clone()),
+                    .flat_map(Term::subterms)
+                    .map(|node| node.sort().clone()),
             );
-            carriers.extend(comparison.variables().iter().map(|variable| variable.carrier().clone()));
+            sorts.extend(comparison.variables().iter().map(|variable| variable.sort().clone()));
         }
-        carriers.iter().flat_map(Carrier::sorts).unique().collect()
+        sorts.iter().flat_map(Sort::data_sorts).unique().collect()
     }
 
     /// The first line of a refutation.
@@ -180,7 +179,7 @@ impl Elaborator<'_> {
             other => other,
         })?;
         let comparison =
-            Comparison { observation: Vec::new(), left, relation: Relation::RefinedBy, right: Expr::truth(true) };
+            Comparison { observation: Vec::new(), left, relation: Relation::RefinedBy, right: Term::truth(true) };
         Ok(Premise {
             comparison,
             origin: Origin::Proviso([proviso.clone(), Phrase::new(Form::Truth(true), proviso.span)]),

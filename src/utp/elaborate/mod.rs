@@ -17,13 +17,11 @@ pub(crate) use goals::Goal;
 pub(super) use goals::{Comparison, Origin, Premise, Unknown};
 
 use super::ast::{Form, Phrase, Word};
-use super::formula::{Expr, Variable};
 use super::scope::{Place, Scope};
-use super::simplify::{Exhausted, Simplifier};
 use super::types::{Alphabet, Type, Value};
 use crate::claim::Reason;
 use crate::collections::IndexMap;
-use crate::logic::Signature;
+use crate::logic::{Exhausted, Signature, Simplifier, Term, Var, normal};
 use crate::syntax::{Diagnostic, MAX_NESTING, Span};
 
 /// How many phrases one claim may expand to.
@@ -63,7 +61,7 @@ pub(super) type Elaborated<T> = Result<T, Failure>;
 #[derive(Clone)]
 pub(super) enum Local {
     Value(Value),
-    Predicate { alphabet: Alphabet, observations: Expr },
+    Predicate { alphabet: Alphabet, observations: Term },
 }
 
 #[derive(Clone)]
@@ -76,7 +74,7 @@ struct Frame {
 
 impl Frame {
     /// The frame at an arbitrary observation over the alphabet, with the variables that stand for it.
-    fn observing(&self, alphabet: &Alphabet) -> (Frame, Vec<Variable>) {
+    fn observing(&self, alphabet: &Alphabet) -> (Frame, Vec<Var>) {
         let fresh = alphabet.variables().iter().map(|(name, ty)| (name.clone(), Value::fresh(name, ty)));
         let observation: IndexMap<String, Value> = fresh.collect();
         let variables = observation.values().flat_map(Value::variables).collect();
@@ -107,8 +105,8 @@ impl Frame {
 /// A term that may be undefined is named by variables, and a condition says that they are its value.
 /// The nearest formula around it holds if there is such a value, and holds of it.
 struct Definedness {
-    variables: Vec<Variable>,
-    condition: Expr,
+    variables: Vec<Var>,
+    condition: Term,
 }
 
 pub(super) struct Elaborator<'a> {
@@ -165,8 +163,8 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn formula(&mut self, frame: &Frame, phrase: &Phrase) -> Elaborated<Expr> {
-        Ok(self.typed(frame, phrase, &Type::Bool)?.expr().clone())
+    fn formula(&mut self, frame: &Frame, phrase: &Phrase) -> Elaborated<Term> {
+        Ok(self.typed(frame, phrase, &Type::Bool)?.term().clone())
     }
 
     fn typed(&mut self, frame: &Frame, phrase: &Phrase, ty: &Type) -> Elaborated<Value> {
@@ -190,13 +188,13 @@ impl<'a> Elaborator<'a> {
         let value = self.form(frame, phrase, hint);
         self.depth -= 1;
         match value? {
-            value if value.ty == Type::Bool => Ok(Value::formula(self.where_defined(mark, value.expr().clone())?)),
+            value if value.ty == Type::Bool => Ok(Value::formula(self.where_defined(mark, value.term().clone())?)),
             value => Ok(value),
         }
     }
 
     /// The formula, for the values of the terms that have been pending since `mark`.
-    fn where_defined(&mut self, mark: usize, formula: Expr) -> Elaborated<Expr> {
+    fn where_defined(&mut self, mark: usize, formula: Term) -> Elaborated<Term> {
         let pending = self.pending.split_off(mark);
         if pending.is_empty() {
             return Ok(formula);
@@ -204,11 +202,11 @@ impl<'a> Elaborator<'a> {
         let variables = pending.iter().flat_map(|each| each.variables.clone()).collect_vec();
         Ok(self
             .simplifier
-            .exists(&variables, &Expr::and(pending.into_iter().map(|each| each.condition).chain([formula])))?)
+            .exists(&variables, &normal::and(pending.into_iter().map(|each| each.condition).chain([formula])))?)
     }
 
     /// The value of the type that meets the condition, which at most one value does.
-    fn the(&mut self, ty: &Type, condition: impl FnOnce(&mut Self, &Value) -> Elaborated<Expr>) -> Elaborated<Value> {
+    fn the(&mut self, ty: &Type, condition: impl FnOnce(&mut Self, &Value) -> Elaborated<Term>) -> Elaborated<Value> {
         let value = Value::fresh("v", ty);
         let condition = condition(self, &value)?;
         self.pending.push(Definedness { variables: value.variables(), condition });
@@ -217,7 +215,7 @@ impl<'a> Elaborator<'a> {
 
     fn form(&mut self, frame: &Frame, phrase: &Phrase, hint: Option<&Type>) -> Elaborated<Value> {
         match &*phrase.form {
-            Form::Truth(value) => Ok(Value::formula(Expr::truth(*value))),
+            Form::Truth(value) => Ok(Value::formula(Term::truth(*value))),
             Form::Number(number) => self.numeral(frame, number, phrase.span, hint),
             Form::Name(name, args) => self.name(frame, name, args, hint),
             Form::Operator(symbol, operands) => self.operator(frame, symbol, operands, hint),
@@ -256,13 +254,13 @@ impl<'a> Elaborator<'a> {
         if let Some((place, definition)) = self.definition(frame, symbol)? {
             return self.call(frame, symbol, place, definition, operands);
         }
-        let connect: fn(Expr, Expr) -> Expr = match (symbol.value.as_str(), operands) {
+        let connect: fn(Term, Term) -> Term = match (symbol.value.as_str(), operands) {
             ("not", [operand]) => return Ok(Value::formula(self.formula(frame, operand)?.negated())),
             (";", [first, second]) => return self.sequence(frame, first, second, symbol.span).map(Value::formula),
-            ("/\\" | "|_|", [_, _]) => |a, b| Expr::and([a, b]),
-            ("\\/" | "|~|", [_, _]) => |a, b| Expr::or([a, b]),
-            ("=>", [_, _]) => |a, b| a.implies(&b),
-            ("<=>", [_, _]) => |a, b| a.iff(&b),
+            ("/\\" | "|_|", [_, _]) => |a, b| normal::and([a, b]),
+            ("\\/" | "|~|", [_, _]) => |a, b| normal::or([a, b]),
+            ("=>", [_, _]) => normal::implies,
+            ("<=>", [_, _]) => normal::iff,
             _ => return self.term_operator(frame, symbol, operands, hint),
         };
         Ok(Value::formula(connect(self.formula(frame, &operands[0])?, self.formula(frame, &operands[1])?)))

@@ -3,11 +3,9 @@
 use itertools::Itertools;
 
 use super::{Elaborated, Elaborator, Frame};
-use crate::logic::Sort;
+use crate::logic::{Simplifier, Sort, Term, normal};
 use crate::syntax::{Diagnostic, Span, Spanned};
 use crate::utp::ast::{Form, Phrase, Word};
-use crate::utp::formula::{Expr, Op};
-use crate::utp::simplify::embed;
 use crate::utp::types::{Type, Value};
 
 impl Elaborator<'_> {
@@ -16,12 +14,11 @@ impl Elaborator<'_> {
         match (&value.ty, ty) {
             _ if value.ty == *ty => Ok(value),
             (Type::Data(lower), Type::Data(upper)) if self.signature.is_subsort(lower, upper) => {
-                Ok(Value::scalar(ty.clone(), embed(value.expr(), &ty.carrier())))
+                Ok(Value::scalar(ty.clone(), value.term().clone().embed(upper)))
             }
-            (Type::Data(upper), Type::Data(lower)) if self.signature.is_subsort(lower, upper) => self
-                .the(ty, |this, cast| {
-                    Ok(this.simplifier.equal(&embed(cast.expr(), value.expr().carrier()), value.expr())?)
-                }),
+            (Type::Data(upper), Type::Data(lower)) if self.signature.is_subsort(lower, upper) => {
+                self.the(ty, |this, cast| Ok(this.simplifier.equal(&cast.term().clone().embed(upper), value.term())?))
+            }
             (Type::Data(own), Type::Data(other))
                 if own.is_numeric() && self.signature.is_subsort(other, &Sort::int()) =>
             {
@@ -39,10 +36,10 @@ impl Elaborator<'_> {
                 let (member, image) = (Value::fresh("z", lower), Value::fresh("z", upper));
                 let embedded = self.convert(member.clone(), upper, span)?;
                 let matched = [
-                    self.simplifier.member(value.expr(), &member.parts)?,
+                    self.simplifier.member(value.term(), &member.parts)?,
                     self.simplifier.equal_tuples(&image.parts, &embedded.parts)?,
                 ];
-                let is_image = self.simplifier.exists(&member.variables(), &Expr::and(matched))?;
+                let is_image = self.simplifier.exists(&member.variables(), &normal::and(matched))?;
                 Ok(Value::scalar(ty.clone(), self.simplifier.comprehension(&image.variables(), &is_image)?))
             }
             _ => Err(mismatch(&describe(ty), &value.ty, span).into()),
@@ -77,7 +74,7 @@ impl Elaborator<'_> {
         })?;
         let ty = self.joined(&then.ty, &otherwise.ty, branches[1].span)?;
         if ty == Type::Bool {
-            return Ok(Value::formula(Expr::conditional(&condition, then.expr().clone(), otherwise.expr().clone())));
+            return Ok(Value::formula(normal::conditional(&condition, then.term().clone(), otherwise.term().clone())));
         }
         self.the(&ty, |this, result| {
             let mut is = |value: Value, pending, branch: &Phrase| {
@@ -85,7 +82,7 @@ impl Elaborator<'_> {
                 let value = this.convert(value, &ty, branch.span)?;
                 this.where_defined(mark, this.simplifier.equal_tuples(&result.parts, &value.parts)?)
             };
-            Ok(Expr::conditional(&condition, is(then, if_chosen, branches[0])?, is(otherwise, if_not, branches[1])?))
+            Ok(normal::conditional(&condition, is(then, if_chosen, branches[0])?, is(otherwise, if_not, branches[1])?))
         })
     }
 
@@ -128,10 +125,10 @@ impl Elaborator<'_> {
         let hint = if let Some(Type::Set(member)) = hint { Some(&**member) } else { None };
         let (member, values) = self.elements(frame, members, hint, span)?;
         let (ty, simplifier) = (Type::Set(member.into()), self.simplifier);
-        let is_listed = |tuple: &[Expr]| {
-            values.iter().map(|value| simplifier.equal_tuples(tuple, &value.parts)).process_results(|is| Expr::or(is))
+        let is_listed = |tuple: &[Term]| {
+            values.iter().map(|value| simplifier.equal_tuples(tuple, &value.parts)).process_results(|is| normal::or(is))
         };
-        Ok(Value::scalar(ty.clone(), simplifier.set_where(&ty.carrier(), is_listed)?))
+        Ok(Value::scalar(ty.clone(), simplifier.set_where(&ty.sort(), is_listed)?))
     }
 
     pub(super) fn trace(
@@ -144,8 +141,8 @@ impl Elaborator<'_> {
         let hint = if let Some(Type::Trace(element)) = hint { Some(&**element) } else { None };
         let (element, values) = self.elements(frame, elements, hint, span)?;
         let (ty, letters) =
-            (Type::Trace(element.into()), values.into_iter().map(|value| Expr::letter(value.parts)).collect_vec());
-        Ok(Value::scalar(ty.clone(), Expr::word(&letters, &ty.carrier())))
+            (Type::Trace(element.into()), values.into_iter().map(|value| Term::letter(value.parts)).collect_vec());
+        Ok(Value::scalar(ty.clone(), Term::word(&letters, &ty.sort())))
     }
 
     pub(super) fn record(
@@ -197,8 +194,7 @@ impl Elaborator<'_> {
         };
         match (text, values.as_slice()) {
             ("#", [trace @ Value { ty: Type::Trace(_), .. }]) => {
-                let ty = Type::Data(Sort::int());
-                Ok(Value::scalar(ty.clone(), self.simplifier.build(&Op::Length, trace.parts.clone(), &ty.carrier())?))
+                Ok(Value::scalar(Type::Data(Sort::int()), Simplifier::length(trace.term())))
             }
             ("++", [record @ Value { ty: Type::Record(_), .. }, changes @ Value { ty: Type::Record(_), .. }]) => {
                 self.overridden(record, changes, operands[1].span)
@@ -216,7 +212,7 @@ impl Elaborator<'_> {
     }
 
     /// Equality is CASL's: it also holds if both sides are undefined.
-    fn equation(&mut self, frame: &Frame, sides: [&Phrase; 2]) -> Elaborated<Expr> {
+    fn equation(&mut self, frame: &Frame, sides: [&Phrase; 2]) -> Elaborated<Term> {
         let mark = self.pending.len();
         let values = self.pair(frame, sides, None)?;
         let ([a, b], is_partial) = (self.aligned(values, sides[1].span)?, self.pending.len() > mark);
@@ -226,18 +222,18 @@ impl Elaborator<'_> {
         }
         let mut is_undefined = |side| {
             self.value(frame, side, Some(&a.ty))?;
-            self.where_defined(mark, Expr::truth(true)).map(|defined| defined.negated())
+            self.where_defined(mark, Term::truth(true)).map(|defined| defined.negated())
         };
-        Ok(Expr::or([same, Expr::and([is_undefined(sides[0])?, is_undefined(sides[1])?])]))
+        Ok(normal::or([same, normal::and([is_undefined(sides[0])?, is_undefined(sides[1])?])]))
     }
 
-    fn membership(&mut self, frame: &Frame, member: &Phrase, set: &Phrase) -> Elaborated<Expr> {
+    fn membership(&mut self, frame: &Frame, member: &Phrase, set: &Phrase) -> Elaborated<Term> {
         if let Form::Name(name, _) = &*set.form
             && !frame.locals.contains_key(&name.value)
             && self.scope.lookup(&name.value, frame.place).is_none()
             && let Some(sort) = self.scope.section(frame.place).sort(&name.value)
         {
-            return self.typed(frame, member, &Type::Data(sort.clone())).map(|_| Expr::truth(true));
+            return self.typed(frame, member, &Type::Data(sort.clone())).map(|_| Term::truth(true));
         }
         let (value, members) = if needs_hint(set) && !needs_hint(member) || is_empty_literal(set) {
             let value = self.value(frame, member, None)?;
@@ -249,7 +245,7 @@ impl Elaborator<'_> {
         let ty = self.joined(member_type(&members, set.span)?, &value.ty, member.span)?;
         let (value, members) =
             (self.convert(value, &ty, member.span)?, self.convert(members, &Type::Set(ty.into()), set.span)?);
-        Ok(self.simplifier.member(members.expr(), &value.parts)?)
+        Ok(self.simplifier.member(members.term(), &value.parts)?)
     }
 
     fn overridden(&mut self, record: &Value, changes: &Value, span: Span) -> Elaborated<Value> {
@@ -261,12 +257,12 @@ impl Elaborator<'_> {
     }
 
     fn on_traces(&mut self, symbol: &Word, a: &Value, b: &Value) -> Elaborated<Value> {
-        let (simplifier, x, y) = (self.simplifier, a.expr(), b.expr());
-        let join = |front: &Expr, back: &Expr| Expr::word(&[front.clone(), back.clone()], x.carrier());
-        let strictly = |prefix: Expr| simplifier.equal(x, y).map(|same| Expr::and([prefix, same.negated()]));
+        let (simplifier, x, y) = (self.simplifier, a.term(), b.term());
+        let join = |front: &Term, back: &Term| Term::word(&[front.clone(), back.clone()], x.sort());
+        let strictly = |prefix: Term| simplifier.equal(x, y).map(|same| normal::and([prefix, same.negated()]));
         Ok(Value::formula(match symbol.value.as_str() {
             "^" => return Ok(Value::scalar(a.ty.clone(), join(x, y))),
-            "-" => return self.the(&a.ty, |_, rest| Ok(simplifier.equal(x, &join(y, rest.expr()))?)),
+            "-" => return self.the(&a.ty, |_, rest| Ok(simplifier.equal(x, &join(y, rest.term()))?)),
             "<=" => simplifier.prefix(x, y)?,
             ">=" => simplifier.prefix(y, x)?,
             "<" => strictly(simplifier.prefix(x, y)?)?,
@@ -277,16 +273,16 @@ impl Elaborator<'_> {
 
     fn on_sets(&mut self, symbol: &Word, a: &Value, b: &Value) -> Elaborated<Value> {
         let simplifier = self.simplifier;
-        let combine: fn(Expr, Expr) -> Expr = match symbol.value.as_str() {
-            "subset" => return Ok(Value::formula(simplifier.subset(a.expr(), b.expr())?)),
-            "union" => |x, y| Expr::or([x, y]),
-            "inter" => |x, y| Expr::and([x, y]),
-            "\\" => |x, y| Expr::and([x, y.negated()]),
+        let combine: fn(Term, Term) -> Term = match symbol.value.as_str() {
+            "subset" => return Ok(Value::formula(simplifier.subset(a.term(), b.term())?)),
+            "union" => |x, y| normal::or([x, y]),
+            "inter" => |x, y| normal::and([x, y]),
+            "\\" => |x, y| normal::and([x, y.negated()]),
             _ => return Err(no_operator(symbol, &a.ty, "`in`, `notin`, `subset`, `union`, `inter` and `\\`").into()),
         };
         let holds =
-            |tuple: &[Expr]| Ok(combine(simplifier.member(a.expr(), tuple)?, simplifier.member(b.expr(), tuple)?));
-        Ok(Value::scalar(a.ty.clone(), simplifier.set_where(a.expr().carrier(), holds)?))
+            |tuple: &[Term]| Ok(combine(simplifier.member(a.term(), tuple)?, simplifier.member(b.term(), tuple)?));
+        Ok(Value::scalar(a.ty.clone(), simplifier.set_where(a.term().sort(), holds)?))
     }
 }
 

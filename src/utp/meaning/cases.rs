@@ -5,11 +5,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::premises::{Premises, Usage};
-use crate::logic::{Obligation, Term, Theory};
+use crate::logic::{Built, Obligation, Operator, Simplifier, Term, Theory, Var, encode, normal};
 use crate::utp::elaborate::Goal;
-use crate::utp::encode;
-use crate::utp::formula::{Carrier, Expr, Op, Variable};
-use crate::utp::simplify::{Built, Simplifier};
 
 /// With more Boolean observations than this, the solver splits on the others.
 const MOST_SPLITS: usize = 5;
@@ -23,7 +20,7 @@ pub(crate) struct Direction {
     /// The value of the left side where it fails.
     pub left: bool,
     /// That it fails at the observation.
-    pub failure: Expr,
+    pub failure: Term,
     /// The cases that the simplifier leaves.
     pub cases: Vec<Case>,
 }
@@ -31,7 +28,7 @@ pub(crate) struct Direction {
 pub(crate) struct Case {
     pub assignment: Assignment,
     /// That it fails in this case, with the premises represented.
-    pub formula: Expr,
+    pub formula: Term,
     pub obligation: Arc<Obligation>,
 }
 
@@ -53,13 +50,13 @@ impl Direction {
         name: String,
         goal: &Goal,
         left: bool,
-        failure: Expr,
+        failure: Term,
         data: &Arc<Theory>,
         simplifier: Simplifier,
     ) -> Built<Self> {
         let premises = Premises::of(goal, simplifier)?;
         let formula = premises.with(&simplifier.in_context(&failure)?, Usage::Represented, simplifier)?;
-        let case = |(assignment, formula): (Assignment, Expr)| {
+        let case = |(assignment, formula): (Assignment, Term)| {
             let obligation = encode::impossibility(&title(&name, &assignment), data, &formula, simplifier)?.obligation;
             Ok(Case { assignment, formula, obligation })
         };
@@ -79,7 +76,7 @@ impl Direction {
             return Ok(case.formula.clone());
         }
         let (variables, values): (Vec<_>, Vec<_>) =
-            case.assignment.iter().map(|(variable, value)| (variable.clone(), Expr::truth(*value))).unzip();
+            case.assignment.iter().map(|(variable, value)| (variable.clone(), Term::truth(*value))).unzip();
         simplifier.in_context(&self.premises.with(
             &simplifier.substitute(&self.failure, &variables, &values)?,
             usage,
@@ -92,12 +89,12 @@ impl Direction {
     pub(crate) fn by_induction(&self, simplifier: Simplifier) -> Built<Option<Self>> {
         let observed = self.goal.conclusion.variables();
         for outside in self.failure.conjuncts() {
-            let Some((Op::Member, [point, tuple @ ..])) = outside.as_negation().map(|atom| (atom.op(), atom.args()))
+            let Some([point, tuple @ ..]) = outside.as_negation().and_then(|atom| atom.operands(&Operator::Member))
             else {
                 continue;
             };
             let Some((bound, step)) = point.opened().filter(|_| !point.mentions_any(&observed)) else { continue };
-            let Some(tuple_variables) = tuple.iter().map(|arg| arg.as_variable().cloned()).collect::<Option<Vec<_>>>()
+            let Some(tuple_variables) = tuple.iter().map(|arg| arg.as_var().cloned()).collect::<Option<Vec<_>>>()
             else {
                 continue;
             };
@@ -106,9 +103,9 @@ impl Direction {
             {
                 continue;
             }
-            let inside = Expr::and(self.failure.conjuncts().iter().filter(|part| *part != outside).cloned());
+            let inside = normal::and(self.failure.conjuncts().iter().filter(|part| *part != outside).cloned());
             let step = simplifier.replace(&step, &bound[0], &simplifier.comprehension(&tuple_variables, &inside)?)?;
-            let failure = Expr::and([inside, simplifier.member(&step, tuple)?.negated()]);
+            let failure = normal::and([inside, simplifier.member(&step, tuple)?.negated()]);
             return Self::new(
                 format!("{}/fixed-point induction", self.name),
                 &self.goal,
@@ -124,7 +121,7 @@ impl Direction {
 }
 
 /// Values for Boolean variables.
-pub(crate) type Assignment = Vec<(Variable, bool)>;
+pub(crate) type Assignment = Vec<(Var, bool)>;
 
 pub(crate) fn title(name: &str, assignment: &Assignment) -> String {
     let values = assignment
@@ -140,15 +137,15 @@ pub(crate) fn simplified(name: &str, data: &Arc<Theory>) -> Arc<Obligation> {
 }
 
 /// The formula at each value of its Boolean variables among `observed`, where it does not simplify to `false`.
-pub(crate) fn split(formula: &Expr, observed: &[Variable], simplifier: Simplifier) -> Built<Vec<(Assignment, Expr)>> {
+pub(crate) fn split(formula: &Term, observed: &[Var], simplifier: Simplifier) -> Built<Vec<(Assignment, Term)>> {
     let (mut pending, mut cases) = (vec![(Vec::new(), formula.clone())], Vec::new());
     while let Some((assignment, formula)) = pending.pop() {
         let formula = simplifier.in_context(&formula)?;
-        let next = observed.iter().find(|variable| *variable.carrier() == Carrier::Bool && formula.mentions(variable));
+        let next = observed.iter().find(|variable| variable.sort().is_bool() && formula.mentions(variable));
         if let Some(variable) = next.filter(|_| assignment.len() < MOST_SPLITS) {
             for value in [false, true] {
                 let longer = assignment.iter().cloned().chain([(variable.clone(), value)]).collect();
-                pending.push((longer, simplifier.replace(&formula, variable, &Expr::truth(value))?));
+                pending.push((longer, simplifier.replace(&formula, variable, &Term::truth(value))?));
             }
         } else if simplifier.in_context(&simplifier.by_members(&formula)?)?.as_truth() != Some(false) {
             cases.push((assignment, formula));

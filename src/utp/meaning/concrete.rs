@@ -2,15 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::logic::Term;
-use crate::utp::encode::data_term;
-use crate::utp::formula::{Carrier, Expr};
-use crate::utp::simplify::{Built, Simplifier};
+use crate::logic::{Built, Simplifier, Sort, Term, normal};
 use crate::utp::types::{Alphabet, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Concrete {
-    Scalar(Expr),
+    Scalar(Term),
     Trace(Vec<Vec<Concrete>>),
     Set(Vec<Vec<Concrete>>),
     /// A component of a set's member that may have any value.
@@ -18,8 +15,8 @@ pub(crate) enum Concrete {
 }
 
 impl Concrete {
-    pub(crate) fn expr(&self, carrier: &Carrier, simplifier: Simplifier) -> Built {
-        let components = carrier.components();
+    pub(crate) fn term(&self, sort: &Sort, simplifier: Simplifier) -> Built {
+        let components = sort.components();
         match self {
             Self::Scalar(value) => Ok(value.clone()),
             Self::Trace(letters) => {
@@ -27,24 +24,23 @@ impl Concrete {
                     tuple
                         .iter()
                         .zip(components)
-                        .map(|(part, own)| part.expr(own, simplifier))
+                        .map(|(part, own)| part.term(own, simplifier))
                         .try_collect()
-                        .map(Expr::letter)
+                        .map(Term::letter)
                 };
-                Ok(Expr::word(&letters.iter().map(letter).collect::<Built<Vec<_>>>()?, carrier))
+                Ok(Term::word(&letters.iter().map(letter).collect::<Built<Vec<_>>>()?, sort))
             }
-            Self::Set(members) => simplifier.set_where(carrier, |point| {
-                let agrees =
-                    |(own, part): (&Self, &Expr)| simplifier.equal(part, &own.expr(part.carrier(), simplifier)?);
+            Self::Set(members) => simplifier.set_where(sort, |point| {
+                let agrees = |(own, part): (&Self, &Term)| simplifier.equal(part, &own.term(part.sort(), simplifier)?);
                 let matches = |tuple: &Vec<Self>| {
                     tuple
                         .iter()
                         .zip(point)
                         .filter(|(own, _)| **own != Self::Any)
                         .map(agrees)
-                        .process_results(|all| Expr::and(all))
+                        .process_results(|all| normal::and(all))
                 };
-                members.iter().map(matches).process_results(|any| Expr::or(any))
+                members.iter().map(matches).process_results(|any| normal::or(any))
             }),
             Self::Any => unreachable!("only a member of a set has open components"),
         }
@@ -57,7 +53,7 @@ impl Concrete {
             let mut rest = tuple.as_slice();
             let each = alphabet.variables().iter().flat_map(|(name, ty)| {
                 let own;
-                (own, rest) = rest.split_at(ty.carriers().len());
+                (own, rest) = rest.split_at(ty.sorts().len());
                 facts(name, ty, own)
             });
             each.collect()
@@ -114,6 +110,6 @@ fn written(ty: &Type, parts: &[Concrete]) -> String {
     }
 }
 
-fn term(value: &Expr) -> Term {
-    data_term(value, value.args().iter().map(term).collect())
+fn term(value: &Term) -> Term {
+    value.in_first_order(value.children().map(term).collect())
 }

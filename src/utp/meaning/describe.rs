@@ -6,16 +6,16 @@ use super::cases::Direction;
 use super::concrete::{Concrete, facts};
 use super::premises::Representation;
 use crate::collections::HashMap;
+use crate::logic::Var;
 use crate::utp::ast::Relation;
 use crate::utp::elaborate::{Local, Origin, Premise};
-use crate::utp::formula::Variable;
 
 /// The lines that show these values of the goal's variables. That of a represented unknown is what goes into its
 /// representation.
 pub(crate) fn describe(direction: &Direction, values: &[Concrete]) -> Vec<String> {
     let goal = &direction.goal;
-    let values: HashMap<Variable, &Concrete> = goal.variables().into_iter().zip(values).collect();
-    let values_of = |parts: &[Variable]| parts.iter().map(|part| values[part].clone()).collect_vec();
+    let values: HashMap<Var, &Concrete> = goal.variables().into_iter().zip(values).collect();
+    let values_of = |parts: &[Var]| parts.iter().map(|part| values[part].clone()).collect_vec();
     let premises = goal.premises.iter().zip(&direction.premises.all).rev();
     let represented =
         premises.filter_map(|(premise, assumed)| Some((premise, assumed.representation.as_ref()?))).collect_vec();

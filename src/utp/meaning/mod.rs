@@ -17,12 +17,11 @@ pub(crate) use premises::Usage;
 
 use super::elaborate::{Elaborated, Failure, Goal};
 use super::laws::Law;
-use super::simplify::{Exhausted, Simplifier};
 use super::statement::statement;
 use crate::budget::Budget;
 use crate::claim::statement::Statement;
 use crate::claim::{Meaning, Reason};
-use crate::logic::{Axiom, Role, Symbol, Term, Theory, Totality};
+use crate::logic::{Axiom, Exhausted, Role, Simplifier, Symbol, Term, Theory, Totality};
 use crate::structure::Goals;
 
 /// The simplifier's steps for listing a claim's cases. A claim that needs more is expanded within its time limit.

@@ -6,16 +6,15 @@
 
 use itertools::Itertools;
 
+use crate::logic::{Built, Operator, Simplifier, Term, Var, normal};
 use crate::utp::ast::Relation;
 use crate::utp::elaborate::{Goal, Premise};
-use crate::utp::formula::{Expr, Op, Variable};
-use crate::utp::simplify::{Built, Simplifier};
 
 /// A set that equals the variable wherever the premise holds.
 #[derive(Clone)]
 pub(crate) struct Representation {
-    pub variable: Variable,
-    pub value: Expr,
+    pub variable: Var,
+    pub value: Term,
     /// Whether the variable is the left side of the premise.
     pub is_left: bool,
 }
@@ -27,29 +26,29 @@ impl Representation {
         for (own, other, is_left) in
             [(&comparison.left, &comparison.right, true), (&comparison.right, &comparison.left, false)]
         {
-            let (Op::Member, [head, tuple @ ..]) = (own.op(), own.args()) else { continue };
-            let Some(variable) = head.as_variable().filter(|head| !observed.contains(head)) else { continue };
-            let is_fixed = |arg: &Expr| !arg.mentions_any(&observed);
-            let varying: Option<Vec<Variable>> =
-                tuple.iter().filter(|arg| !is_fixed(arg)).map(|arg| arg.as_variable().cloned()).collect();
-            let covers = |varying: &Vec<Variable>| {
+            let Some([head, tuple @ ..]) = own.operands(&Operator::Member) else { continue };
+            let Some(variable) = head.as_var().filter(|head| !observed.contains(head)) else { continue };
+            let is_fixed = |arg: &Term| !arg.mentions_any(&observed);
+            let varying: Option<Vec<Var>> =
+                tuple.iter().filter(|arg| !is_fixed(arg)).map(|arg| arg.as_var().cloned()).collect();
+            let covers = |varying: &Vec<Var>| {
                 varying.iter().all_unique()
                     && observed.iter().all(|each| varying.contains(each) || !other.mentions(each))
             };
             let Some(varying) = varying.filter(covers) else { continue };
-            let value = simplifier.set_where(variable.carrier(), |point| {
+            let value = simplifier.set_where(variable.sort(), |point| {
                 let (fixed, free): (Vec<_>, Vec<_>) =
                     tuple.iter().cloned().zip(point.iter().cloned()).partition(|(arg, _)| is_fixed(arg));
-                let (wanted, found): (Vec<Expr>, Vec<Expr>) = fixed.into_iter().unzip();
+                let (wanted, found): (Vec<Term>, Vec<Term>) = fixed.into_iter().unzip();
                 let other =
                     simplifier.substitute(other, &varying, &free.into_iter().map(|(_, part)| part).collect_vec())?;
                 let itself = simplifier.member(head, point)?;
                 let constrained = match comparison.relation {
                     Relation::Equal => other,
-                    Relation::RefinedBy if is_left => Expr::or([itself.clone(), other]),
-                    Relation::RefinedBy => Expr::and([itself.clone(), other]),
+                    Relation::RefinedBy if is_left => normal::or([itself.clone(), other]),
+                    Relation::RefinedBy => normal::and([itself.clone(), other]),
                 };
-                Ok(Expr::conditional(&simplifier.equal_tuples(&found, &wanted)?, constrained, itself))
+                Ok(normal::conditional(&simplifier.equal_tuples(&found, &wanted)?, constrained, itself))
             })?;
             return Ok(Some(Self { variable: variable.clone(), value, is_left }));
         }
@@ -72,9 +71,9 @@ pub(crate) enum Usage {
 /// A premise as formulas.
 pub(crate) struct Assumption {
     /// That it holds at every observation.
-    pub closed: Expr,
+    pub closed: Term,
     /// That it fails at an observation.
-    pub failure: Expr,
+    pub failure: Term,
     pub representation: Option<Representation>,
 }
 
@@ -105,15 +104,15 @@ impl Premises {
     }
 
     /// The expression with the representations put in. The first ends up outermost.
-    pub(crate) fn represented(&self, expr: &Expr, simplifier: Simplifier) -> Built {
+    pub(crate) fn represented(&self, expr: &Term, simplifier: Simplifier) -> Built {
         put_in(expr, self.representations(), simplifier)
     }
 
     /// A formula that can be true if the premises and `failure` can be true together.
-    pub(super) fn with(&self, failure: &Expr, usage: Usage, simplifier: Simplifier) -> Built {
+    pub(super) fn with(&self, failure: &Term, usage: Usage, simplifier: Simplifier) -> Built {
         let keeps_all = matches!(usage, Usage::Both | Usage::Assumed);
         let assumed = self.all.iter().filter(|premise| keeps_all || premise.representation.is_none());
-        let formula = Expr::and(assumed.map(|premise| premise.closed.clone()).chain([failure.clone()]));
+        let formula = normal::and(assumed.map(|premise| premise.closed.clone()).chain([failure.clone()]));
         match usage {
             Usage::Represented | Usage::Both => self.represented(&formula, simplifier),
             Usage::Reversed => put_in(&formula, self.representations().rev(), simplifier),
@@ -123,7 +122,7 @@ impl Premises {
 }
 
 fn put_in<'a>(
-    expr: &Expr,
+    expr: &Term,
     mut representations: impl Iterator<Item = &'a Representation>,
     simplifier: Simplifier,
 ) -> Built {

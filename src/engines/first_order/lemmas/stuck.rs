@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::logic::one_point::{Formula, pins};
+use crate::logic::one_point::pins;
 use crate::logic::{Guesser, Substitution, Term, TermKind};
 use crate::passes::induction::{Case, Hypothesis};
 

@@ -92,7 +92,7 @@ impl<'a> Machine<'a> {
             Value::Truth(truth) => Cell::Truth(*truth),
             Value::Number(number) => i64::try_from(number).map_or(Cell::Unknown, Cell::Number),
             Value::Undefined => Cell::Undefined,
-            Value::Table(_) => Cell::Unknown,
+            Value::Table(_) | Value::Tuples(_) => Cell::Unknown,
             Value::Built(parts) => {
                 let args: Vec<Cell> = parts.args.iter().map(|arg| self.cell(arg)).collect();
                 let tag = self.constructors.insert_full(parts.constructor.clone()).0;

@@ -104,7 +104,7 @@ impl Values {
             Value::Undefined => (Head::Undefined, Vec::new()),
             Value::Truth(truth) => (Head::Truth(Wire::truth(*truth)), Vec::new()),
             Value::Number(number) => (Head::Number(self.circuit.number(number.clone())), Vec::new()),
-            Value::Table(_) => unreachable!("structures with tables are not unrolled"),
+            Value::Table(_) | Value::Tuples(_) => unreachable!("structures with collections are not unrolled"),
             Value::Built(built) => {
                 (self.head(&built.constructor), built.args.iter().map(|arg| self.constant(arg)).collect())
             }

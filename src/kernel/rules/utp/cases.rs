@@ -11,11 +11,9 @@ use super::simplification::{Expanded, by_simplification};
 use crate::budget::Budget;
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Finding, Outcome, Rejection, Settlement, Theorem, Witness, require};
-use crate::logic::Obligation;
-use crate::utp::encode::{Encoded, impossibility};
-use crate::utp::formula::Expr;
+use crate::logic::encode::{Encoded, impossibility};
+use crate::logic::{Obligation, Simplifier, Term};
 use crate::utp::meaning::{Direction, Usage};
-use crate::utp::simplify::Simplifier;
 
 /// That one case of a direction is impossible, with its premises used in one way.
 #[derive(Clone)]
@@ -23,7 +21,7 @@ pub(crate) struct Subgoal {
     direction: Arc<Direction>,
     case: usize,
     usage: Usage,
-    formula: Expr,
+    formula: Term,
     encoded: Encoded,
 }
 
@@ -54,7 +52,7 @@ impl Subgoal {
             let (name, simplifier) = (&own.obligation.name, Simplifier::within(budget));
             let formula = direction.formula(own, usage, simplifier)?;
             let is_alike =
-                |other: &&Self| other.formula == formula && Arc::ptr_eq(&other.direction.data, &direction.data);
+                |other: &&Self| other.formula.is_alike(&formula) && Arc::ptr_eq(&other.direction.data, &direction.data);
             let encoded = match earlier.into_iter().find(is_alike) {
                 Some(other) => {
                     let obligation =
@@ -68,7 +66,7 @@ impl Subgoal {
         })
     }
 
-    pub(crate) fn formula(&self) -> &Expr {
+    pub(crate) fn formula(&self) -> &Term {
         &self.formula
     }
 

@@ -6,9 +6,8 @@ use crate::budget::Budget;
 use crate::kernel::clock::timed;
 use crate::kernel::rules::truth;
 use crate::kernel::{Checked, Finding, Rejection, require};
-use crate::logic::Theory;
+use crate::logic::{Exhausted, Theory};
 use crate::utp::meaning::{Direction, Expansion, Laws, simplified};
-use crate::utp::simplify::Exhausted;
 
 /// A claim, and what the simplifier makes of it.
 pub(crate) struct Expanded {

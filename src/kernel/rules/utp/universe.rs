@@ -6,8 +6,9 @@ use itertools::Itertools;
 
 use super::simplification::Expanded;
 use crate::collections::HashMap;
-use crate::logic::{Axiom, Constructor, Generated, Name, Role, Sentence, Sort, Symbol, Theory, Totality};
-use crate::utp::formula::{Carrier, Expr, Op};
+use crate::logic::{
+    Axiom, Constructor, Generated, Name, Operator, Role, Sentence, Sort, Symbol, Term, TermKind, Theory, Totality,
+};
 use crate::utp::meaning::{Concrete, Direction};
 
 /// The data with each loose sort of a law confined to a few named values. Its models are models of the data.
@@ -69,37 +70,28 @@ impl Universe {
     }
 
     /// Whether the value lies in the carrier.
-    pub(super) fn has(&self, value: &Concrete, carrier: &Carrier) -> bool {
-        let (tuples, may_be_open) = match (value, carrier) {
-            (Concrete::Scalar(value), _) => return value.carrier() == carrier && self.defines(value),
-            (Concrete::Trace(letters), Carrier::Trace(_)) => (letters, false),
-            (Concrete::Set(members), Carrier::Set(_)) => (members, true),
+    pub(super) fn has(&self, value: &Concrete, carrier: &Sort) -> bool {
+        let (tuples, may_be_open) = match value {
+            Concrete::Scalar(value) => return value.sort() == carrier && self.defines(value),
+            Concrete::Trace(letters) if carrier.is_sequence() => (letters, false),
+            Concrete::Set(members) if carrier.is_set() => (members, true),
             _ => return false,
         };
         let components = carrier.components();
-        let fits = |(part, own): (&Concrete, &Carrier)| (may_be_open && *part == Concrete::Any) || self.has(part, own);
+        let fits = |(part, own): (&Concrete, &Sort)| (may_be_open && *part == Concrete::Any) || self.has(part, own);
         tuples.iter().all(|tuple| tuple.len() == components.len() && tuple.iter().zip(components).all(fits))
     }
 
     /// Whether it is a closed term of the data that has a value in every model.
-    fn defines(&self, value: &Expr) -> bool {
-        let (signature, args) = (&self.theory.signature, value.args());
-        let has_profile = |symbol: &Symbol| {
-            *value.carrier() == Carrier::of_sort(symbol.result())
-                && args.iter().map(|arg| arg.carrier().clone()).eq(symbol.args().iter().map(Carrier::of_sort))
-        };
-        let is_defined = match (value.op(), value.carrier(), args) {
-            (Op::Truth(_), Carrier::Bool, []) => true,
-            (Op::Number(number), Carrier::Data(sort), []) => {
-                sort.is_numeric() && sort.least_number().is_none_or(|least| *number >= least.into())
-            }
-            (Op::Element(symbol), ..) => self.is_element(symbol) && has_profile(symbol),
-            (Op::Apply(symbol), ..) => signature.is_total(symbol) && has_profile(symbol),
-            (Op::Embed, Carrier::Data(upper), [arg]) => {
-                matches!(arg.carrier(), Carrier::Data(lower) if signature.is_subsort(lower, upper))
-            }
+    fn defines(&self, value: &Term) -> bool {
+        let signature = &self.theory.signature;
+        let is_defined = match (value.kind(), value.as_operation()) {
+            (TermKind::Truth(_) | TermKind::Number(_), _) => true,
+            (_, Some((Operator::Distinct(symbol), _))) => self.is_element(symbol),
+            (TermKind::Apply(symbol, _), None) => signature.is_total(symbol),
+            (TermKind::Embed(lower), _) => signature.is_subsort(lower.sort(), value.sort()),
             _ => false,
         };
-        is_defined && args.iter().all(|arg| self.defines(arg))
+        is_defined && value.children().all(|arg| self.defines(arg))
     }
 }

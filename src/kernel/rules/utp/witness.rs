@@ -12,11 +12,9 @@ use crate::budget::Budget;
 use crate::claim::Reason;
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Finding, Outcome, Rejection, Settlement, require};
-use crate::logic::{Obligation, Term, Theory};
-use crate::utp::encode::impossibility;
-use crate::utp::formula::Expr;
+use crate::logic::encode::impossibility;
+use crate::logic::{Built, Obligation, Simplifier, Term, Theory, normal};
 use crate::utp::meaning::{Concrete, Direction, describe, split, title};
-use crate::utp::simplify::{Built, Simplifier};
 
 pub(crate) struct Instance<'a> {
     pub direction: &'a Arc<Direction>,
@@ -48,13 +46,13 @@ pub(crate) fn by_witness(
     laws.require_own(direction)?;
     require(universe.confines(&direction.data), "the universe is not one of the claim's data")?;
     let (variables, simplifier) = (direction.goal.variables(), Simplifier::within(budget));
-    let typed = || values.iter().zip(variables.iter().map(|variable| variable.carrier()));
+    let typed = || values.iter().zip(variables.iter().map(|variable| variable.sort()));
     let fit = values.len() == variables.len() && typed().all(|(value, carrier)| universe.has(value, carrier));
     require(fit, "a variable has no value in its carrier")?;
 
-    let exprs: Vec<Expr> = timed(|| typed().map(|(value, carrier)| value.expr(carrier, simplifier)).try_collect())?;
-    let represented = |formula: &Expr| timed(|| direction.premises.represented(formula, simplifier));
-    let at_values = |formula: &Expr| -> Built {
+    let exprs: Vec<Term> = timed(|| typed().map(|(value, carrier)| value.term(carrier, simplifier)).try_collect())?;
+    let represented = |formula: &Term| timed(|| direction.premises.represented(formula, simplifier));
+    let at_values = |formula: &Term| -> Built {
         timed(|| simplifier.in_context(&simplifier.substitute(&represented(formula)?, &variables, &exprs)?))
     };
     let mut checker = Checker { theory: universe.theory(), simplifier, ask };
@@ -71,7 +69,7 @@ pub(crate) fn by_witness(
             None => doubts.push(at_values(&premise.closed)?),
         }
     }
-    findings.extend(checker.satisfy(&Expr::and(doubts))?);
+    findings.extend(checker.satisfy(&normal::and(doubts))?);
     let refutation = Settlement::refuted(laws.claim(), findings).with_note(direction.goal.heading());
     Ok(refutation.with_notes(universe.notes().to_vec()).with_notes(describe(direction, values)))
 }
@@ -84,8 +82,10 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     /// What shows that the closed formula is true in some model.
-    fn satisfy(&mut self, formula: &Expr) -> Checked<Vec<Finding>> {
-        if let Some(proofs) = self.disprove(Question::Failure, "the witness breaks the law", &formula.negated())? {
+    fn satisfy(&mut self, formula: &Term) -> Checked<Vec<Finding>> {
+        if let Some(proofs) =
+            self.disprove(Question::Failure, "the witness breaks the law", &formula.clone().negated())?
+        {
             return self.has_model()?.then_some(proofs).ok_or(Rejection::Unconfirmed);
         }
         // It may take a particular model of the data.
@@ -106,9 +106,9 @@ impl Checker<'_> {
     }
 
     /// The proofs that the formula is false for all values of its variables, if they are found.
-    fn disprove(&mut self, question: Question, name: &str, formula: &Expr) -> Checked<Option<Vec<Finding>>> {
+    fn disprove(&mut self, question: Question, name: &str, formula: &Term) -> Checked<Option<Vec<Finding>>> {
         let mut findings = Vec::new();
-        for (assignment, case) in timed(|| split(formula, &formula.variables(), self.simplifier))? {
+        for (assignment, case) in timed(|| split(formula, &Vec::from_iter(formula.free_vars()), self.simplifier))? {
             if case.as_truth() == Some(true) {
                 return Ok(None);
             }

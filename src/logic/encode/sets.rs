@@ -4,78 +4,74 @@ use itertools::Itertools;
 
 use super::Encoder;
 use crate::collections::HashSet;
-use crate::logic::{Sort, Symbol, Term, Var};
-use crate::utp::formula::{Carrier, Expr, Op, Variable, exprs};
-use crate::utp::simplify::{Built, Polarity};
+use crate::logic::simplify::Polarity;
+use crate::logic::{Alike, Built, Former, Operator, Sort, Symbol, Term, Var, normal};
 
 /// A membership predicate.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Membership {
-    carrier: Carrier,
+    sort: Sort,
     /// The one set that it is about. Without one, the set is its first argument.
-    relation: Option<Variable>,
+    relation: Option<Var>,
     /// The component in which it is closed upward, counted from one.
     upward: Option<usize>,
 }
 
 impl Membership {
-    fn any(carrier: &Carrier) -> Self {
-        Self { carrier: carrier.clone(), relation: None, upward: None }
+    fn any(sort: &Sort) -> Self {
+        Self { sort: sort.clone(), relation: None, upward: None }
     }
 
     /// The components, each with its position among the arguments of the symbol.
-    fn components(&self) -> impl Iterator<Item = (usize, &Carrier)> {
-        (usize::from(self.relation.is_none())..).zip(self.carrier.components())
+    fn components(&self) -> impl Iterator<Item = (usize, &Sort)> {
+        (usize::from(self.relation.is_none())..).zip(self.sort.components())
     }
 }
 
-pub(super) fn relations(formula: &Expr) -> HashSet<Variable> {
-    let nodes = formula.nodes();
-    let as_values =
-        nodes.iter().flat_map(|node| &node.args()[usize::from(matches!(node.op(), Op::Member | Op::Upward(_)))..]);
-    let values: HashSet<&Variable> = as_values.filter_map(Expr::as_variable).collect();
-    formula
-        .variables()
-        .into_iter()
-        .filter(|variable| variable.carrier().is_set() && !values.contains(variable))
-        .collect()
+pub(super) fn relations(formula: &Term) -> HashSet<Var> {
+    let asks = |node: &Term| matches!(node.as_operation(), Some((Operator::Member | Operator::Upward(_), _)));
+    let as_values = formula.subterms().flat_map(|node| node.children().skip(usize::from(asks(node))));
+    let values: HashSet<&Var> = as_values.filter_map(Term::as_var).collect();
+    formula.free_vars().into_iter().filter(|variable| variable.sort().is_set() && !values.contains(variable)).collect()
 }
 
 impl Encoder<'_> {
-    pub(super) fn member(&mut self, upward: Option<usize>, args: &[Expr]) -> Built<Term> {
-        let relation = args[0].as_variable().filter(|variable| self.relations.contains(variable)).cloned();
+    pub(super) fn member(&mut self, upward: Option<usize>, args: &[Term]) -> Built<Term> {
+        let relation = args[0].as_var().filter(|variable| self.relations.contains(variable)).cloned();
         let terms = self.terms(&args[usize::from(relation.is_some())..])?;
-        Ok(Term::apply(&self.membership(&Membership { carrier: args[0].carrier().clone(), relation, upward }), terms))
+        Ok(Term::apply(&self.membership(&Membership { sort: args[0].sort().clone(), relation, upward }), terms))
     }
 
     fn membership(&mut self, key: &Membership) -> Symbol {
         if let Some(symbol) = self.memberships.get(key) {
             return symbol.clone();
         }
-        let set = key.relation.is_none().then(|| self.sort(&key.carrier));
-        let args = set.into_iter().chain(self.sorts_of(key.carrier.components())).collect();
-        let name = key.relation.as_ref().map_or("has", Variable::name).replace('.', "_");
+        let set = key.relation.is_none().then(|| self.sort(&key.sort));
+        let args = set.into_iter().chain(self.sorts_of(key.sort.components())).collect();
+        let name = key.relation.as_ref().map_or("has", |set| set.name().text()).replace('.', "_");
         let symbol =
             self.symbol(&if key.upward.is_some() { format!("{name}_upward") } else { name }, args, Sort::bool());
         self.memberships.insert(key.clone(), symbol.clone());
         symbol
     }
 
-    pub(super) fn named_set(&mut self, set: &Expr) -> Built<Term> {
+    pub(super) fn named_set(&mut self, set: &Term) -> Built<Term> {
         let parameters =
-            set.variables().into_iter().filter(|variable| !self.relations.contains(variable)).collect_vec();
-        let (key, args) = (Expr::comprehension(&parameters, set), self.terms(&exprs(&parameters))?);
+            set.free_vars().into_iter().filter(|variable| !self.relations.contains(variable)).collect_vec();
+        // Sets that differ only in the names of their parameters are values of one function.
+        let key = Alike(normal::abstraction(Former::Comprehension, &parameters, &set.clone().equals(set.clone())));
+        let args = self.terms(&Var::terms(&parameters))?;
         if let Some(symbol) = self.named_sets.get(&key) {
             return Ok(Term::apply(symbol, args));
         }
-        let sort = self.sort(set.carrier());
+        let sort = self.sort(set.sort());
         let symbol = self.symbol("set", args.iter().map(|arg| arg.sort().clone()).collect(), sort);
         self.named_sets.insert(key, symbol.clone());
         let named = Term::apply(&symbol, args);
         if let Some(unfolded) = self.unfolded(set)? {
-            let tuple = exprs(&set.carrier().fresh_tuple());
+            let tuple = Var::terms(&set.sort().fresh_tuple());
             let has = Term::apply(
-                &self.membership(&Membership::any(set.carrier())),
+                &self.membership(&Membership::any(set.sort())),
                 [vec![named.clone()], self.terms(&tuple)?].concat(),
             );
             let holds = self.term(&self.simplifier.member(&unfolded, &tuple)?)?;
@@ -85,8 +81,8 @@ impl Encoder<'_> {
     }
 
     /// The set as a comprehension. A fixed point is its own step, if that is monotone.
-    fn unfolded(&self, set: &Expr) -> Built<Option<Expr>> {
-        let Some((variables, step)) = set.opened().filter(|_| !set.is_comprehension()) else {
+    fn unfolded(&self, set: &Term) -> Built<Option<Term>> {
+        let Some((variables, step)) = set.opened().filter(|_| !set.is_formed_by(Former::Comprehension)) else {
             return Ok(Some(set.clone()));
         };
         Polarity::of(&step, &variables[0])
@@ -95,36 +91,36 @@ impl Encoder<'_> {
             .transpose()
     }
 
-    pub(super) fn same_set(&mut self, a: &Expr, b: &Expr) -> Built<Term> {
-        let carrier = a.carrier();
-        if !self.set_equalities.contains_key(carrier) {
-            let sort = self.sort(carrier);
-            let symbol = self.symbol("same", vec![sort.clone(), sort], Sort::bool());
+    pub(super) fn same_set(&mut self, a: &Term, b: &Term) -> Built<Term> {
+        let sort = a.sort();
+        if !self.set_equalities.contains_key(sort) {
+            let loose = self.sort(sort);
+            let symbol = self.symbol("same", vec![loose.clone(), loose], Sort::bool());
             let sets = symbol.fresh_parameters();
             let (same, x, y) = (symbol.on(&sets), sets[0].term(), sets[1].term());
-            let extensional = Term::or([same.clone(), self.differ(carrier, &x, &y)]);
+            let extensional = Term::or([same.clone(), self.differ(sort, &x, &y)]);
             self.law("extensionality", vec![same.clone()], Term::and([same.equals(x.equals(y)), extensional]));
-            self.set_equalities.insert(carrier.clone(), symbol);
+            self.set_equalities.insert(sort.clone(), symbol);
         }
         let sides = vec![self.term(a)?, self.term(b)?];
-        Ok(Term::apply(&self.set_equalities[carrier], sides))
+        Ok(Term::apply(&self.set_equalities[sort], sides))
     }
 
     /// Some tuple's memberships in the two sets are related in this way.
-    fn some_tuple(&mut self, carrier: &Carrier, sets: [&Term; 2], related: fn(Term, Term) -> Term) -> Term {
-        let symbol = self.membership(&Membership::any(carrier));
+    fn some_tuple(&mut self, sort: &Sort, sets: [&Term; 2], related: fn(Term, Term) -> Term) -> Term {
+        let symbol = self.membership(&Membership::any(sort));
         let tuple = Var::fresh_for(&symbol.args()[1..]);
         let [a, b] = sets
             .map(|set| Term::apply(&symbol, [set.clone()].into_iter().chain(tuple.iter().map(Var::term)).collect()));
         Term::exists(tuple, related(a, b))
     }
 
-    fn differ(&mut self, carrier: &Carrier, a: &Term, b: &Term) -> Term {
-        self.some_tuple(carrier, [a, b], |x, y| x.equals(y).negated())
+    fn differ(&mut self, sort: &Sort, a: &Term, b: &Term) -> Term {
+        self.some_tuple(sort, [a, b], |x, y| x.equals(y).negated())
     }
 
-    fn exceeds(&mut self, carrier: &Carrier, a: &Term, b: &Term) -> Term {
-        self.some_tuple(carrier, [a, b], |x, y| Term::and([x, y.negated()]))
+    fn exceeds(&mut self, sort: &Sort, a: &Term, b: &Term) -> Term {
+        self.some_tuple(sort, [a, b], |x, y| Term::and([x, y.negated()]))
     }
 
     /// States how each membership predicate depends on its arguments. A law may bring in a further predicate.
@@ -135,11 +131,11 @@ impl Encoder<'_> {
         {
             let args = symbol.fresh_parameters();
             self.state_extensionality(&key, &symbol, &args);
-            if let Some((position, carrier)) = key.upward.and_then(|component| key.components().nth(component - 1)) {
-                self.state_upward_closure(&key, &symbol, position, carrier);
+            if let Some((position, sort)) = key.upward.and_then(|component| key.components().nth(component - 1)) {
+                self.state_upward_closure(&key, &symbol, position, sort);
             }
-            let ends = key.components().filter_map(|(at, carrier)| {
-                let (symbols, trace) = (self.traces.get(carrier)?, args[at].term());
+            let ends = key.components().filter_map(|(at, sort)| {
+                let (symbols, trace) = (self.traces.get(sort)?, args[at].term());
                 Some(Term::and(
                     [symbols.ends(&trace)].into_iter().chain(self.seeks_letters.then(|| symbols.has_letters(&trace))),
                 ))
@@ -152,10 +148,9 @@ impl Encoder<'_> {
     }
 
     fn state_extensionality(&mut self, key: &Membership, symbol: &Symbol, args: &[Var]) {
-        let is_named =
-            |carrier: &Carrier| self.named_sets.values().any(|named| Some(named.result()) == self.sorts.get(carrier));
-        let components = key.components().zip(1..).filter(|((_, carrier), component)| {
-            carrier.is_set() && key.upward.is_none_or(|upward| upward != *component && is_named(carrier))
+        let is_named = |sort: &Sort| self.named_sets.values().any(|named| Some(named.result()) == self.sorts.get(sort));
+        let components = key.components().zip(1..).filter(|((_, sort), component)| {
+            sort.is_set() && key.upward.is_none_or(|upward| upward != *component && is_named(sort))
         });
         let varied = components.map(|(own, _)| own).collect_vec();
         if varied.is_empty() {
@@ -163,10 +158,8 @@ impl Encoder<'_> {
         }
         let mut others = args.to_vec();
         varied.iter().for_each(|(at, _)| others[*at] = args[*at].refreshed());
-        let differences = varied
-            .iter()
-            .map(|(at, carrier)| self.differ(carrier, &args[*at].term(), &others[*at].term()))
-            .collect_vec();
+        let differences =
+            varied.iter().map(|(at, sort)| self.differ(sort, &args[*at].term(), &others[*at].term())).collect_vec();
         let (first, second) = (symbol.on(args), symbol.on(&others));
         self.law(
             "extensionality",
@@ -175,11 +168,11 @@ impl Encoder<'_> {
         );
     }
 
-    fn state_upward_closure(&mut self, key: &Membership, symbol: &Symbol, position: usize, carrier: &Carrier) {
+    fn state_upward_closure(&mut self, key: &Membership, symbol: &Symbol, position: usize, sort: &Sort) {
         let large = symbol.fresh_parameters();
         let mut small = large.clone();
         small[position] = large[position].refreshed();
-        let exceeds = self.exceeds(carrier, &small[position].term(), &large[position].term());
+        let exceeds = self.exceeds(sort, &small[position].term(), &large[position].term());
         let (below, above) = (symbol.on(&small), symbol.on(&large));
         let monotone = Term::and([below.clone(), above.clone().negated()]).implies(exceeds.clone());
         self.law("upward closure", vec![below, above.clone()], monotone);

@@ -1,9 +1,7 @@
 //! Traces as a monoid with cancellation, whose words are nested to the right.
 
 use super::Encoder;
-use crate::logic::{Builtin, Sort, Symbol, Term, Var};
-use crate::utp::formula::{Carrier, Expr, Op};
-use crate::utp::simplify::Built;
+use crate::logic::{Built, Builtin, Operator, Sort, Symbol, Term, Var};
 
 #[derive(Clone)]
 pub(super) struct Symbols {
@@ -57,20 +55,22 @@ impl Symbols {
 }
 
 impl Encoder<'_> {
-    pub(super) fn word(&mut self, word: &Expr) -> Built<Term> {
-        let symbols = self.trace_symbols(word.carrier());
-        word.factors().iter().try_rfold(symbols.empty.clone(), |rest, factor| match factor.op() {
-            Op::Letter => Ok(symbols.cons(&self.terms(factor.args())?, &rest)),
-            _ if rest == symbols.empty => self.term(factor),
-            _ => Ok(symbols.join(&self.term(factor)?, &rest)),
+    pub(super) fn word(&mut self, word: &Term) -> Built<Term> {
+        let symbols = self.trace_symbols(word.sort());
+        word.factors().iter().try_rfold(symbols.empty.clone(), |rest, factor| {
+            match factor.operands(&Operator::Letter) {
+                Some(tuple) => Ok(symbols.cons(&self.terms(tuple)?, &rest)),
+                _ if rest == symbols.empty => self.term(factor),
+                _ => Ok(symbols.join(&self.term(factor)?, &rest)),
+            }
         })
     }
 
-    fn trace_symbols(&mut self, carrier: &Carrier) -> Symbols {
-        if let Some(symbols) = self.traces.get(carrier) {
+    fn trace_symbols(&mut self, sort: &Sort) -> Symbols {
+        if let Some(symbols) = self.traces.get(sort) {
             return symbols.clone();
         }
-        let (sort, components) = (self.sort(carrier), self.sorts_of(carrier.components()));
+        let (source, sort, components) = (sort, self.sort(sort), self.sorts_of(sort.components()));
         let pair = vec![sort.clone(), sort.clone()];
         let symbols = Symbols {
             empty: Term::constant(&self.symbol("empty", Vec::new(), sort.clone())),
@@ -81,7 +81,7 @@ impl Encoder<'_> {
             length: None,
         };
         self.state_monoid_laws(&symbols);
-        self.traces.insert(carrier.clone(), symbols.clone());
+        self.traces.insert(source.clone(), symbols.clone());
         symbols
     }
 
@@ -107,13 +107,13 @@ impl Encoder<'_> {
         self.law("parts of a cons", vec![built], Term::and(laws));
     }
 
-    pub(super) fn prefix(&mut self, carrier: &Carrier) -> Symbol {
-        let it = self.trace_symbols(carrier);
+    pub(super) fn prefix(&mut self, sort: &Sort) -> Symbol {
+        let it = self.trace_symbols(sort);
         if let Some(symbol) = it.prefix {
             return symbol;
         }
         let symbol = self.symbol("prefix", it.join.args().to_vec(), Sort::bool());
-        self.traces[carrier].prefix = Some(symbol.clone());
+        self.traces[sort].prefix = Some(symbol.clone());
         let prefix = |front: &Term, whole: &Term| Term::apply(&symbol, vec![front.clone(), whole.clone()]);
         let ([s, t, u], these, those) = (it.traces(), it.tuple(), it.tuple());
 
@@ -133,13 +133,13 @@ impl Encoder<'_> {
         symbol
     }
 
-    pub(super) fn length(&mut self, carrier: &Carrier) -> Symbol {
-        let it = self.trace_symbols(carrier);
+    pub(super) fn length(&mut self, sort: &Sort) -> Symbol {
+        let it = self.trace_symbols(sort);
         if let Some(symbol) = it.length {
             return symbol;
         }
         let symbol = self.symbol("length", vec![it.empty.sort().clone()], Sort::int());
-        self.traces[carrier].length = Some(symbol.clone());
+        self.traces[sort].length = Some(symbol.clone());
         let length = |trace: &Term| Term::apply(&symbol, vec![trace.clone()]);
         let ([s, t, _], tuple) = (it.traces(), it.tuple());
 
