@@ -46,7 +46,10 @@ fn stranger(tokens: &[Token], random: &mut Rng) -> (String, String) {
 /// The plain declarations of operations and predicates, each with the sorts that it mentions.
 fn profiles(tokens: &[Token]) -> Vec<(String, Vec<String>)> {
     let mut found = Vec::new();
-    for item in items(tokens, "op ops pred preds") {
+    // After a colon, `pred` gives the profile of a state variable.
+    for item in
+        items(tokens, "op ops pred preds").into_iter().filter(|it| it.start == 0 || !tokens[it.start - 1].is(":"))
+    {
         let end = find(&tokens[..item.end], item.start, |token| token.is(". forall"));
         for declaration in tokens[item.start + 1..end].split(|token| token.is(";")) {
             let (names, profile) = declaration.split_at(find(declaration, 0, |token| token.is(": :?")));

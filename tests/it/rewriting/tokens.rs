@@ -133,6 +133,13 @@ pub fn read(text: &str) -> Vec<Token> {
             "spec" | "view" => notation = logic,
             _ => {}
         }
+        // In `deadlock free`, the second word begins no item.
+        if (previous, text) == ("deadlock", "free")
+            && let Some(last) = open.last_mut().and_then(|group| group.inner.last_mut())
+        {
+            last.close = std::mem::take(&mut gap) + text;
+            continue;
+        }
         previous = text;
         let gap = std::mem::take(&mut gap);
         if is_among(text, ") ] }") || text == "else" && open.last().unwrap().is("when") {
