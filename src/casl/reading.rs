@@ -127,7 +127,17 @@ fn ambiguous(signature: &Signature, one: &Choice, other: &Choice, span: Span) ->
     let mut differences = Vec::new();
     let mut pending = vec![(one, other)];
     while let Some((a, b)) = pending.pop().filter(|_| differences.len() < SHOWN) {
-        differences.extend(a.name(signature).zip(b.name(signature)).filter(|(x, y)| x != y));
+        let names = a.name(signature).zip(b.name(signature));
+        differences.extend(names.clone().filter(|(x, y)| x != y));
+        // A variable that is an operation or a predicate may have the name and the profile of a symbol.
+        if let (Choice::Apply { symbol: x, .. }, Choice::Apply { symbol: y, .. }) = (a, b)
+            && x != y
+            && let Some((name, _)) = names.filter(|(x, y)| x == y)
+        {
+            return Diagnostic::error(format!("`{}` has two meanings here", x.name()), span)
+                .saying("ambiguous")
+                .with_note(format!("both have the profile `{name}`"));
+        }
         pending.extend(a.parts().iter().zip(b.parts()).rev().map(|(x, y)| (&**x, &**y)));
     }
     let (ones, others): (Vec<_>, Vec<_>) = differences.into_iter().unzip();

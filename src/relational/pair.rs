@@ -93,7 +93,7 @@ impl Pair {
 
     /// A relation as it is written after `via`.
     pub(crate) fn show(&self, relation: &Term) -> String {
-        retrieve::show(relation, [&self.abstract_side.data_type, &self.concrete.data_type])
+        retrieve::show(relation, [&self.abstract_side.data_type, &self.concrete.data_type], &self.theory().signature)
     }
 
     /// That the call may diverge from one of the abstract states, so that anything may follow it.

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::data_type::{DataType, refreshed, terms, written};
 use crate::casl::ast::Formula;
 use crate::casl::{Elaborator, GlobalAnnotations, parse_formula};
-use crate::logic::{Substitution, Term, Var};
+use crate::logic::{Signature, Substitution, Term, Var};
 use crate::structure::Spec;
 use crate::syntax::{Diagnostic, Parsed, Parser, Spanned};
 
@@ -38,7 +38,8 @@ impl<'a> Relation<'a> {
         let (shared, plain): (Vec<&Var>, Vec<&Var>) = own.iter().flatten().partition(|var| is_shared(var, both));
         let ambiguous = shared[..shared.len() / 2].iter().map(|var| var.refreshed()).collect_vec();
         plain.into_iter().chain(&ambiguous).for_each(|var| elaborator.bind_profiled(var.name().text(), var));
-        let relation = elaborator.formula(&self.formula).map_err(|error| self.with_declarations(error, both))?;
+        let relation = elaborator.formula(&self.formula);
+        let relation = relation.map_err(|error| self.with_declarations(error, both, data.signature().core()))?;
         match relation.free_vars().iter().find(|var| ambiguous.contains(var)) {
             Some(var) => Err(self.ambiguity(var.name().text(), both)),
             None => Ok(relation.instantiate(&own.concat(), &sides.each_ref().map(|side| terms(&side.state)).concat())),
@@ -57,7 +58,7 @@ impl<'a> Relation<'a> {
     }
 
     /// Points at the variables of each side that the relation mentions, or at the side if there are none.
-    fn with_declarations(&self, mut error: Diagnostic, sides: [&DataType; 2]) -> Diagnostic {
+    fn with_declarations(&self, mut error: Diagnostic, sides: [&DataType; 2], data: &Signature) -> Diagnostic {
         let words = Parser::detached(self.text).ahead().map(|token| token.text).collect_vec();
         for side in sides {
             let before = error.labels.len();
@@ -74,18 +75,20 @@ impl<'a> Relation<'a> {
         let is_bare = |name: &&str| (0..words.len()).any(|at| words[at] == *name && (at == 0 || words[at - 1] != "."));
         let shared = sides[0].state.iter().filter(|var| is_shared(var, sides)).map(|var| var.name().text());
         let needs_roles = |name: &&str| sides[0].name == sides[1].name && words.iter().any(|word| word == name);
-        shared
-            .filter(|name| is_bare(name) || needs_roles(name))
-            .take(1)
-            .fold(error, |error, name| error.with_help(way_out(name, sides)))
+        let shared = shared.filter(|name| is_bare(name) || needs_roles(name)).map(|name| way_out(name, sides));
+        let rivals = sides.into_iter().zip(qualifiers(sides)).flat_map(|(side, qualifier)| {
+            let names = side.state.iter().filter(|var| has_rival(var, data)).map(|var| var.name().text());
+            names.filter(is_bare).map(move |name| format!("write `{qualifier}.{name}` for the state variable"))
+        });
+        shared.chain(rivals).take(1).fold(error, Diagnostic::with_help)
     }
 }
 
-/// The relation as text that [`Relation`] reads. A variable is qualified if both sides have its name.
-pub(super) fn show(relation: &Term, sides: [&DataType; 2]) -> String {
+/// The relation as text that [`Relation`] reads. A variable is qualified if the other side or the data have its name.
+pub(super) fn show(relation: &Term, sides: [&DataType; 2], data: &Signature) -> String {
     let mut qualified = Substitution::default();
     for (side, qualifier) in sides.into_iter().zip(qualifiers(sides)) {
-        for var in side.state.iter().filter(|var| is_shared(var, sides)) {
+        for var in side.state.iter().filter(|var| is_shared(var, sides) || has_rival(var, data)) {
             qualified
                 .insert(var.clone(), Var::fresh(&format!("{qualifier}.{}", var.name()), var.sort().clone()).term());
         }
@@ -100,6 +103,12 @@ fn qualifiers(sides: [&DataType; 2]) -> [&str; 2] {
 
 fn is_shared(var: &Var, sides: [&DataType; 2]) -> bool {
     sides.iter().all(|side| side.state.iter().any(|own| own.name().text() == var.name().text()))
+}
+
+/// Whether the variable is an operation or a predicate, and so is overloaded with a symbol of the data.
+fn has_rival(var: &Var, data: &Signature) -> bool {
+    (var.sort().as_function().is_some() || var.sort().is_bool())
+        && data.symbols().any(|(symbol, _)| symbol.name().text() == var.name().text())
 }
 
 fn way_out(name: &str, sides: [&DataType; 2]) -> String {

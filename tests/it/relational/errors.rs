@@ -26,6 +26,18 @@ fn operations_that_do_not_match_point_at_both_sides() {
 }
 
 #[test]
+fn a_function_variable_with_the_profile_of_a_symbol_must_be_qualified() {
+    let text = |relation: &str| {
+        checked(&format!(
+            "adt A = data Int state f : Int -> Int end adt C = data {{ Int then op f : Int -> Int }} state n : Int end
+             assert r : A to C downward blocking via {relation}"
+        ))
+    };
+    text("f(0) = 1").assert_error(&["`f` has two meanings", "op f : Int -> Int", "write `A.f`"]);
+    text("A.f(0) = 1").assert_status(0);
+}
+
+#[test]
 fn state_names_clash_only_in_a_relation() {
     pair("state n : Int", "state n : Int", "downward blocking via n = n").assert_error(&[
         "variable `n`",
