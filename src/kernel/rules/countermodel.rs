@@ -13,7 +13,7 @@ use crate::collections::HashMap;
 use crate::kernel::certificate::{Argument, Basis, Candidate, Certificate, Proof};
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Rejection, Witness, require};
-use crate::logic::{Carriers, Definition, Sort, Structure, Term, Value, Var};
+use crate::logic::{Carriers, Definition, Sort, Structure, Term, TermKind, Value, Var};
 use crate::passes::{Encoded, Flat, constructed, decode};
 use crate::smt::ask::Asker;
 
@@ -42,8 +42,15 @@ impl<'t> Examination<'t> {
             require(stage.flat.opaque.is_none(), "the theory says more than a model can be checked against")?;
             let structure = structure(stage, &candidate)?;
             let bindings = bindings(&structure.carriers, &goal.vars, &candidate.values)?;
-            let negated_goal = goal.formula.instantiate(&goal.vars, &candidate.values).negated();
+            let mut negated_goal = goal.formula.instantiate(&goal.vars, &candidate.values).negated();
             let (mut evaluator, mut undecided) = (structure.evaluator(0), Vec::new());
+            // A solver is lost among the equations between tables, so it is spared the conjuncts that are plainly true.
+            if !stage.tables().is_empty() {
+                negated_goal = Term::and(conjuncts(&negated_goal).into_iter().filter(|part| {
+                    evaluator.refuel(GLANCE_FUEL);
+                    evaluator.holds(part, &[]) != Ok(true)
+                }));
+            }
             for formula in [&negated_goal].into_iter().chain(&stage.analysis().constraints) {
                 asker.check_clock()?;
                 let is_large = stage.ranges_over_infinity(formula) || stage.ranges_over_tables(formula);
@@ -55,7 +62,9 @@ impl<'t> Examination<'t> {
                     Err(_) => undecided.push(formula.clone()),
                 }
             }
-            undecided.sort_by_cached_key(|formula| (*formula == negated_goal, formula.size()));
+            // What is said of a function can then be proved from what is said of those that it calls.
+            let depth = |formula: &Term| stage.analysis().definitions.reachable(formula.symbols()).len();
+            undecided.sort_by_cached_key(|formula| (*formula == negated_goal, depth(formula), formula.size()));
             Ok(Self { task, candidate, structure, bindings, undecided, proofs: Vec::new(), choices: OnceCell::new() })
         })
     }
@@ -99,6 +108,14 @@ impl<'t> Examination<'t> {
             certificate = Certificate { symbols: Vec::new(), argument: Argument::Tables(certificate.into()) };
         }
         Ok(Witness::new(self.task.sequent.clone(), Some(certificate), bindings, Some(model)))
+    }
+}
+
+/// Also those of a negated implication.
+fn conjuncts(formula: &Term) -> Vec<Term> {
+    match formula.clone().negated().kind() {
+        TermKind::Implies(premise, rest) => [premise.conjuncts(), &conjuncts(&rest.clone().negated())].concat(),
+        _ => formula.conjuncts().to_vec(),
     }
 }
 
