@@ -22,7 +22,7 @@ use crate::transition::{Cutoff, Expansion, ExpansionOf, Fault, Pruner, Space, St
 const LARGEST_FORMULA: usize = 200_000;
 
 /// A step of the concrete side, by the position of its operation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Move {
     Visible(usize),
     Internal(usize),

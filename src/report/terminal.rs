@@ -125,8 +125,8 @@ pub(crate) fn explanation(claim: &ClaimReport, detail: Detail) -> Vec<String> {
     if claim.verdict != Verdict::Open {
         lines.extend(claim.fault.as_ref().map(|fault| format!("fault: {fault}")));
     }
-    lines.extend(claim.notes.iter().flat_map(|note| note.lines()).map(str::to_owned));
-    // The notes of other claims hold hints to be pasted, so they are never cut.
+    lines.extend(note_lines(claim, detail));
+    // The notes of other claims hold hints to be pasted, so they are never cut within a line.
     let mut evidence = if claim.verdict == Verdict::Refuted { std::mem::take(&mut lines) } else { Vec::new() };
     evidence.extend(claim.run.iter().flat_map(|run| run_lines(run, detail)));
     let mut witnesses = shown.iter().take(room).filter_map(|each| each.counterexample.as_ref()).collect_vec();
@@ -191,4 +191,17 @@ pub(crate) fn advice(claim: &ClaimReport) -> Vec<String> {
         }
     }
     steps
+}
+
+/// A brief report has the first `via` clauses, and says where the others are.
+fn note_lines(claim: &ClaimReport, detail: Detail) -> Vec<String> {
+    const MOST_CLAUSES: usize = 24;
+    let (mut lines, mut clauses) = (Vec::new(), 0);
+    for line in claim.notes.iter().flat_map(|note| note.lines()) {
+        let is_clause = detail == Detail::Brief && line.starts_with("via ");
+        clauses += usize::from(is_clause);
+        lines.extend((!is_clause || clauses <= MOST_CLAUSES).then(|| line.to_owned()));
+    }
+    let rest = format!("the relation has {clauses} clauses; `obligato show` prints them all");
+    lines.into_iter().chain((clauses > MOST_CLAUSES).then_some(rest)).collect()
 }

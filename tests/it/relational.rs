@@ -3,6 +3,7 @@
 mod errors;
 mod finite;
 mod frame;
+mod inference;
 mod machine;
 mod oracle;
 mod reachability;

@@ -7,12 +7,15 @@ use super::relation::relations;
 use crate::budget::Budget;
 use crate::collections::HashSet;
 use crate::csp::{Control, Interpretation, Position, Product, Tactics};
-use crate::engines::systems::{Inference, Inquiry, Invariants, find_ranking};
+use crate::engines::systems::{Inference, Inquiry, Invariants, demands_of, essential, find_ranking};
 use crate::kernel::rules::csp::{ClosedSet, Cover};
 use crate::kernel::rules::systems::{Ranking, Unfolding, invariant};
 use crate::kernel::{Checked, Settlement};
 use crate::logic::{Obligation, Term, Var};
 use crate::transition::{System, cycles};
+
+/// The share of the time in which the relation of a proof is shortened.
+const SHARE_OF_SHORTENING: f64 = 0.1;
 
 pub(super) struct Attempt<'a> {
     pub interpretation: &'a Interpretation<'a>,
@@ -110,7 +113,10 @@ impl<'a> Attempt<'a> {
             false => inquiry.judge.prove(premise, inquiry.judge.time_limit()),
         };
         let proof = self.cover.prove(&self.invariants, ranking, &mut prove)?;
-        let states = self.positions.iter().zip(&self.invariants);
+        let inquiry = &mut Inquiry::new(inquiry.judge, self.interpretation.rewriter().theory(), SHARE_OF_SHORTENING);
+        let demands = demands_of(ranking, self.system(), &inquiry.theory);
+        let needed = essential(self.system(), &self.invariants, (&Term::truth(true), demands), inquiry);
+        let states = self.positions.iter().zip(&needed);
         let states =
             states.filter_map(|(own, invariant)| own.as_ref().map(|(position, known)| (position, known, invariant)));
         let relations = relations(self.interpretation, &states.collect_vec(), inquiry);

@@ -2,15 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::collections::{HashMap, HashSet};
+use crate::collections::{HashMap, HashSet, IndexMap};
 use crate::csp::{Hint, Interpretation, Position, Process, Property, State};
 use crate::engines::systems::Inquiry;
 use crate::logic::{PartialVar, Rewriter, Term, Var};
-
-/// More clauses than this are not shown.
-const MOST_SHOWN: usize = 24;
-/// The share of the time in which they are shortened.
-const SHARE_OF_SHORTENING: f64 = 0.15;
 
 /// A position, what is known of its data by construction, and its invariant.
 type Covered<'a> = (&'a Position, &'a Term, &'a Term);
@@ -24,24 +19,22 @@ pub(super) fn relations(interpretation: &Interpretation, states: &[Covered], inq
     {
         return Vec::new();
     }
-    let inquiry = &mut Inquiry::new(inquiry.judge, rewriter.theory(), SHARE_OF_SHORTENING);
     let reached = || states.iter().filter(|(.., invariant)| invariant.as_truth() != Some(false));
-    let controls = reached().filter_map(|(position, ..)| control(&position.implementation)).unique();
-    let mut clauses = Vec::new();
+    let named = reached().filter_map(|state| Some((control(&state.0.implementation)?, state)));
+    let (mut groups, mut clauses, mut unstated) = (IndexMap::<_, Vec<_>>::default(), Vec::new(), 0);
+    named.for_each(|(names, state)| groups.entry(names).or_default().push(state));
     // Clauses on the same components are alternatives, so it is all of them or none.
-    for names in controls {
-        let alike = reached().filter(|(position, ..)| control(&position.implementation).as_ref() == Some(&names));
-        let alike = alike.collect_vec();
-        if clauses.len() + alike.len() <= MOST_SHOWN {
-            let all: Option<Vec<Hint>> = alike.into_iter().map(|state| clause(state, rewriter, inquiry)).collect();
-            clauses.extend(all.into_iter().flatten());
+    for alike in groups.into_values() {
+        match alike.iter().map(|state| clause(state, rewriter, inquiry)).collect::<Option<Vec<Hint>>>() {
+            Some(all) => clauses.extend(all),
+            None => unstated += alike.len(),
         }
     }
-    clauses
-        .iter()
-        .map(|own| if check.is_converse { own.reversed().to_string() } else { own.to_string() })
-        .unique()
-        .collect()
+    let written =
+        clauses.iter().map(|own| if check.is_converse { own.reversed().to_string() } else { own.to_string() });
+    let rest =
+        format!("control states that get no clause, as the specification is not at one named state there: {unstated}");
+    written.unique().chain((unstated > 0).then_some(rest)).collect()
 }
 
 fn control(state: &State) -> Option<Vec<&Process>> {

@@ -24,6 +24,8 @@ const FIRST_POSITIONS: usize = 100;
 /// The first search of a small model sees this many states, and the second this many.
 const FIRST_STATES: usize = 1500;
 const MOST_STATES: usize = 200_000;
+/// The number of elements of a loose sort in that model.
+const ELEMENTS: usize = 2;
 /// A proof keeps this many states of the specification that have the same control.
 const WIDTH: usize = 6;
 
@@ -202,7 +204,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
     fn explore(&mut self, index: usize, most_states: usize) -> Progress {
         let (attempt, inquiry) = (&self.attempts[index], self.inquiry.with_share(GLANCE));
         let theory = self.interpretation.rewriter().theory();
-        let Some(route) = Route::to_a_fault(attempt.system(), theory, most_states, &inquiry.budget) else {
+        let Some(route) = Route::to_a_fault(attempt.system(), theory, (ELEMENTS, most_states), &inquiry.budget) else {
             return ControlFlow::Continue(());
         };
         let Some(found) = retrace(&route, attempt, self.inquiry.with_share(HALF)) else {

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::tables;
 use crate::claim::{Reason, Verdict};
 use crate::engines::Judge;
-use crate::kernel::{Finding, Outcome};
+use crate::kernel::{Exploration, Finding, Outcome};
 use crate::relational::Condition;
 
 const INEXACT: &str = "only a stronger form of the condition is first-order, and that fails; \
@@ -13,6 +14,9 @@ const INEXACT: &str = "only a stronger form of the condition is first-order, and
 
 /// Once one condition is refuted, the others are only for the report and get this part of the time limit.
 const REPORTED_IN_THE_LIMIT: u32 = 10;
+
+/// A quick look at a condition takes this part of its time.
+const GLANCES: u32 = 8;
 
 /// Looks only for a proof. It may still come across a counterexample.
 pub(super) fn prove(condition: &Condition, judge: &mut dyn Judge, limit: Duration) -> Finding {
@@ -31,6 +35,20 @@ pub(super) fn prove(condition: &Condition, judge: &mut dyn Judge, limit: Duratio
         first.get_or_insert(finding);
     }
     first.expect("a condition has a sufficient form")
+}
+
+/// The same for a relation that may well be wrong. A proof is slow to fail, so a counterexample is sought on the way.
+pub(super) fn prove_of_a_guess(condition: &Condition, judge: &mut dyn Judge, limit: Duration) -> Finding {
+    let (budget, obligation) = (judge.budget().child(limit), condition.weakest_sufficient());
+    let is_plain = obligation.goal.as_formula().is_none_or(|goal| {
+        let doubt = goal.strip_foralls().1.negated();
+        matches!(judge.explore(&obligation.theory, &doubt, &[], limit / GLANCES), Exploration::Impossible(_))
+    });
+    if !is_plain && tables::counterexample(obligation, limit / GLANCES, judge).is_some() {
+        let outcome = Outcome::Open(Reason::Incomplete("the relation fails".into()));
+        return Finding { obligation: Arc::clone(condition.obligation()), outcome };
+    }
+    prove(condition, judge, budget.remaining())
 }
 
 fn settle(condition: &Condition, judge: &mut dyn Judge, limit: Duration) -> Finding {

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
+use super::product::Product;
 use crate::engines::systems::{Clause, Inquiry, Response, Unknown, is_observable, sample, solve_horn, weaken};
 use crate::logic::cases::pin;
-use crate::logic::{Datatypes, Rewriter, Term, TermKind, Var};
+use crate::logic::{Datatypes, Quantifier, Rewriter, Term, TermKind, Var};
 use crate::relational::downward::Downward;
-use crate::relational::{Bound, Call, Direction, Pair, Rules, Side, States, same, terms};
-use crate::transition::{Location, Start, System, Transition};
+use crate::relational::{Bound, Direction, Pair, Rules, Side, States, terms};
 
 /// What a relation is made of, cheapest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,28 +86,7 @@ fn function(facts: &Term, own: &Side, other: &Side) -> Option<Term> {
 
 /// That the relation holds after some short runs which both sides can make.
 fn samples(pair: &Pair, unknown: &Unknown) -> Vec<Clause> {
-    let Pair { abstract_side, concrete, .. } = pair;
-    let after = [&abstract_side.data_type.after[..], &concrete.data_type.after].concat();
-    let transition = |passed: Vec<Var>, guard: Term| {
-        let choices = [passed, after.clone()].concat();
-        Transition { name: String::new(), choices, guard, is_internal: false, target: 0, values: terms(&after) }
-    };
-    let sides = [abstract_side, concrete];
-    let together =
-        |call: Call| transition(call.vars(), Term::and(sides.map(|side| side.step(&call, &side.now(), &side.next()))));
-    let alone = [(abstract_side, concrete), (concrete, abstract_side)].map(|(moving, resting)| {
-        transition(
-            Vec::new(),
-            Term::and([moving.tau(&moving.now(), &moving.next()), same(&resting.next(), &resting.now())]),
-        )
-    });
-    let transitions = pair.calls().map(together).chain(alone).collect();
-    let condition = Term::and(sides.map(|side| side.initial(&side.next())));
-    let start = Start { name: String::new(), condition, location: 0, values: terms(&after), choices: after.clone() };
-    let location =
-        Location { name: String::new(), vars: unknown.parameters.clone(), transitions, fault: Term::truth(false) };
-    let system = System { locations: vec![location], starts: vec![start] };
-    let reached = sample(&system, &Rewriter::new(pair.theory()), SAMPLE_DEPTH, SAMPLE_WIDTH);
+    let reached = sample(&Product::plain(pair).system, &Rewriter::new(pair.theory()), SAMPLE_DEPTH, SAMPLE_WIDTH);
     reached.into_iter().map(|state| Clause::horn(state.condition, Term::apply(&unknown.symbol, state.values))).collect()
 }
 
@@ -165,9 +144,13 @@ fn with_every_response(clause: Clause) -> impl Iterator<Item = Clause> {
 
 /// That related states meet the downward conditions on each operation, whatever follows it.
 fn observations(pair: &Pair, relation: &Term) -> Vec<Clause> {
-    let (anything, waiver) = (Term::truth(true), Term::truth(false));
-    let rules = Rules::new(pair, &anything, &waiver);
-    let conditions = pair.calls().flat_map(|call| Downward(&rules).conditions_on(&call));
-    let goals = conditions.filter_map(|condition| Some(condition.obligation().goal.as_formula()?.strip_foralls().1));
-    goals.map(|goal| Clause::never(Term::and([relation.clone(), goal.negated()]))).collect()
+    let Product { faults, valid, .. } = Product::plain(pair);
+    let opened = |fault: Term| match fault.kind() {
+        TermKind::Quantified(inner) if inner.quantifier == Quantifier::Exists => inner.body.clone(),
+        _ => fault,
+    };
+    faults
+        .into_iter()
+        .map(|(fault, _)| Clause::never(Term::and([relation.clone(), valid.clone(), opened(fault)])))
+        .collect()
 }

@@ -9,7 +9,7 @@ use super::{changes, idle, narrate};
 use crate::claim::Reason;
 use crate::collections::HashMap;
 use crate::engines::Judge;
-use crate::engines::systems::{Inference, Inquiry, Invariants};
+use crate::engines::systems::{Inference, Inquiry, Invariants, essential};
 use crate::kernel::rules::relational::safety;
 use crate::kernel::{Checked, Finding, Outcome, Settlement, Witness};
 use crate::logic::cases::{Case, MOST_CASES};
@@ -113,8 +113,17 @@ impl<'a> Induction<'a> {
     pub(super) fn conclude(&mut self, judge: &mut dyn Judge) -> Option<Settlement> {
         let known = self.known.clone();
         let safe = self.claim.premises(&known).pop().filter(|premise| premise.conjunct.is_none());
-        safe.is_none_or(|premise| self.holds(&premise, judge))
-            .then(|| self.prove(&known, Patience::Guess, judge).ok())?
+        safe.is_none_or(|premise| self.holds(&premise, judge)).then_some(())?;
+        let (whole, few) = (self.prove(&known, Patience::Guess, judge).ok()?, self.needed(judge));
+        (few.len() < known.len()).then(|| self.prove(&few, Patience::Guess, judge).ok()).flatten().or(Some(whole))
+    }
+
+    /// The known conjuncts that the property rests on.
+    fn needed(&self, judge: &mut dyn Judge) -> Vec<Term> {
+        let (all, inquiry) =
+            ([Term::and(self.known.clone())], &mut Inquiry::new(judge, self.claim.theory(), ONE_PREMISE));
+        let needed = essential(self.claim.system(), &all, (&Term::truth(true), Vec::new()), inquiry);
+        needed[0].conjuncts().to_vec()
     }
 
     /// Conjuncts that seem to be inductive wherever the property and what is known hold.
@@ -188,6 +197,9 @@ impl Explanation {
             (Some(lost), true) => ("init", format!("An initial state breaks {lost}")),
             (Some(lost), false) => {
                 ("from", format!("This step, from a state that may not be reachable, breaks {lost}"))
+            }
+            (None, _) if claim.hint.is_none() => {
+                ("in", "This state is a deadlock, but may not be reachable:".to_owned())
             }
             (None, _) => ("in", "The hint allows this deadlock, which may not be reachable:".to_owned()),
         };

@@ -3,8 +3,10 @@
 //! `safety` takes turns at looking for an invariant (`inductive`) and for a run (`bounded`).
 //!
 //! `internal` learns what internal steps do. `simulation` then settles a given relation. Without one, `strategy` takes
-//! turns at listing states, at guessing a relation (`guess`) and at looking for a run (`suggestions`, `witness`).
+//! turns at listing states, at guessing a relation (`guess`), at looking for a run (`suggestions`, `witness`, `tables`)
+//! and at settling the `product` of the two sides as a safety claim (`joint`, `arithmetic`).
 
+mod arithmetic;
 mod bounded;
 mod changes;
 mod conditions;
@@ -13,11 +15,14 @@ mod idle;
 mod inductive;
 mod instances;
 mod internal;
+mod joint;
 mod narrate;
+mod product;
 mod safety;
 mod simulation;
 mod strategy;
 mod suggestions;
+mod tables;
 mod witness;
 
 use std::sync::Arc;

@@ -116,7 +116,7 @@ pub(super) fn prove(
     let mut may_livelock = false;
     for condition in simulation.conditions().iter().chain(simulation.single_steps()) {
         let limit = judge.budget().share(HALF).remaining();
-        match conditions::prove(condition, judge, limit) {
+        match conditions::prove_of_a_guess(condition, judge, limit) {
             finding if finding.outcome.is_proved() => findings.push(finding),
             _ if condition.name() == downward::DIVERGENCE => may_livelock = true,
             finding => {
@@ -129,7 +129,10 @@ pub(super) fn prove(
     }
     let kind = if direction == Direction::Downward { "a downward" } else { "an upward" };
     let note = format!("Proved by {kind} simulation, via {}", sides.claim.pair.show(relation));
-    Ok(simulation.prove(findings)?.with_note(note))
+    // With a direction, the claim would be that the rules hold of all concrete states, reached or not.
+    let is_misdirected = sides.claim.direction.is_some_and(|own| [own, direction].contains(&Direction::Upward));
+    let advice = is_misdirected.then(|| "To paste this relation, leave the direction out of the claim.".to_owned());
+    Ok(simulation.prove(findings)?.with_note(note).with_notes(advice))
 }
 
 /// Learns what the direction's conditions need to know.

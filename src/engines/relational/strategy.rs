@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::guess::{self, Vocabulary};
 use super::internal::Sides;
+use super::joint::{Joint, Method};
 use super::simulation::{self, LONG_RUNS};
 use super::suggestions::Hunt;
 use super::witness::Aim;
@@ -15,8 +16,8 @@ use crate::engines::Judge;
 use crate::engines::systems::{Inquiry, Search, is_finite, within_share};
 use crate::kernel::rules::relational::{Comparison, Listing, Visit};
 use crate::kernel::{Checked, Rejection, Settlement};
-use crate::logic::{Term, Var};
-use crate::relational::{Direction, Pair};
+use crate::logic::{Rewriter, Term, Var};
+use crate::relational::{Direction, Move, Pair};
 
 /// Where a sort is infinite, only so many states are listed before a relation is guessed.
 const FEW_STATES: usize = 12;
@@ -24,6 +25,7 @@ const FEW_STATES: usize = 12;
 const SHORT_RUNS: usize = 7;
 
 /// The shares of the remaining time that a stage may have.
+const FLASH: f64 = 0.04;
 const BLINK: f64 = 0.08;
 const GLANCE: f64 = 0.15;
 const MINOR: f64 = 0.3;
@@ -31,27 +33,29 @@ const HALF: f64 = 0.5;
 const MAJOR: f64 = 0.75;
 const REST: f64 = 1.0;
 
-struct Strategy<'a, 'j> {
+pub(super) struct Strategy<'a, 'j> {
     sides: &'a mut Sides,
-    comparison: &'a Comparison,
-    inquiry: Inquiry<'j>,
+    pub comparison: &'a Comparison,
+    pub inquiry: Inquiry<'j>,
     /// The listing and the search go on from where they have stopped.
     listing: Option<Listing<'a>>,
     search: Search<Hunt<'a>>,
     tried: HashSet<(Direction, Term)>,
+    /// The runs that the product has suggested, and whether their last move was to be unmatched.
+    pub pursued: HashSet<(Vec<Move>, bool)>,
     /// The limit that a stage has met.
     limit: Option<Reason>,
 }
 
 /// `Break` with the verdict, or `Continue` to try something else.
-type Progress = ControlFlow<Settlement>;
+pub(super) type Progress = ControlFlow<Settlement>;
 
 pub(super) fn settle(sides: &mut Sides, judge: &mut dyn Judge) -> Checked<Settlement> {
     let comparison = &sides.compare()?;
     let (inquiry, search) =
         (Inquiry::new(judge, comparison.pair().theory(), REST), Aim::Refinement(comparison).search());
-    let mut strategy =
-        Strategy { sides, comparison, inquiry, listing: None, search, tried: HashSet::default(), limit: None };
+    let (tried, pursued) = Default::default();
+    let mut strategy = Strategy { sides, comparison, inquiry, listing: None, search, tried, pursued, limit: None };
     let why = "no simulation and no distinguishing run was found; give a direction and a relation with `via`";
     if let ControlFlow::Break(settlement) = strategy.run() {
         return Ok(settlement);
@@ -78,20 +82,51 @@ impl Strategy<'_, '_> {
         let vars = pair.abstract_side.data_type.state.iter().chain(&pair.concrete.data_type.state);
         let unbounded = vars.map(Var::sort).filter(|sort| !is_finite(pair.theory(), sort)).collect_vec();
         if unbounded.is_empty() { self.list(usize::MAX, MAJOR) } else { self.list(FEW_STATES, GLANCE) }?;
-        self.distinguish(SHORT_RUNS, GLANCE)?;
-        if unbounded.iter().any(|sort| !sort.is_numeric()) {
-            self.guess(Vocabulary::Pointwise, &directions[..1])?;
-            self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
+        let rewriter = Rewriter::new(pair.theory());
+        let has_data = unbounded.iter().any(|sort| !sort.is_numeric());
+        let has_lists = unbounded.iter().any(|sort| rewriter.datatypes().contains(sort) && !rewriter.is_flat(sort));
+        self.distinguish(SHORT_RUNS, if has_data { FLASH } else { GLANCE })?;
+        let joint = &mut Joint::new(pair, &mut self.inquiry);
+        if has_data {
+            self.study_data(joint, has_lists, directions[0])?;
         }
         self.guess(Vocabulary::Equations, &directions)?;
+        if has_data && !has_lists {
+            self.by_product(joint, Method::Instances, HALF)?;
+        }
         self.guess(Vocabulary::Comparisons, &directions)?;
         self.distinguish(SHORT_RUNS, HALF)?;
         self.list(usize::MAX, HALF)?;
         self.guess(Vocabulary::Cases, &directions)?;
+        if !has_data {
+            self.by_product(joint, Method::Route, BLINK)?;
+            self.by_product(joint, Method::Preimages, GLANCE)?;
+        }
         self.guess(Vocabulary::Horn, &[Direction::Downward])?;
         self.distinguish(LONG_RUNS, MAJOR)?;
         self.list(usize::MAX, REST)?;
         self.distinguish(LONG_RUNS, REST)
+    }
+
+    /// The quick ways for a state that is more than numbers. A small instance holds no lists.
+    fn study_data(&mut self, joint: &mut Joint, has_lists: bool, direction: Direction) -> Progress {
+        if !has_lists {
+            self.by_product(joint, Method::Instances, BLINK)?;
+        }
+        self.by_product(joint, Method::Route, FLASH)?;
+        if has_lists {
+            self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
+        }
+        self.by_product(joint, Method::Preimages, GLANCE)?;
+        if !joint.misleading.is_empty() {
+            self.distinguish(SHORT_RUNS, MINOR)?;
+            joint.misleading.iter().take(2).rev().try_for_each(|link| self.by_reached_pairs(joint, link))?;
+        }
+        self.guess(Vocabulary::Pointwise, &[direction])?;
+        if !has_lists {
+            self.guess(Vocabulary::Sampled, &[Direction::Downward])?;
+        }
+        self.distinguish(SHORT_RUNS, GLANCE)
     }
 
     /// Ends the search at a verdict or a fault.
@@ -144,6 +179,9 @@ impl Strategy<'_, '_> {
 
     fn guess(&mut self, vocabulary: Vocabulary, directions: &[Direction]) -> Progress {
         for &direction in directions {
+            if self.inquiry.with_share(MINOR).budget.is_spent() {
+                return self.conclude(Err(self.failure()));
+            }
             let sides = self
                 .sides
                 .compare()
@@ -155,7 +193,7 @@ impl Strategy<'_, '_> {
         ControlFlow::Continue(())
     }
 
-    fn simulate(&mut self, direction: Direction, relation: &Term) -> Progress {
+    pub(super) fn simulate(&mut self, direction: Direction, relation: &Term) -> Progress {
         if !self.tried.insert((direction, relation.clone())) {
             return ControlFlow::Continue(());
         }
@@ -164,9 +202,16 @@ impl Strategy<'_, '_> {
         let (states, vars) = ([abstract_side, concrete].map(|side| &side.data_type.state), relation.free_vars());
         let is_idle = states.iter().all(|state| !state.is_empty())
             && states.iter().any(|state| !state.iter().any(|var| vars.contains(var)));
-        let share = if is_idle && self.sides.claim.relation.as_ref() != Some(relation) { BLINK } else { MAJOR };
-        let ruling =
-            within_share(self.inquiry.judge, share, |judge| simulation::prove(self.sides, direction, relation, judge));
+        let is_guess = self.sides.claim.relation.as_ref() != Some(relation);
+        let mut ruling = self.prove(direction, relation, if is_idle && is_guess { BLINK } else { MAJOR });
+        if ruling.is_ok() && is_guess && direction == Direction::Downward && relation.conjuncts().len() > 1 {
+            let shorter = self.shortened(relation).filter(|own| own.conjuncts().len() < relation.conjuncts().len());
+            ruling = shorter.and_then(|own| self.prove(direction, &own, MINOR).ok()).map_or(ruling, Ok);
+        }
         self.conclude(ruling)
+    }
+
+    fn prove(&mut self, direction: Direction, relation: &Term, share: f64) -> Checked<Settlement> {
+        within_share(self.inquiry.judge, share, |judge| simulation::prove(self.sides, direction, relation, judge))
     }
 }

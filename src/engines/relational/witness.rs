@@ -3,19 +3,22 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::narrate;
+use super::{narrate, tables};
 use crate::claim::Reason;
 use crate::engines::systems::Inquiry;
 use crate::kernel::rules::relational::{Comparison, Simulation};
 use crate::kernel::rules::systems::{Counterexample, Query, Run, Unfolding};
 use crate::kernel::{Outcome, Settlement};
 use crate::logic::Term;
-use crate::relational::{Move, Runs, Schedule, Symptoms};
+use crate::relational::{Move, Observation, Runs, Schedule, Symptoms};
 
 /// How many calls of each operation are probed for a refusal.
 pub(super) const PROBES: usize = 2;
 /// The share of a search's time in which the data of one run are sought.
 pub(super) const SHARE_OF_A_RUN: f64 = 0.5;
+/// The share of that for small instances.
+const SHARE_OF_TABLES: f64 = 0.7;
+
 /// What a run is to refute.
 #[derive(Clone, Copy)]
 pub(super) enum Aim<'a> {
@@ -36,10 +39,24 @@ impl<'a> Aim<'a> {
 
     /// A refutation by a run with just these moves.
     pub(super) fn refute(self, moves: Vec<Move>, probes: usize, inquiry: &mut Inquiry) -> Option<Settlement> {
+        self.refute_by(moves, probes, |_| true, inquiry)
+    }
+
+    /// The same, where the abstract side is thought either not to follow the last move, or to differ after it.
+    pub(super) fn refute_as(self, moves: Vec<Move>, is_unmatched: bool, inquiry: &mut Inquiry) -> Option<Settlement> {
+        self.refute_by(moves, PROBES, |seen| matches!(seen, Observation::Reached) == is_unmatched, inquiry)
+    }
+
+    fn refute_by(
+        self,
+        moves: Vec<Move>,
+        probes: usize,
+        is_meant: impl Fn(&Observation) -> bool,
+        inquiry: &mut Inquiry,
+    ) -> Option<Settlement> {
         let (runs, endings) = self.unfold(moves, probes, inquiry)?;
-        endings
-            .into_iter()
-            .find_map(|run| self.find_data(&runs, run, inquiry.budget.share(SHARE_OF_A_RUN).remaining(), inquiry).ok())
+        let mut meant = endings.into_iter().filter(|run| is_meant(&symptoms(run)[0].0));
+        meant.find_map(|run| self.find_data(&runs, run, inquiry.budget.share(SHARE_OF_A_RUN).remaining(), inquiry).ok())
     }
 
     /// The run with just these moves, once for each of its faults.
@@ -75,7 +92,9 @@ impl<'a> Aim<'a> {
             condition: Term::truth(true),
         };
         let clock = inquiry.budget.child(limit);
-        let witness = match inquiry.judge.refute(&runs.denial(&run, &query).map_err(|_| Miss::Failed)?, limit) {
+        let denial = runs.denial(&run, &query).map_err(|_| Miss::Failed)?;
+        let small = tables::counterexample(&denial, limit.mul_f64(SHARE_OF_TABLES), inquiry.judge);
+        let witness = match small.map_or_else(|| inquiry.judge.refute(&denial, clock.remaining()), Outcome::Refuted) {
             Outcome::Refuted(witness) => witness,
             // Methods that each run out of their share are reported as having found nothing.
             Outcome::Open(reason) if reason == Reason::Time || clock.remaining() < limit / 2 => {

@@ -53,7 +53,7 @@ impl Unknown {
     }
 
     /// Adds the strict bounds by the numbers in the formulas, and those numbers and the quantities as bounds on differences.
-    pub(super) fn with_margins(mut self, formulas: &[Term], has_differences: bool) -> Self {
+    pub(crate) fn with_margins(mut self, formulas: &[Term], has_differences: bool) -> Self {
         let numbers = numbers_in(formulas);
         let bounds = numbers.iter().cartesian_product(&self.quantities).flat_map(|(a, b)| either_order(b, a));
         let margins = self.quantities.iter().chain(&numbers).filter(|own| has_differences && **own != Term::int(0));
@@ -80,7 +80,13 @@ impl Unknown {
         let sides = inner.iter().cartesian_product(&values).filter(|(a, b)| is_apart(a, b));
         let equations = few(sides.filter_map(|(a, b)| equation(signature, a, b))).collect_vec();
         self.add(equations.into_iter().chain(tests.into_iter().flat_map(both_ways)));
-        let measures = inner.into_iter().filter(|term| term.sort().is_numeric());
+        self.with_measures(theory)
+    }
+
+    /// Adds as quantities the numbers that the theory's unary operations give for the parameters, such as lengths.
+    pub(crate) fn with_measures(mut self, theory: &Theory) -> Self {
+        let vars = self.parameters.iter().map(Var::term).collect_vec();
+        let measures = few(applications(&theory.signature, &vars, 1)).filter(|term| term.sort().is_numeric());
         let measures = measures.filter(|term| term.children().all(|arg| !arg.sort().is_numeric()));
         self.quantities = self.quantities.into_iter().chain(measures).unique().collect();
         self

@@ -15,6 +15,8 @@ use crate::logic::{Builtin, Datatypes, Sort, Term, TermKind, Theory, Var};
 
 /// A question that only prunes may take this part of the user's time limit.
 const PRUNINGS_IN_THE_LIMIT: u32 = 16;
+/// One that is most likely answered at once or never may take this part.
+const GLANCES_IN_THE_LIMIT: u32 = 120;
 /// Where one runs out of time others will, so each that does halves the time of the rest, this often at most.
 const MOST_HALVINGS: u32 = 2;
 /// Numbers beyond this size are taken as a sign of too many solutions to list.
@@ -55,6 +57,13 @@ impl<'a> Inquiry<'a> {
 
     pub(crate) fn is_impossible(&mut self, formula: &Term) -> bool {
         formula.as_truth() == Some(false) || matches!(self.explore(formula, &[]), Exploration::Impossible(_))
+    }
+
+    /// The same, where most formulas are possible. The solver is far slower to give up than to see that one is not.
+    pub(crate) fn is_plainly_impossible(&mut self, formula: &Term) -> bool {
+        let limit = self.budget.question().min(self.judge.time_limit() / GLANCES_IN_THE_LIMIT);
+        !self.budget.is_spent()
+            && matches!(self.judge.explore(&self.theory, formula, &[], limit), Exploration::Impossible(_))
     }
 
     /// The conjunction without the parts that follow from the others and the context.

@@ -28,6 +28,8 @@ pub(super) struct Rule {
     values: Vec<Term>,
     /// The numbers that the guard mentions.
     numbers: Vec<Value>,
+    /// The position of its transition.
+    pub transition: usize,
     pub target: LocationId,
     pub is_internal: bool,
 }
@@ -69,7 +71,7 @@ impl SmallModel {
         let flat = |term: &Term| self.encoded.hosting.term(term, &written, &vars);
         let (guard, values) = (Term::and([are_members, flat(guard)]), values.iter().map(flat).collect());
         let numbers = guard.subterms().filter_map(Term::as_number).unique().cloned().map(Value::Number).collect();
-        Some(Rule { vars, guard, values, numbers, target: 0, is_internal: false })
+        Some(Rule { vars, guard, values, numbers, transition: 0, target: 0, is_internal: false })
     }
 
     pub(super) fn opening(&self, starts: &[Start]) -> Vec<Rule> {
@@ -78,11 +80,11 @@ impl SmallModel {
     }
 
     pub(super) fn leaving(&self, location: &Location) -> Vec<Rule> {
-        let rule = |own: &Transition| {
+        let rule = |(transition, own): (usize, &Transition)| {
             let rule = self.rule(&location.vars, &own.guard, &own.values)?;
-            Some(Rule { target: own.target, is_internal: own.is_internal, ..rule })
+            Some(Rule { transition, target: own.target, is_internal: own.is_internal, ..rule })
         };
-        location.transitions.iter().filter_map(rule).collect()
+        location.transitions.iter().enumerate().filter_map(rule).collect()
     }
 
     /// Values for the rule's choices. Guards compare, so half of the numbers are near those of the state or the guard.

@@ -27,6 +27,27 @@ pub(crate) fn find_ranking(inquiry: &mut Inquiry, system: &System, invariants: &
     Some(ranking)
 }
 
+/// What the invariants must rule out for the ranking to hold, each at its location.
+pub(crate) fn demands_of(ranking: &Ranking, system: &System, theory: &Theory) -> Vec<(LocationId, Term)> {
+    let demand =
+        |edge: Edge, holds: Term| (edge.source, Term::and([system.transition(edge).guard.clone(), holds.negated()]));
+    let mut demands = ranking.impossible.iter().map(|edge| demand(*edge, Term::truth(false))).collect_vec();
+    let mut edges =
+        system.cyclic_internal_edges().into_iter().filter(|edge| !ranking.impossible.contains(edge)).collect_vec();
+    for Cut { measures, falling } in &ranking.cuts {
+        for &edge in &edges {
+            let step = system.transition(edge);
+            let Some((now, next)) = measures.get(&edge.source).zip(measures.get(&step.target)) else { continue };
+            let next = system.after(step, &next.0);
+            let holds =
+                if falling.contains(&edge) { now.falls_to(&next, theory) } else { now.does_not_rise_to(&next, theory) };
+            demands.push(demand(edge, holds));
+        }
+        edges.retain(|edge| !falling.contains(edge));
+    }
+    demands
+}
+
 /// A measure for each location of a cycle.
 type Measures = IndexMap<LocationId, Measure>;
 

@@ -15,7 +15,6 @@ use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Term, Theory, Value, Var};
 use crate::transition::{LocationId, System};
 
-const ELEMENTS: usize = 2;
 /// The choices of a step are drawn this many times.
 const DRAWS: usize = 8;
 /// A step of another system is tried with this many assignments of a stop's choices.
@@ -33,27 +32,32 @@ pub(crate) struct Stop {
     state: Vec<Value>,
     /// What the step to it chose.
     choices: Vec<Value>,
+    /// The position of that step's transition.
+    pub transition: usize,
     pub is_internal: bool,
 }
 
-/// Each state that was met, with the position of the one before it, the choices between them, and whether unseen.
-type Met = IndexMap<(LocationId, Vec<Value>), (Option<usize>, Vec<Value>, bool)>;
+/// Each state that was met, with the position of the one before it, the choices and the transition between
+/// them, and whether unseen.
+type Met = IndexMap<(LocationId, Vec<Value>), (Option<usize>, Vec<Value>, usize, bool)>;
 
 impl Route {
+    /// In a model with so many elements to a loose sort.
     pub(crate) fn to_a_fault(
         system: &System,
         theory: &Arc<Theory>,
-        most_states: usize,
+        (elements, most_states): (usize, usize),
         budget: &Budget,
     ) -> Option<Self> {
-        let model = SmallModel::of(theory, ELEMENTS)?;
+        let model = SmallModel::of(theory, elements)?;
         let (met, last) = search(system, &model, most_states, budget)?;
         let stop = |index: usize| {
-            let ((location, state), (_, choices, is_internal)) = met.get_index(index)?;
+            let ((location, state), (_, choices, transition, is_internal)) = met.get_index(index)?;
             Some(Stop {
                 location: *location,
                 state: state.clone(),
                 choices: choices.clone(),
+                transition: *transition,
                 is_internal: *is_internal,
             })
         };
@@ -121,7 +125,7 @@ fn search(system: &System, model: &SmallModel, most_states: usize, budget: &Budg
             for (next, choices) in outcomes(rule) {
                 let (index, entry) = (met.len(), met.entry((rule.target, next)));
                 if entry.index() == index {
-                    entry.or_insert((from, choices, rule.is_internal));
+                    entry.or_insert((from, choices, rule.transition, rule.is_internal));
                     queue
                         .push(Reverse((cost + if rule.is_internal { 1 } else { UNSEEN_STEPS_IN_A_SEEN }, Some(index))));
                 }

@@ -183,3 +183,9 @@ fn faulty_declarations_and_claims_are_refused() {
         check(&format!("{HEAD}adt A = data Int {text}")).assert_error(&[message]);
     }
 }
+
+#[test]
+fn an_unreached_deadlock_is_not_blamed_on_a_hint_that_is_not_there() {
+    let run = prove_file("examples/isabelle/pigeons.dol", &["--only", "room_for_one_more", "--timeout", "1"]);
+    assert!(!run.claim("room_for_one_more").to_string().contains("The hint"));
+}
