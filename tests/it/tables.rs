@@ -130,7 +130,8 @@ fn compare(keys: &str, is_small: bool, seeds: std::ops::Range<u64>, flags: &[&st
             assert!(all.iter().all(holds), "wrongly proved: {text}");
             counts[0] += 1;
         } else if claim["verdict"] == "refuted" {
-            assert!(!holds(&shown_values(claim)) && !(is_small && all.iter().all(holds)), "wrongly refuted: {claim:#}");
+            assert!(!holds(&shown_values(claim)), "the values do not refute it: {claim:#}");
+            assert!(!is_small || !all.iter().all(holds), "wrongly refuted: {claim:#}");
             counts[1] += 1;
         }
     }
@@ -186,6 +187,28 @@ fn tables_are_no_model_of_axioms_that_they_break() {
     let run = prove_with(&text, &["--timeout", "2"]);
     run.assert_as_named();
     assert!(!run.claim("n_more").to_string().contains("else"), "arrays have no second copy of a table");
+}
+
+/// Were the facts about tables to clash, they would refute any claim that the evaluator cannot decide.
+#[test]
+fn facts_about_tables_do_not_refute_that_primes_are_many() {
+    let primes = "pred prime(n : Int) <=> n > 1 /\\ forall a, b : Int . a > 1 /\\ b > 1 => not a * b = n";
+    let text = format!(
+        "from Std/Numbers get Int
+         spec TotalAfterAll = Int then {primes} sort Mem
+           ops read : Mem * Int ->? Int; write : Mem * Int * Int -> Mem; raw : Mem * Int -> Int
+           forall m : Mem; i, j, x : Int
+           . read(m, i) = raw(m, i) when (exists k : Int . raw(m, k) > 100) else 0 + raw(m, i)
+           . read(write(m, i, x), j) = x when i = j else read(m, j)
+         then %implies forall m : Mem; n : Int . exists p : Int . p > n + read(m, 0) /\\ prime(p) %(h_above_an_entry)% end
+         spec OutsideTheSubsort = Int then {primes} free type K ::= a | b generated type S ::= none | add(K; Nat; S)
+           pred has : K * S op card : S -> Nat forall x, y : K; n : Nat; s, t : S
+           . not has(x, none) . has(x, add(y, n, s)) <=> x = y \\/ has(x, s) \\/ not (exists k : Nat . k = n)
+           . (forall z : K . has(z, s) <=> has(z, t)) => s = t
+           . card(none) = 0 . not has(x, s) => card(add(x, n, s)) = card(s) + 1
+         then %implies forall s : S; n : Int . exists p : Int . p > n + card(s) /\\ prime(p) %(h_above_a_count)% end"
+    );
+    prove_with(&text, &["--timeout", "3"]).assert_as_named();
 }
 
 #[test]

@@ -137,7 +137,8 @@ impl Collection {
             constructors.collect::<Option<_>>().filter(|_| generated.is_regular() && !generated.free)?;
         let updates = constructors.iter().filter_map(|each| each.as_update(&self.lookup)).collect_vec();
         let start = constructors.iter().filter(|each| each.as_update(&self.lookup).is_none()).exactly_one().ok()?;
-        let first = start.entry_assuming(|_| None)?;
+        let is_recursive = start.symbol.args().contains(self.lookup.sort());
+        let first = start.entry_assuming(|_| None).filter(|_| !is_recursive)?;
         let sets_any = |update: &Update| update.entry.as_var().is_some_and(|entry| *entry != update.key);
         let some = |test: &dyn Fn(&Update) -> bool| updates.iter().any(test);
         let reaches_all = match first.kind() {

@@ -71,7 +71,10 @@ impl Builder<'_> {
             let own = own.flat_map(|each| [each.lookup.key(), each.lookup.entry()]).map(|part| self.hosting.host(part));
             own.chain(datatypes.constructors(sort).flat_map(Symbol::args)).cloned().collect_vec()
         };
+        // Solvers are told that an operation is total if its equations make it so, and tables need not meet those.
+        let is_partial = self.flat.vocabulary.is_partial(self.hosting.symbol(&lookup.symbol));
         self.flat.loose_sorts.contains(sort)
+            && is_partial != self.theory.signature.is_total(&lookup.symbol)
             && self.hosting.is_own_image(&lookup.symbol)
             && self.hosting.is_plain(lookup.entry())
             && (generated.is_none() || self.hosting.is_plain(lookup.key()))

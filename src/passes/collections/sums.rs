@@ -57,13 +57,14 @@ impl Builder<'_> {
             facts.push(total(image.on(&image.fresh_parameters())).equals(Term::int(base.clone())));
         }
         for (operation, update) in updates.iter().filter_map(|each| Some((each, each.as_update(&collection.lookup)?))) {
-            let parameters = self.hosting.bind(&operation.parameters).0;
+            // Only for members of the declared sorts is it known to change one entry.
+            let (parameters, members) = self.hosting.bind(&operation.parameters);
             let [before, key] = [&update.collection, &update.key]
                 .map(|var| self.hosting.term(&var.term(), &operation.parameters, &parameters));
             let after = self.hosting.symbol(&operation.symbol).on(&parameters);
             let sides = [(&after, &before), (&before, &after)]
                 .map(|(own, other)| Builtin::Add.of([total(own.clone()), share(other, &key)]));
-            facts.push(self.is_key(&sort, &key).implies(sides[0].clone().equals(sides[1].clone())));
+            facts.push(Term::and([members, self.is_key(&sort, &key)]).implies(sides[0].clone().equals(sides[1].clone())));
         }
         let any = Var::fresh("s", collection.lookup.sort().clone()).term();
         facts.extend(is_natural.then(|| Builtin::AtLeast.of([total(any), Term::int(base.clone())])));

@@ -52,6 +52,10 @@ fn the_axioms_their_laws_and_the_facts_of_the_construction_hold_of_random_tables
         "Image [Int then op f : Int -> Int fit S |-> Int, T |-> Int] and Filter [Int then pred holds : Int fit Elem |-> Int]",
         "Int then Pair [sort Nat] [sort T] then SetSum [sort Pair[Nat,T] op weight : Pair[Nat,T] -> Int]",
         "Set [sort A] then Map [sort Set[A]] [sort B]",
+        "Int then free type K ::= a | b generated type S ::= none | add(K; Nat; S) pred has : K * S op card : S -> Nat
+         forall x, y : K; n : Nat; s : S . not has(x, none) . card(none) = 0
+         . has(x, add(y, n, s)) <=> x = y \\/ has(x, s) \\/ not (exists k : Nat . k = n)
+         . not has(x, s) => card(add(x, n, s)) = card(s) + 1",
     ] {
         let encoded = encoded(body).with_tables().unwrap_or_else(|| panic!("no tables for {body}"));
         let axioms = encoded.flat.facts.iter().map(|fact| fact.formula().clone()).collect_vec();
@@ -87,5 +91,7 @@ fn a_sort_is_finite_only_if_its_constructors_change_one_entry_of_a_blank_start()
     assert!(
         blanks(set, "not has(none, x) . has(add(s, x), x) . x < y => (has(add(s, x), y) <=> has(s, y))").is_empty()
     );
+    let groundless = "generated type S ::= clear(S) | add(S; Int)";
+    assert!(blanks(groundless, &format!("not has(clear(s), x) . {adds}")).is_empty());
     assert!(blanks(&format!("{set} | all"), &format!("not has(none, x) . has(all, x) . {adds}")).is_empty());
 }
