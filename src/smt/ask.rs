@@ -401,8 +401,8 @@ mod tests {
         let seeds = questions.map(|(constructors, style)| {
             let problem = format!("(declare-sort E 0)\n{} ((T 0)) (({constructors})))\n", print::DATATYPES);
             let seed = asker.converse(&problem, Effort(style, 10_000_000), |session, _| {
-                let seed = session.ask("(get-option :smt.random_seed)");
-                session.tell("(set-option :smt.random_seed 7)");
+                let seed = session.ask("(get-option :sat.random_seed)");
+                session.tell("(set-option :sat.random_seed 7)");
                 seed
             });
             seed.unwrap().unwrap().to_string()

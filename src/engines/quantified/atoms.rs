@@ -7,7 +7,7 @@ use super::derived::Family;
 use super::gates::Bit;
 use super::ground::{Grounder, Scope};
 use super::universe::Data;
-use crate::collections::IndexSet;
+use crate::collections::{HashMap, IndexSet};
 use crate::logic::{Builtin, Sort, Term, Var, closure};
 
 /// A datatype with more shapes of values than this is not spoken of.
@@ -23,7 +23,7 @@ pub(super) enum Role {
     /// That a function has a value, which only gives a name to that.
     Value,
     Equality,
-    /// A formula with a quantifier. One that the user has written belongs to every family but the plain one.
+    /// A formula with a quantifier, of one family or of all but the plain one.
     Derived(Option<Family>),
 }
 
@@ -40,7 +40,8 @@ pub(super) struct Vocabulary {
     /// The given formulas come first.
     pub atoms: Vec<Atom>,
     pub kinds: IndexSet<Sort>,
-    known: IndexSet<Term>,
+    /// The position of each atom, by its canonical form.
+    known: HashMap<Term, usize>,
     state: Vec<Var>,
 }
 
@@ -79,7 +80,7 @@ impl Vocabulary {
     /// The given formulas, the entries of the state and of the loose symbols, equality, and the order of numbers.
     pub(super) fn new(problem: &Problem) -> Self {
         let (data, state) = (&problem.data, problem.state.clone());
-        let mut vocabulary = Self { atoms: Vec::new(), kinds: IndexSet::default(), known: IndexSet::default(), state };
+        let mut vocabulary = Self { atoms: Vec::new(), kinds: IndexSet::default(), known: HashMap::default(), state };
         for formula in problem.goals.iter().chain(&problem.hints).cloned() {
             vocabulary.atoms.push(Atom {
                 vars: Vec::new(),
@@ -103,15 +104,26 @@ impl Vocabulary {
             let is_pointwise = data.collection(symbol.result()).is_some_and(|own| own.operation(symbol).is_some());
             is_pointwise || (data.definitions.get(symbol).is_some() && symbol.sorts().any(is_structured))
         };
-        let symbols = used.iter().filter(is_loose).filter(|symbol| !takes_apart(symbol)).collect_vec();
-        let sorts =
-            problem.state.iter().map(Var::sort).chain(symbols.iter().flat_map(|symbol| symbol.sorts())).cloned();
+        let held = problem.influential_sorts();
+        let is_held = |var: &&Var| {
+            closure([var.sort().clone()], |sort| parts(data, sort))
+                .iter()
+                .all(|sort| held.contains(sort) || !data.is_loose(sort))
+        };
+        let read = problem.state.iter().filter(is_held).cloned().collect_vec();
+        // An operation on values that no variable holds only spells out the parameters of a step.
+        let is_telling = |symbol: &&crate::logic::Symbol| {
+            symbol.is_predicate() || symbol.args().iter().all(|arg| held.contains(arg) || !data.is_loose(arg))
+        };
+        let symbols =
+            used.iter().filter(is_loose).filter(is_telling).filter(|symbol| !takes_apart(symbol)).collect_vec();
+        let sorts = read.iter().map(Var::sort).chain(symbols.iter().flat_map(|symbol| symbol.sorts())).cloned();
         let sorts = closure(sorts, |sort| parts(data, sort));
         let terms = Patterns { data, numbers: if sorts.contains(&Sort::int()) { Sort::int() } else { Sort::nat() } };
         let calls = symbols
             .iter()
             .flat_map(|symbol| terms.lists(symbol.args()).into_iter().map(|args| Term::apply(symbol, args)));
-        for term in problem.state.iter().map(Var::term).chain(calls) {
+        for term in read.iter().map(Var::term).chain(calls) {
             terms.facts(term).into_iter().for_each(|(formula, role)| vocabulary.add(formula, role));
         }
         let is_kind = |var: &Var| problem.state.contains(var) || vocabulary.kinds.contains(var.sort());
@@ -140,9 +152,15 @@ impl Vocabulary {
     pub(super) fn add(&mut self, formula: Term, role: Role) {
         let (state, vars): (Vec<Var>, Vec<Var>) =
             formula.free_vars().into_iter().partition(|var| self.state.contains(var));
-        if formula.as_truth().is_none() && self.known.insert(Term::forall(vars.clone(), formula.clone()).canonical()) {
-            let kinds = vars.iter().map(|var| self.kinds.insert_full(var.sort().clone()).0).collect();
-            self.atoms.push(Atom { vars, kinds, formula, role, is_of_state: !state.is_empty() });
+        let canonical = Term::forall(vars.clone(), formula.clone()).canonical();
+        match self.known.get(&canonical).map(|known| &mut self.atoms[*known].role) {
+            Some(own @ Role::Derived(_)) if *own != role => *own = Role::Derived(None),
+            None if formula.as_truth().is_none() => {
+                let kinds = vars.iter().map(|var| self.kinds.insert_full(var.sort().clone()).0).collect();
+                self.known.insert(canonical, self.atoms.len());
+                self.atoms.push(Atom { vars, kinds, formula, role, is_of_state: !state.is_empty() });
+            }
+            _ => {}
         }
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::atoms::Vocabulary;
+use super::atoms::{Role, Vocabulary};
 use super::gates::{Bit, Gates, Lanes};
 use super::universe::Universe;
 use crate::collections::HashMap;
@@ -141,8 +141,17 @@ impl Cube {
                 }
                 *var = old.iter().position(|known| known == var).expect("it has just been added");
             }
+            if vocabulary.atoms[literal.atom].role == Role::Equality {
+                literal.args.sort_unstable();
+            }
             cube.literals.push(literal);
         }
+    }
+
+    /// How much a prover is hindered by its lemma: most by quantifiers inside, and then by its length.
+    pub(super) fn burden(&self, vocabulary: &Vocabulary) -> (usize, usize) {
+        let is_derived = |literal: &&Literal| matches!(vocabulary.atoms[literal.atom].role, Role::Derived(_));
+        (self.literals.iter().filter(is_derived).count(), self.literals.len())
     }
 
     pub(super) fn join(&self, layout: &Layout) -> Join {

@@ -16,9 +16,9 @@ const MOST_VALUES: usize = 600;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Family {
     Plain,
-    /// What all or some members of a quorum have done, and the quantified formulas that the user has written.
+    /// What all members of some quorum have done, or can still do.
     Quorums,
-    /// That some element stands in one or two relations, and those formulas again.
+    /// That some element stands in one or two relations, and the quantified formulas that the user has written.
     Joins,
 }
 
@@ -35,26 +35,27 @@ impl Vocabulary {
     pub(super) fn with_families(problem: &Problem) -> (Self, Vec<Family>) {
         let mut vocabulary = Self::new(problem);
         let places = vocabulary.places();
-        let has_written = vocabulary.add_derived(problem, written(problem), None);
-        let quorums = quorums(problem, &places);
-        let has_quorums = !quorums.is_empty();
-        vocabulary.add_derived(problem, quorums, Some(Family::Quorums));
-        let has_joins = vocabulary.add_derived(problem, joins(&places), Some(Family::Joins)) || has_written;
+        let has_quorums = vocabulary.add_derived(problem, quorums(problem, &places), Family::Quorums);
+        let has_written = vocabulary.add_derived(problem, written(problem), Family::Joins);
+        let has_joins = vocabulary.add_derived(problem, joins(&places), Family::Joins) || has_written;
         let families = [has_quorums.then_some(Family::Quorums), has_joins.then_some(Family::Joins)];
         (vocabulary, families.into_iter().flatten().collect())
     }
 
     /// Says whether it has added any.
-    fn add_derived(&mut self, problem: &Problem, formulas: Vec<Term>, family: Option<Family>) -> bool {
+    fn add_derived(&mut self, problem: &Problem, formulas: Vec<Term>, family: Family) -> bool {
         let mut values = 0;
         for formula in formulas {
             let vars = formula.free_vars().into_iter().filter(|var| !problem.state.contains(var)).collect_vec();
             let (count, own) = (self.atoms.len(), 3_usize.saturating_pow(vars.len() as u32));
             if vars.len() <= MOST_VARIABLES
                 && values + own <= MOST_VALUES
-                && vars.iter().all(|var| self.kinds.contains(var.sort()))
+                && formula
+                    .subterms()
+                    .filter_map(|part| part.as_var())
+                    .all(|var| problem.state.contains(var) || self.kinds.contains(var.sort()))
             {
-                self.add(formula, Role::Derived(family));
+                self.add(formula, Role::Derived(Some(family)));
                 values += own * (self.atoms.len() - count);
             }
         }
@@ -104,7 +105,9 @@ fn written(problem: &Problem) -> Vec<Term> {
         let is_universal =
             matches!(formula.kind(), TermKind::Quantified(Quantified { quantifier: Quantifier::Forall, .. }));
         let closures = vars.iter().filter(|_| is_universal).map(|var| Term::exists(vec![var.clone()], formula.clone()));
-        closures.chain((!vars.is_empty()).then(|| formula.clone())).collect_vec()
+        let is_axiom =
+            vars.is_empty() && problem.data.constraints.iter().any(|axiom| axiom.subterms().contains(formula));
+        closures.chain((!is_axiom).then(|| formula.clone())).collect_vec()
     };
     own.filter(|formula| formula.size() <= LARGEST_WRITTEN).flat_map(with_closures).collect()
 }

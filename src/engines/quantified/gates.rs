@@ -128,6 +128,17 @@ impl Lanes {
         if truth { Self::ALL } else { Self::NONE }
     }
 
+    pub(super) fn only(lane: usize) -> Self {
+        let mut lanes = Self::NONE;
+        lanes.set(lane);
+        lanes
+    }
+
+    /// This lane and all later ones.
+    pub(super) fn from(first: usize) -> Self {
+        Self(std::array::from_fn(|word| u64::MAX.unbounded_shl(first.saturating_sub(64 * word) as u32)))
+    }
+
     pub(super) fn random(rng: &mut fastrand::Rng) -> Self {
         Self(std::array::from_fn(|_| rng.u64(..)))
     }
@@ -184,6 +195,11 @@ pub(super) struct Signals(Vec<Lanes>);
 impl Signals {
     pub(super) fn new(gates: &Gates) -> Self {
         Self(vec![Lanes::NONE; gates.len()])
+    }
+
+    /// Makes room for gates that are new.
+    pub(super) fn grow(&mut self, gates: &Gates) {
+        self.0.resize(gates.len(), Lanes::NONE);
     }
 
     #[inline(always)]

@@ -27,6 +27,8 @@ pub(super) struct Grounder<'a> {
     /// What the theory leaves open of each symbol, and the cells of all that.
     pub fixed: IndexMap<Symbol, Symbolic>,
     pub fixed_cells: Vec<Cell>,
+    /// The sorts whose elements [`Self::axioms`] has put in order.
+    pub arranged: Vec<Sort>,
     pub budget: Budget,
     calls: HashMap<(Symbol, Vec<Code>), Symbolic>,
     depth: usize,
@@ -35,9 +37,9 @@ pub(super) struct Grounder<'a> {
 
 impl<'a> Grounder<'a> {
     pub(super) fn new(data: &'a Data, sizes: Sizes, budget: &Budget) -> Self {
-        let (cells, fixed, fixed_cells, calls) = Default::default();
+        let (cells, fixed, fixed_cells, arranged, calls) = Default::default();
         let (universe, gates, budget) = (Universe::new(data, sizes), Gates::new(), budget.clone());
-        Self { universe, gates, cells, fixed, fixed_cells, budget, calls, depth: 0, steps: 0 }
+        Self { universe, gates, cells, fixed, fixed_cells, arranged, budget, calls, depth: 0, steps: 0 }
     }
 
     /// Any value of the sort.
@@ -277,7 +279,8 @@ impl<'a> Grounder<'a> {
         let is_about_tables =
             |axiom: &Term| axiom.subterms().any(|part| part.as_var().is_some() && data.shape(part.sort()).is_some());
         let axioms = data.constraints.iter().filter(|axiom| !is_about_tables(axiom));
-        axioms.filter_map(|axiom| self.formula(axiom, &mut Scope::new())).collect()
+        let axioms = axioms.filter_map(|axiom| self.formula(axiom, &mut Scope::new())).collect_vec();
+        [self.arrange(&axioms), axioms].concat()
     }
 
     /// The term that the value is where these bits hold.

@@ -1,132 +1,140 @@
 //! Strengthens the goals until they are inductive in some small instances.
 //!
 //! A state from which a step breaks a lemma is excluded by the cheapest lemma that all samples meet. If there is none,
-//! the state is taken to be reachable: what follows it is sampled, and the lemmas that this breaks are dropped. Only the
-//! lemmas that the goals rest on are checked.
+//! the state is taken to be reachable: what follows it is sampled, and the lemmas that this breaks are dropped.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::cube::{Cube, Literal, Sample};
+use super::cube::{Cube, Sample};
 use super::derived::Family;
-use super::instance::{Entry, State};
+use super::instance::{Breach, Entry, State};
+use super::lemmas::{Answer, Lemmas, Question};
 use super::samples::{End, Samples};
 use super::separate::Separation;
 use crate::budget::Budget;
-use crate::collections::{HashMap, IndexMap, IndexSet};
-use crate::logic::{Term, closure};
+use crate::collections::{IndexMap, IndexSet};
+use crate::logic::Term;
 
-/// The cost of a lemma: about two for each literal.
-const MOST_COST: usize = 16;
-/// An optional instance is given up when one question about it takes this long.
-const SLOW_QUESTION: Duration = Duration::from_millis(250);
+/// The bounds on the cost of a lemma, which is about two for each literal. Costly ones often fit the samples by chance.
+const LEVELS: [usize; 3] = [10, 13, 16];
+/// Cubes are compared by questions that each take at most this long.
+const QUICK_QUESTION: Duration = Duration::from_millis(250);
+/// The share of the remaining time for dropping lemmas that are not needed.
+const PRUNING: f64 = 0.06;
 
-/// A lemma's number, an instance's position, and a transition's or none for the start.
-type Question = (usize, usize, Option<usize>);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) enum Check {
     Required,
-    /// It is only to spare the prover a false guess.
-    Optional,
+    /// It is only to spare the prover a false guess, and is given up once its questions have taken this long.
+    Optional(Duration),
 }
 
 #[derive(Clone)]
 pub(super) struct Learner {
     pub family: Family,
+    /// A position among the bounds on the cost of a lemma.
+    pub level: usize,
+    /// The time that its turns have taken.
+    pub spent: Duration,
+    /// How many of its invariants were not proved.
+    pub offers: u32,
     /// The instances in which the lemmas are to be inductive. The others only give samples.
     pub checked: IndexMap<usize, Check>,
-    goals: usize,
-    transitions: usize,
-    /// By their numbers. The goals have the first.
-    lemmas: IndexMap<usize, Cube>,
-    count: usize,
-    /// The lemmas that each answer rests on.
-    answers: HashMap<Question, Vec<usize>>,
-    /// States that are not reachable, but that these atoms cannot rule out, each with its instance.
+    /// An optional instance in which a step breaks a lemma has this much time again.
+    allowance: Duration,
+    lemmas: Lemmas,
+    /// The instances in which a step has broken a lemma, and whether one has since the lemmas were last pruned.
+    telling: IndexSet<usize>,
+    has_grown: bool,
+    /// The lemmas before that. Another instance may need those that were dropped.
+    unpruned: Option<Lemmas>,
+    /// States that these atoms cannot rule out, and what follows them, each with its instance.
     tolerated: Vec<(usize, Sample)>,
 }
 
 impl Learner {
-    pub(super) fn new(Samples { problem, vocabulary, .. }: &Samples) -> Self {
-        let given = |atom: usize| Cube::new(vec![Literal { atom, positive: false, args: Vec::new() }], vocabulary).0;
-        let (goals, transitions, count) =
-            (problem.goals.len(), problem.transitions.len(), problem.goals.len() + problem.hints.len());
-        let (lemmas, (checked, answers, tolerated)) = ((0..count).map(given).enumerate().collect(), Default::default());
-        Self { family: Family::Plain, checked, goals, transitions, lemmas, count, answers, tolerated }
+    pub(super) fn new(samples: &Samples, allowance: Duration) -> Self {
+        let (level, spent, offers, checked, telling, has_grown, unpruned, tolerated) = Default::default();
+        let (family, lemmas) = (Family::Plain, Lemmas::new(samples));
+        Self { family, level, spent, offers, checked, allowance, lemmas, telling, has_grown, unpruned, tolerated }
     }
 
     /// Another with the same progress, which has more atoms.
     pub(super) fn with(&self, family: Family) -> Self {
-        Self { family, tolerated: Vec::new(), ..self.clone() }
+        Self { family, tolerated: Vec::new(), spent: Duration::ZERO, ..self.clone() }
+    }
+
+    /// The same with costlier lemmas, if there are such.
+    pub(super) fn promoted(self) -> Option<Self> {
+        let level = Some(self.level + 1).filter(|level| *level < LEVELS.len())?;
+        Some(Self { level, tolerated: Vec::new(), offers: 0, ..self })
     }
 
     /// Drops the lemmas that one of the first `most` samples of some instance breaks.
     pub(super) fn sift(&mut self, samples: &mut Samples, most: usize) {
-        self.lemmas.retain(|number, cube| *number < self.goals || samples.find(cube, most).is_none());
-        self.answers
-            .retain(|(number, ..), used| used.iter().chain([number]).all(|lemma| self.lemmas.contains_key(lemma)));
+        self.lemmas.retain(|_, cube| samples.find(cube, most).is_none());
     }
 
     /// The goals, and then the lemmas with which they are inductive in each instance that is checked.
-    pub(super) fn invariant(&mut self, samples: &mut Samples, budget: &Budget) -> Result<Vec<Term>, End> {
-        while let Some(question) = self.next_question() {
-            self.answer(question, samples, budget)?;
-        }
-        if std::env::var("QLOG").is_ok() {
-            eprintln!("[{:?} left] inductive {} {:?}", budget.remaining(), self.needed().len(), self.checked.keys());
-        }
-        let signature = &samples.problem.data.theory.signature;
-        Ok(self
-            .needed()
-            .iter()
-            .sorted()
-            .map(|number| self.lemmas[number].lemma(samples.vocabulary, signature))
-            .collect())
-    }
-
-    fn questions(&self, lemma: usize, instance: usize) -> impl Iterator<Item = Question> + use<> {
-        [None].into_iter().chain((0..self.transitions).map(Some)).map(move |step| (lemma, instance, step))
-    }
-
-    fn needed(&self) -> IndexSet<usize> {
-        closure(0..self.goals, |lemma| {
-            let questions = self.checked.keys().flat_map(|instance| self.questions(*lemma, *instance));
-            questions.filter_map(|question| self.answers.get(&question)).flatten().copied().collect_vec()
-        })
-    }
-
-    /// Earlier instances come first, and in them the latest lemma, which is the likeliest to be false.
-    fn next_question(&self) -> Option<Question> {
-        let pairs = self.checked.keys().copied().cartesian_product(self.needed().into_iter().sorted().rev());
-        pairs
-            .flat_map(|(instance, lemma)| self.questions(lemma, instance))
-            .find(|question| !self.answers.contains_key(question))
-    }
-
-    fn answer(
-        &mut self,
-        question @ (lemma, at, step): Question,
-        samples: &mut Samples,
-        budget: &Budget,
-    ) -> Result<(), End> {
-        let (instance, cube) = (&mut samples.instances[at], &self.lemmas[&lemma]);
-        let Some(step) = step else {
-            match instance.initial_state_in(cube, budget)? {
-                Some(state) => samples.add_runs(at, &state).map(|added| self.sift(samples, added))?,
-                None => drop(self.answers.insert(question, Vec::new())),
+    pub(super) fn invariant(&mut self, samples: &mut Samples, turn: &Budget, whole: &Budget) -> Result<Vec<Term>, End> {
+        loop {
+            let checked = self.checked.keys().copied().collect_vec();
+            match self.lemmas.next_question(&checked) {
+                next if self.has_grown && next.is_none_or(|question| !self.telling.contains(&question.instance)) => {
+                    let telling = checked.into_iter().filter(|at| self.telling.contains(at)).collect_vec();
+                    if self.lemmas.next_question(&telling).is_none() {
+                        self.unpruned = Some(self.lemmas.clone());
+                        self.lemmas.prune(&telling, samples, &whole.share(PRUNING));
+                        super::log(&format!(
+                            "pruned {}",
+                            self.lemmas.invariant(&telling, samples).iter().join("\n      ")
+                        ));
+                    }
+                    self.has_grown = false;
+                }
+                // A guess that has come this far is likely to be right, so its check does not wait for another turn.
+                Some(question) if !self.telling.contains(&question.instance) => {
+                    self.answer(question, samples, whole)?
+                }
+                Some(question) => self.answer(question, samples, turn)?,
+                None => {
+                    super::log(&format!("inductive {checked:?}"));
+                    return Ok(self.lemmas.invariant(&checked, samples));
+                }
             }
-            return Ok(());
-        };
-        let patience = if self.checked[&at] == Check::Optional { budget.child(SLOW_QUESTION) } else { budget.clone() };
-        match instance.entry(step, cube, &self.lemmas.values().collect_vec(), &patience) {
-            Ok(Entry::Possible { before, after }) => return self.exclude(question, [before, after], samples, budget),
-            Ok(Entry::Impossible(used)) => {
-                let used = used.into_iter().filter_map(|position| self.lemmas.get_index(position));
-                self.answers.insert(question, used.map(|(number, _)| *number).collect());
+        }
+    }
+
+    fn answer(&mut self, question: Question, samples: &mut Samples, budget: &Budget) -> Result<(), End> {
+        let (at, started) = (question.instance, Instant::now());
+        let patience = if let Check::Optional(left) = self.checked[&at] { budget.child(left) } else { budget.clone() };
+        let answer = self.lemmas.ask(question, samples, &patience);
+        if let Check::Optional(left) = &mut self.checked[&at] {
+            *left = left.saturating_sub(started.elapsed());
+        }
+        match (answer, self.checked[&at]) {
+            (Ok(Answer::Kept), _) => {}
+            (Ok(Answer::FalseAtStart(state)), _) => {
+                samples.add_start(at, &state).map(|added| self.sift(samples, added))?
             }
-            Err(_) => drop(budget.check().map(|()| self.checked.shift_remove(&at))?),
+            (Ok(Answer::Broken(breach)), _) => {
+                self.telling.insert(at);
+                self.has_grown = true;
+                if let Check::Optional(left) = &mut self.checked[&at] {
+                    *left = (*left).max(self.allowance);
+                }
+                match self.unpruned.take() {
+                    Some(lemmas) => self.lemmas = lemmas,
+                    None => self.exclude(question, &breach, samples, budget)?,
+                }
+            }
+            (Err(_), Check::Optional(_)) if !budget.is_spent() => {
+                super::log(&format!("{:?} gives up {at}", self.family));
+                self.checked.shift_remove(&at);
+            }
+            (Err(_), _) => return Err(if budget.is_spent() { End::Limit } else { End::Stuck }),
         }
         Ok(())
     }
@@ -134,51 +142,37 @@ impl Learner {
     /// Rules out the state before a step that breaks a lemma, or else gives the lemma up.
     fn exclude(
         &mut self,
-        question @ (lemma, at, _): Question,
-        [before, after]: [State; 2],
+        question: Question,
+        breach: &Breach,
         samples: &mut Samples,
         budget: &Budget,
     ) -> Result<(), End> {
-        let state = samples.instances[at].observe(&before);
-        let t0 = std::time::Instant::now();
-        let cubes = Separation::new(samples, &self.tolerated, self.family, at, &state, budget).cubes(MOST_COST);
+        let Question { lemma, instance: at, .. } = question;
+        let (most_cost, (state, next)) = (LEVELS[self.level], samples.instances[at].vary(breach));
+        let cubes = Separation::new(samples, &self.tolerated, self.family, at, &state, budget).cubes(most_cost);
         budget.check()?;
-        let n = cubes.len();
-        if let Some(cube) = self.best(cubes, at, samples, budget)? {
-            // The separation has looked at some samples only. One that breaks the lemma is among those next time.
-            let ok = samples.find(&cube, usize::MAX).is_none();
-            if std::env::var("QLOG").is_ok() {
-                eprintln!(
-                    "[{:?} left] {:?} q={question:?} #{} sep={:?} found={n} {ok} {}",
-                    budget.remaining(),
-                    self.family,
-                    self.count,
-                    t0.elapsed(),
-                    cube.lemma(samples.vocabulary, &samples.problem.data.theory.signature)
-                );
+        match self.best(cubes, at, samples, budget)? {
+            Some(cube) => {
+                let text = cube.lemma(samples.vocabulary, &samples.problem.data.theory.signature);
+                let number = self.lemmas.add(cube);
+                super::log(&format!("{:?} L{most_cost} q={lemma},{at} #{number} {text}", self.family));
             }
-            if ok {
-                self.lemmas.insert(self.count, cube);
-                self.count += 1;
-            }
-            return Ok(());
-        }
-        if std::env::var("QLOG").is_ok() {
-            eprintln!("[{:?} left] {:?} q={question:?} sep={:?} NONE", budget.remaining(), self.family, t0.elapsed());
-        }
-        if lemma < self.goals {
-            return Err(End::Stuck);
-        }
-        match samples.add_runs(at, &after) {
-            Ok(added) => self.sift(samples, added),
-            // The state leads to a fault, so other atoms may yet rule it out. It must not hinder them.
-            Err(_) => {
-                self.tolerated.push((at, samples.instances[at].observe(&after)));
-                self.lemmas.shift_remove(&lemma);
-                self.sift(samples, 0);
+            None if self.lemmas.is_goal(lemma) => return Err(End::Stuck),
+            None => {
+                super::log(&format!("{:?} L{most_cost} q={lemma},{at} NONE", self.family));
+                self.tolerate(question, &next, samples);
             }
         }
         Ok(())
+    }
+
+    /// If the state leads to a fault, other atoms may yet rule it out. So the other learners never see it.
+    fn tolerate(&mut self, Question { lemma, instance: at, .. }: Question, state: &State, samples: &mut Samples) {
+        let supposed = samples.runs_from(at, state).unwrap_or_else(|_| vec![samples.instances[at].observe(state)]);
+        let layout = &samples.instances[at].layout;
+        let is_kept = |cube: &Cube| supposed.iter().all(|sample| cube.join(layout).find(sample).is_none());
+        self.lemmas.retain(|number, cube| number != lemma && is_kept(cube));
+        self.tolerated.extend(supposed.into_iter().map(|sample| (at, sample)));
     }
 
     /// The cube that the fewest transitions lead into.
@@ -189,14 +183,14 @@ impl Learner {
         samples: &mut Samples,
         budget: &Budget,
     ) -> Result<Option<Cube>, End> {
-        let (mut best, lemmas) = (None, self.lemmas.values().collect_vec());
+        let (mut best, lemmas) = (None, self.lemmas.cubes());
         if cubes.len() < 2 {
             return Ok(cubes.pop());
         }
         for cube in cubes {
             let mut entries = 0;
-            for step in 0..self.transitions {
-                let entry = samples.instances[at].entry(step, &cube, &lemmas, &budget.child(SLOW_QUESTION));
+            for step in 0..samples.problem.transitions.len() {
+                let entry = samples.instances[at].entry(step, &cube, &lemmas, &budget.child(QUICK_QUESTION));
                 entries += usize::from(!matches!(entry, Ok(Entry::Impossible(_))));
             }
             budget.check()?;

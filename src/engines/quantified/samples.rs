@@ -1,17 +1,16 @@
-//! The instances of a system that have been looked at, with the states that they are seen or supposed to reach.
+//! The instances of a system that have been looked at, with the states that they are seen to reach.
 
 use fastrand::Rng;
 
 use super::Problem;
 use super::atoms::Vocabulary;
-use super::cube::Cube;
+use super::cube::{Cube, Sample};
 use super::gates::Lanes;
 use super::instance::{Instance, State};
 use super::universe::Sizes;
 use crate::budget::{Budget, Limit};
 
-/// The runs that are sampled in each instance, the share of the time for them, and the bytes that their samples may take.
-const RUNS: usize = 48;
+/// The share of the time for the runs of an instance, and the bytes that their samples may take.
 const SHARE: f64 = 0.04;
 const MOST_BYTES: usize = 64 << 20;
 /// So many initial states are replaced after each run.
@@ -49,20 +48,18 @@ impl<'a> Samples<'a> {
         Self { problem, vocabulary, instances: Vec::new(), rng: Rng::with_seed(0) }
     }
 
-    /// The position of the instance of these sizes, if there is one.
-    pub(super) fn instance(&mut self, sizes: &Sizes, budget: &Budget) -> Result<Option<usize>, End> {
+    /// The position of the instance of these sizes, if there is one. A new one is sampled by so many runs.
+    pub(super) fn instance(&mut self, sizes: &Sizes, runs: usize, budget: &Budget) -> Result<Option<usize>, End> {
         if let Some(known) = self.instances.iter().position(|instance| instance.sizes() == sizes) {
             return Ok(Some(known));
         }
-        if std::env::var("QLOG").is_ok() {
-            eprintln!("[{:?} left] instance {sizes:?}", budget.remaining());
-        }
+        super::log(&format!("instance {sizes:?}",));
         let Some(mut instance) = Instance::new(self.problem, self.vocabulary, sizes.clone(), &budget.share(0.25))
         else {
             return Ok(budget.check().map(|()| None)?);
         };
         let share = budget.share(SHARE);
-        for length in LENGTHS.iter().cycle().take(RUNS) {
+        for length in LENGTHS.iter().cycle().take(runs) {
             let samples = instance.simulate(None, length * self.problem.transitions.len(), &mut self.rng);
             instance.samples.extend(samples.map_err(|moves| End::Fault(sizes.clone(), moves))?);
             if !instance.renew_starts(NEW_STARTS, &mut self.rng, &share)
@@ -71,20 +68,24 @@ impl<'a> Samples<'a> {
                 break;
             }
         }
-        if std::env::var("QLOG").is_ok() {
-            eprintln!("[{:?} left] sampled {}", budget.remaining(), instance.samples.len());
-        }
+        super::log(&format!("sampled {}", instance.samples.len()));
         self.instances.push(instance);
         Ok(Some(self.instances.len() - 1))
     }
 
-    /// Adds runs from a state and gives the number of new samples, which come first. A run to a fault adds none.
-    pub(super) fn add_runs(&mut self, at: usize, state: &State) -> Result<usize, End> {
+    /// Samples of runs from a state, unless one leads to a fault.
+    pub(super) fn runs_from(&mut self, at: usize, state: &State) -> Result<Vec<Sample>, End> {
         let (instance, length) = (&mut self.instances[at], LENGTHS[1] * self.problem.transitions.len());
-        let samples = instance.simulate(Some(state), length, &mut self.rng);
-        let samples = samples.map_err(|moves| End::Fault(instance.sizes().clone(), moves))?;
+        instance
+            .simulate(Some(state), length, &mut self.rng)
+            .map_err(|moves| End::Fault(instance.sizes().clone(), moves))
+    }
+
+    /// Adds runs from an initial state and gives the number of new samples, which come first.
+    pub(super) fn add_start(&mut self, at: usize, state: &State) -> Result<usize, End> {
+        let samples = self.runs_from(at, state)?;
         let count = samples.len();
-        instance.samples.splice(..0, samples);
+        self.instances[at].samples.splice(..0, samples);
         Ok(count)
     }
 

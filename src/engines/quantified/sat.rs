@@ -9,6 +9,9 @@ use crate::budget::{Budget, Limit};
 pub(super) struct Sat {
     solver: BasicSolver,
     literals: Vec<Option<Lit>>,
+    required: Vec<Vec<Bit>>,
+    /// The number of its variables after its first question.
+    first_size: Option<u32>,
 }
 
 impl Sat {
@@ -22,7 +25,14 @@ impl Sat {
         let mut solver = BasicSolver::new(options, BasicCallbacks::new());
         let never = Lit::new(solver.new_var_default(), true);
         solver.add_clause_reuse(&mut vec![!never]);
-        Self { solver, literals: vec![Some(never)] }
+        Self { solver, literals: vec![Some(never)], required: Vec::new(), first_size: None }
+    }
+
+    /// Starts afresh if most gates are those of earlier questions, since each answer has to give them all a value.
+    pub(super) fn tidy(&mut self, gates: &Gates) {
+        if self.first_size.is_some_and(|first| self.solver.num_vars() > 2 * first) {
+            std::mem::replace(self, Self::new(None)).required.iter().for_each(|bits| self.require(gates, bits));
+        }
     }
 
     fn known(&self, bit: Bit) -> Option<Lit> {
@@ -60,6 +70,7 @@ impl Sat {
     pub(super) fn require(&mut self, gates: &Gates, bits: &[Bit]) {
         let mut clause = bits.iter().map(|bit| self.literal(gates, *bit)).collect();
         self.solver.add_clause_reuse(&mut clause);
+        self.required.push(bits.to_vec());
     }
 
     pub(super) fn require_cells(&mut self, gates: &Gates, cells: &[Cell]) {
@@ -72,6 +83,7 @@ impl Sat {
     pub(super) fn is_possible(&mut self, gates: &Gates, assumed: &[Bit], budget: &Budget) -> Result<bool, Limit> {
         budget.check()?;
         let assumed = assumed.iter().map(|bit| self.literal(gates, *bit)).collect_vec();
+        self.first_size.get_or_insert(self.solver.num_vars());
         let own = budget.clone();
         self.solver.cb_mut().set_stop(move || own.is_spent());
         match self.solver.solve_limited(&assumed) {

@@ -7,7 +7,7 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::atoms::Vocabulary;
+use super::atoms::{Role, Vocabulary};
 use super::cube::{Cube, Layout, Literal, Sample};
 use super::derived::Family;
 use super::gates::Lanes;
@@ -19,9 +19,11 @@ use crate::budget::Budget;
 const MOST_CUBES: usize = 4;
 /// The work of a search, in witnesses looked at. After a first cube, others get half as much again.
 const MOST_WORK: usize = 6_000_000;
-/// A search looks at this many samples of each instance.
+/// A search looks first at this many samples of each instance.
 const SAMPLES_AT_HAND: usize = 40;
 const MOST_VARIABLES: usize = 10;
+/// In a first search, a literal costs this much more if some variation of the state lacks it.
+const ACCIDENT: usize = 2;
 
 /// A set of positions among the state's literals.
 type Literals = Vec<u64>;
@@ -33,6 +35,8 @@ pub(super) struct Separation<'s, 'a> {
     tolerated: &'s [(usize, Sample)],
     /// Those that say most about the state come first.
     literals: Vec<Literal>,
+    /// Whether some variation of the state lacks each.
+    is_accident: Vec<bool>,
     costs: Vec<usize>,
     /// The kind of each variable.
     kinds: Vec<usize>,
@@ -48,7 +52,7 @@ pub(super) struct Separation<'s, 'a> {
 }
 
 impl<'s, 'a> Separation<'s, 'a> {
-    /// The state is in every lane of its sample, which has the layout of the instance at this position.
+    /// The state is in the first lane of its sample, and variations of it in the others. That has the layout of the instance at this position.
     pub(super) fn new(
         samples: &'s mut Samples<'a>,
         tolerated: &'s [(usize, Sample)],
@@ -68,24 +72,30 @@ impl<'s, 'a> Separation<'s, 'a> {
                 .map(|kind| kinds.iter().positions(move |other| other == kind))
                 .multi_cartesian_product()
             {
+                if own.role == Role::Equality && !args.is_sorted() {
+                    continue;
+                }
                 let literal = Literal { atom, positive: true, args };
-                let positive = layout.holds(&literal, |var| elements[var], state).get(0);
-                literals.extend(own.cost(positive).map(|cost| (Literal { positive, ..literal }, cost)));
+                let lanes = layout.holds(&literal, |var| elements[var], state);
+                let positive = lanes.get(0);
+                let is_accident = lanes != Lanes::everywhere(positive);
+                literals.extend(own.cost(positive).map(|_| (Literal { positive, ..literal }, is_accident)));
             }
         }
-        literals.sort_by_key(|(literal, _)| vocabulary.atoms[literal.atom].rank(literal.positive));
-        let (literals, costs): (Vec<Literal>, Vec<usize>) = literals.into_iter().unzip();
-        let up_to = |most: usize| set_of(costs.len(), costs.iter().positions(|cost| *cost <= most));
-        let affordable = (0..=costs.iter().copied().max().unwrap_or(0)).map(up_to).collect();
-        let (witnesses, found, rng) = (Vec::new(), Vec::new(), Rng::with_seed(costs.len() as u64));
+        literals.sort_by_key(|(literal, is_accident)| {
+            (*is_accident, vocabulary.atoms[literal.atom].rank(literal.positive))
+        });
+        let (literals, is_accident): (Vec<Literal>, Vec<bool>) = literals.into_iter().unzip();
+        let (witnesses, found, rng) = (Vec::new(), Vec::new(), Rng::with_seed(literals.len() as u64));
         Self {
             vocabulary,
             samples,
             tolerated,
             literals,
-            costs,
+            is_accident,
+            costs: Vec::new(),
             kinds,
-            affordable,
+            affordable: Vec::new(),
             witnesses,
             found,
             work: 0,
@@ -95,12 +105,19 @@ impl<'s, 'a> Separation<'s, 'a> {
         }
     }
 
-    /// Cubes of at most this cost, each as general as the samples allow.
+    /// A few cubes of the least cost, if that is at most this. Each is as general as the samples allow.
     pub(super) fn cubes(mut self, most_cost: usize) -> Vec<Cube> {
-        for cost in 1..=most_cost {
-            let (witnesses, banned) = ((0..self.witnesses.len()).collect(), set_of(self.costs.len(), []));
-            if self.found.is_empty() && self.work < self.most_work {
-                self.extend(&mut Vec::new(), cost, witnesses, banned);
+        for surcharge in [ACCIDENT, 0] {
+            self.set_costs(surcharge);
+            for cost in 1..=most_cost {
+                if self.found.is_empty() && !self.is_over() {
+                    self.extend(
+                        &mut Vec::new(),
+                        cost,
+                        (0..self.witnesses.len()).collect(),
+                        set_of(self.costs.len(), []),
+                    );
+                }
             }
         }
         if self.found.is_empty() && self.work >= self.most_work {
@@ -110,6 +127,18 @@ impl<'s, 'a> Separation<'s, 'a> {
         }
         let found = std::mem::take(&mut self.found);
         found.iter().map(|chosen| self.generalised(self.cube(chosen).0)).unique().collect()
+    }
+
+    fn is_over(&self) -> bool {
+        self.work >= self.most_work || self.found.len() >= MOST_CUBES || self.budget.is_spent()
+    }
+
+    fn set_costs(&mut self, surcharge: usize) {
+        let own = self.literals.iter().filter_map(|literal| self.vocabulary.atoms[literal.atom].cost(literal.positive));
+        let costs = own.zip(&self.is_accident).map(|(cost, is_accident)| cost + surcharge * usize::from(*is_accident));
+        self.costs = costs.collect();
+        let up_to = |most: usize| set_of(self.costs.len(), self.costs.iter().positions(|cost| *cost <= most));
+        self.affordable = (0..=self.costs.iter().copied().max().unwrap_or(0)).map(up_to).collect();
     }
 
     fn cube(&self, chosen: &[usize]) -> (Cube, Vec<usize>) {
@@ -123,12 +152,17 @@ impl<'s, 'a> Separation<'s, 'a> {
         })
     }
 
+    /// Most cubes are in one of the samples at hand, so the others come last.
+    fn find_sampled(&mut self, cube: &Cube) -> Option<Match> {
+        self.samples.find(cube, SAMPLES_AT_HAND).or_else(|| self.samples.find(cube, usize::MAX))
+    }
+
     /// Adds a witness against the cube, if there is one.
     fn is_sampled(&mut self, chosen: &[usize]) -> bool {
         self.work += 20 * self.literals.len();
         let (cube, vars) = self.cube(chosen);
         let tolerated = self.find_tolerated(&cube);
-        let found = tolerated.clone().map(|(_, found)| found).or_else(|| self.samples.find(&cube, SAMPLES_AT_HAND));
+        let found = tolerated.clone().map(|(_, found)| found).or_else(|| self.find_sampled(&cube));
         let Some((at, found, lanes)) = found else { return false };
         let mut elements = vec![None; self.kinds.len()];
         vars.into_iter().zip(found).for_each(|(var, element)| elements[var] = element);
@@ -144,6 +178,9 @@ impl<'s, 'a> Separation<'s, 'a> {
     /// Looks for cubes that add literals of at most this cost to the chosen ones, which these witnesses meet.
     fn extend(&mut self, chosen: &mut Vec<usize>, room: usize, mut witnesses: Vec<usize>, mut banned: Literals) {
         if witnesses.is_empty() {
+            if self.found.iter().any(|known| known.iter().all(|at| chosen.contains(at))) {
+                return;
+            }
             if !self.is_sampled(chosen) {
                 self.found.push(chosen.clone());
                 self.most_work = self.most_work.min(self.work + self.work / 2 + MOST_WORK / 50);
@@ -152,7 +189,7 @@ impl<'s, 'a> Separation<'s, 'a> {
             witnesses.push(self.witnesses.len() - 1);
         }
         for next in self.options(&witnesses, room, &banned) {
-            if self.work >= self.most_work || self.found.len() >= MOST_CUBES || self.budget.is_spent() {
+            if self.is_over() {
                 return;
             }
             self.work += witnesses.len();
@@ -231,7 +268,7 @@ impl<'s, 'a> Separation<'s, 'a> {
                 let mut literals = cube.literals.clone();
                 moved.iter().for_each(|(at, arg)| literals[*at].args[*arg] = cube.kinds.len());
                 let wider = Cube::new(literals, self.vocabulary).0;
-                if self.find_tolerated(&wider).is_none() && self.samples.find(&wider, SAMPLES_AT_HAND).is_none() {
+                if self.find_tolerated(&wider).is_none() && self.find_sampled(&wider).is_none() {
                     return self.generalised(wider);
                 }
             }

@@ -10,6 +10,8 @@ use crate::collections::{HashMap, IndexSet};
 pub(super) struct Plan {
     /// The first has no cell.
     levels: Vec<Level>,
+    /// So many of the next are parameters and alternatives, and the rest are of the next state.
+    choices: usize,
     after: Vec<Bit>,
     rest: Vec<usize>,
 }
@@ -46,20 +48,34 @@ impl Plan {
         laws.iter().for_each(|law| levels[level_of[&law.gate()]].laws.push(*law));
         let mut after = Vec::new();
         step.after.iter().for_each(|value| value.bits(&mut after));
-        Self { levels, rest: gates.cone(after.iter().copied(), 0), after }
+        Self { levels, choices: first, rest: gates.cone(after.iter().copied(), 0), after }
+    }
+
+    /// The option of each parameter and alternative where these bits hold.
+    pub(super) fn choices(&self, holds: impl Fn(Bit) -> bool) -> Vec<usize> {
+        self.levels[1..=self.choices]
+            .iter()
+            .map(|level| level.cell.iter().position(|bit| holds(*bit)).unwrap_or(0))
+            .collect()
     }
 
     /// Takes the step in those of the lanes in which it finds a way, and gives these. `state` is the bits of the state.
+    /// The first choices may be given.
     pub(super) fn run(
         &self,
         gates: &Gates,
         signals: &mut Signals,
         state: &[Bit],
         mut lanes: Lanes,
+        given: &[usize],
         rng: &mut Rng,
     ) -> Lanes {
-        for level in &self.levels {
-            lanes = lanes.and(level.choose(gates, signals, rng)).and(level.check(gates, signals));
+        for (at, level) in self.levels.iter().enumerate() {
+            match at.checked_sub(1).and_then(|choice| given.get(choice)) {
+                Some(option) => level.take(*option, signals),
+                None => lanes = lanes.and(level.choose(gates, signals, rng)),
+            }
+            lanes = lanes.and(level.check(gates, signals));
             if lanes.is_empty() {
                 return lanes;
             }
@@ -73,6 +89,10 @@ impl Plan {
 }
 
 impl Level {
+    fn take(&self, option: usize, signals: &mut Signals) {
+        self.cell.iter().enumerate().for_each(|(other, bit)| signals.set(*bit, Lanes::everywhere(other == option)));
+    }
+
     fn check(&self, gates: &Gates, signals: &mut Signals) -> Lanes {
         signals.compute(gates, &self.gates);
         self.laws.iter().fold(Lanes::ALL, |lanes, law| lanes.and(signals.get(*law)))
@@ -83,7 +103,7 @@ impl Level {
         let mut taken = vec![Lanes::NONE; self.cell.len()];
         let (start, mut has_value) = (rng.usize(..self.cell.len().max(1)), Lanes::everywhere(self.cell.is_empty()));
         for (tried, option) in (0..self.cell.len()).map(|offset| (start + offset) % self.cell.len()).enumerate() {
-            self.cell.iter().enumerate().for_each(|(other, bit)| signals.set(*bit, Lanes::everywhere(other == option)));
+            self.take(option, signals);
             let allowed = self.check(gates, signals);
             let mut takes = allowed;
             if !allowed.and(has_value).is_empty() {

@@ -19,6 +19,7 @@ use crate::transition::{System, Transition};
 
 /// The share of the remaining time for one premise of a guess.
 const ONE_PREMISE: f64 = 0.3;
+const ONE_LIKELY_PREMISE: f64 = 0.8;
 
 pub(super) struct Induction<'a> {
     claim: &'a Arc<Safety>,
@@ -34,6 +35,8 @@ pub(super) enum Patience {
     /// The user's time limit, as for any obligation of a hint.
     Full,
     Guess,
+    /// For a guess that small instances bear out.
+    Likely,
 }
 
 impl<'a> Induction<'a> {
@@ -49,6 +52,7 @@ impl<'a> Induction<'a> {
         let answer = match (judge.budget().check(), patience) {
             (Err(limit), _) => Outcome::Open(limit.into()),
             (_, Patience::Full) => judge.prove(premise, judge.time_limit()),
+            (_, Patience::Likely) => judge.settle(premise, judge.budget().share(ONE_LIKELY_PREMISE).remaining()),
             (_, Patience::Guess) => judge.settle(premise, judge.budget().share(ONE_PREMISE).remaining()),
         };
         if answer.reason() != Some(&Reason::Time) {

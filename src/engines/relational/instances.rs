@@ -2,13 +2,14 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::bounded;
 use super::inductive::{Induction, Patience};
 use crate::engines::quantified::{Found, Problem, Run, Sizes};
-use crate::engines::systems::Inquiry;
+use crate::engines::systems::{Inquiry, within_share};
 use crate::engines::{Guess, Judge};
 use crate::kernel::{Outcome, Rejection, Settlement, Witness};
 use crate::logic::Term;
@@ -39,9 +40,12 @@ impl<'a> Instances<'a> {
     /// The search has this share of the judge's time, and the check of what it finds has the rest.
     pub(super) fn search(&self, share: f64, induction: &mut Induction, judge: &mut dyn Judge) -> Option<Settlement> {
         let budget = judge.budget().share(share);
-        let accept = |conjuncts: &[Term]| match induction.prove(conjuncts, Patience::Guess, judge) {
-            ruling @ (Ok(_) | Err(Rejection::Invalid(_))) => ControlFlow::Break(Settlement::or_open(ruling)),
-            Err(_) => ControlFlow::Continue(induction.counterexample(conjuncts).and_then(failing_sizes)),
+        let accept = &mut |conjuncts: &[Term], time: Duration| {
+            let share = time.div_duration_f64(judge.budget().remaining()).min(1.0);
+            match within_share(judge, share, |judge| induction.prove(conjuncts, Patience::Likely, judge)) {
+                ruling @ (Ok(_) | Err(Rejection::Invalid(_))) => ControlFlow::Break(Settlement::or_open(ruling)),
+                Err(_) => ControlFlow::Continue(induction.counterexample(conjuncts).and_then(failing_sizes)),
+            }
         };
         match self.problem.search(&budget, accept) {
             Found::Accepted(settlement) => Some(settlement),

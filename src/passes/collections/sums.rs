@@ -64,7 +64,9 @@ impl Builder<'_> {
             let after = self.hosting.symbol(&operation.symbol).on(&parameters);
             let sides = [(&after, &before), (&before, &after)]
                 .map(|(own, other)| Builtin::Add.of([total(own.clone()), share(other, &key)]));
-            facts.push(Term::and([members, self.is_key(&sort, &key)]).implies(sides[0].clone().equals(sides[1].clone())));
+            facts.push(
+                Term::and([members, self.is_key(&sort, &key)]).implies(sides[0].clone().equals(sides[1].clone())),
+            );
         }
         let any = Var::fresh("s", collection.lookup.sort().clone()).term();
         facts.extend(is_natural.then(|| Builtin::AtLeast.of([total(any), Term::int(base.clone())])));

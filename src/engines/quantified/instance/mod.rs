@@ -1,12 +1,14 @@
 //! A system in one small instance: the states that it is seen to reach, and questions about its single steps.
 
+mod breach;
+
 use fastrand::Rng;
 use itertools::Itertools;
 
 use super::Problem;
 use super::atoms::Vocabulary;
 use super::cube::{Cube, Layout, Sample};
-use super::gates::{Bit, LANES, Lanes, Signals};
+use super::gates::{Bit, Cell, Gates, LANES, Lanes, Signals};
 use super::ground::{Grounder, Scope};
 use super::sat::Sat;
 use super::simulate::Plan;
@@ -14,6 +16,7 @@ use super::step::Step;
 use super::universe::Sizes;
 use crate::budget::{Budget, Limit};
 use crate::collections::HashMap;
+pub(super) use breach::Breach;
 
 /// How many initial states are asked for. The lanes repeat them.
 const STARTS: usize = 64;
@@ -43,6 +46,10 @@ pub(super) struct Instance<'a> {
     /// The bits of the data, and from `first_of_state` on those of the state.
     inputs: Vec<Bit>,
     first_of_state: usize,
+    /// The same, as cells.
+    cells: Vec<Cell>,
+    first_state_cell: usize,
+    axioms: Vec<Bit>,
     /// For each scope and atom, its value at each list of elements.
     atoms: HashMap<(usize, usize), Vec<Bit>>,
     cubes: HashMap<(usize, Cube), Bit>,
@@ -62,10 +69,19 @@ struct Observed {
 pub(super) enum Entry {
     /// The positions of the lemmas that rule it out.
     Impossible(Vec<usize>),
-    Possible {
-        before: State,
-        after: State,
-    },
+    Possible(Breach),
+}
+
+impl Observed {
+    fn new(gates: &Gates, bits: Vec<Bit>) -> Self {
+        Self { cone: gates.cone(bits.iter().copied(), 0), bits }
+    }
+
+    /// The lanes in which all the bits hold.
+    fn all(&self, gates: &Gates, signals: &mut Signals) -> Lanes {
+        signals.compute(gates, &self.cone);
+        self.bits.iter().fold(Lanes::ALL, |lanes, bit| lanes.and(signals.get(*bit)))
+    }
 }
 
 /// What has happened to some lanes of a run.
@@ -112,22 +128,25 @@ impl<'a> Instance<'a> {
             [&state_cells, &grounder.fixed_cells].iter().for_each(|cells| solver.require_cells(gates, cells));
             axioms.iter().for_each(|axiom| solver.require(gates, &[*axiom]));
         }
-        for (step, takes) in steps.iter().zip(&takes) {
+        for (transition, step, takes) in itertools::izip!(&problem.transitions, &steps, &takes) {
             [&step.chosen, &step.changed].iter().for_each(|cells| sat.require_cells(gates, cells));
-            step.laws.iter().for_each(|law| sat.require(gates, &[!*takes, *law]));
+            let in_turn = grounder.in_turn(&transition.choices, &step.choices);
+            step.laws.iter().chain(&in_turn).for_each(|law| sat.require(gates, &[!*takes, *law]));
         }
         let mut inputs = grounder.fixed_cells.concat();
         let first_of_state = inputs.len();
         now.iter().for_each(|(_, value)| value.bits(&mut inputs));
         random.require(gates, &[is_initial]);
         let starts = vec![Lanes::NONE; inputs.len()];
-        let observed = |bits: Vec<Bit>| Observed { cone: gates.cone(bits.iter().copied(), 0), bits };
         let after = |step: &Step| problem.state.iter().cloned().zip(step.after.clone()).collect();
         let mut instance = Self {
             plans: steps.iter().zip(&foresight).map(|(step, foresight)| Plan::new(gates, step, foresight)).collect(),
             scopes: [now].into_iter().chain(steps.iter().map(after)).collect(),
-            observed: observed(tables.concat()),
-            fault: observed(vec![fault]),
+            observed: Observed::new(gates, tables.concat()),
+            fault: Observed::new(gates, vec![fault]),
+            first_state_cell: grounder.fixed_cells.len(),
+            cells: [&grounder.fixed_cells[..], &state_cells].concat(),
+            axioms,
             atoms: tables.into_iter().enumerate().map(|(atom, table)| ((0, atom), table)).collect(),
             signals: Signals::new(gates),
             samples: Vec::new(),
@@ -194,8 +213,7 @@ impl<'a> Instance<'a> {
         // In each run other transitions are rare, since one that is always possible can shut out the rest.
         let rarities = self.plans.iter().map(|_| rng.choice([1, 1, 1, 2, 3, 4]).unwrap_or(1)).collect_vec();
         for done in 0..=length {
-            self.signals.compute(&self.grounder.gates, &self.fault.cone);
-            if let Some(lane) = self.signals.get(self.fault.bits[0]).any(rng) {
+            if let Some(lane) = self.fault.all(&self.grounder.gates, &mut self.signals).any(rng) {
                 return Err(moves_of(lane, &history));
             }
             if done > 0 && rng.usize(..length) < SNAPSHOTS {
@@ -204,7 +222,7 @@ impl<'a> Instance<'a> {
             let Some(index) = rng.choice(0..self.plans.len()) else { break };
             let lanes = (0..rarities[index]).fold(Lanes::ALL, |lanes, _| lanes.and(Lanes::random(rng)));
             let state = &self.inputs[self.first_of_state..];
-            let moved = self.plans[index].run(&self.grounder.gates, &mut self.signals, state, lanes, rng);
+            let moved = self.plans[index].run(&self.grounder.gates, &mut self.signals, state, lanes, &[], rng);
             history.push(Event::Step(index, moved));
             if let Some(lane) = moved.any(rng).filter(|_| favours_the_rare && moved.count() * RARE < lanes.count()) {
                 let copies = (0..RARE.ilog2()).fold(Lanes::ALL, |lanes, _| lanes.and(Lanes::random(rng)));
@@ -234,6 +252,7 @@ impl<'a> Instance<'a> {
         Ok(bit)
     }
 
+    /// The state of a scope in the solver's last model.
     fn state(&self, scope: usize) -> State {
         let mut bits = self.inputs[..self.first_of_state].to_vec();
         self.scopes[scope].iter().for_each(|(_, value)| value.bits(&mut bits));
@@ -260,10 +279,19 @@ impl<'a> Instance<'a> {
             return Ok(Entry::Impossible(Vec::new()));
         }
         let outside: Vec<Bit> = lemmas.iter().map(|lemma| self.bit(0, lemma).map(|bit| !bit)).try_collect()?;
+        self.sat.tidy(&self.grounder.gates);
         let assumed = [&[self.takes[transition], after, !before], &outside[..]].concat();
-        Ok(match self.sat.is_possible(&self.grounder.gates, &assumed, budget)? {
-            true => Entry::Possible { before: self.state(0), after: self.state(transition + 1) },
-            false => Entry::Impossible(outside.iter().positions(|bit| self.sat.needed(*bit)).collect()),
-        })
+        if !self.sat.is_possible(&self.grounder.gates, &assumed, budget)? {
+            return Ok(Entry::Impossible(outside.iter().positions(|bit| self.sat.needed(*bit)).collect()));
+        }
+        let choices = self.plans[transition].choices(|bit| self.sat.holds(&self.grounder.gates, bit));
+        Ok(Entry::Possible(Breach {
+            transition,
+            state: self.state(0),
+            next: self.state(transition + 1),
+            choices,
+            outside,
+            inside: before,
+        }))
     }
 }
