@@ -78,7 +78,8 @@ impl Learner {
     }
 
     /// The goals, and then the lemmas with which they are inductive in each instance that is checked.
-    pub(super) fn invariant(&mut self, samples: &mut Samples, turn: &Budget, whole: &Budget) -> Result<Vec<Term>, End> {
+    pub(super) fn invariant(&mut self, samples: &mut Samples, turn: &Budget) -> Result<Vec<Term>, End> {
+        let whole = samples.budget;
         loop {
             let checked = self.checked.keys().copied().collect_vec();
             match self.lemmas.next_question(&checked) {
@@ -120,12 +121,12 @@ impl Learner {
                 samples.add_start(at, &state).map(|added| self.sift(samples, added))?
             }
             (Ok(Answer::Broken(breach)), _) => {
-                self.telling.insert(at);
+                let is_new = self.telling.insert(at);
                 self.has_grown = true;
                 if let Check::Optional(left) = &mut self.checked[&at] {
                     *left = (*left).max(self.allowance);
                 }
-                match self.unpruned.take() {
+                match self.unpruned.take().filter(|_| is_new) {
                     Some(lemmas) => self.lemmas = lemmas,
                     None => self.exclude(question, &breach, samples, budget)?,
                 }

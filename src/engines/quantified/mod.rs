@@ -90,7 +90,7 @@ impl Problem {
     /// Offers invariants to `accept` until it takes one.
     pub(crate) fn search<T>(&self, budget: &Budget, accept: Accept<T>) -> Found<T> {
         let (vocabulary, families) = Vocabulary::with_families(self);
-        match Turns::new(Samples::new(self, &vocabulary), budget).take(&families, accept) {
+        match Turns::new(Samples::new(self, &vocabulary, budget)).take(&families, accept) {
             Ok(accepted) => Found::Accepted(accepted),
             Err(End::Fault(sizes, moves)) => self.shortened(&sizes, &moves, budget).map_or(Found::Nothing, Found::Run),
             Err(End::Limit | End::Stuck) => Found::Nothing,

@@ -40,16 +40,18 @@ pub(super) struct Samples<'a> {
     pub problem: &'a Problem,
     pub vocabulary: &'a Vocabulary,
     pub instances: Vec<Instance<'a>>,
+    pub budget: &'a Budget,
     rng: Rng,
 }
 
 impl<'a> Samples<'a> {
-    pub(super) fn new(problem: &'a Problem, vocabulary: &'a Vocabulary) -> Self {
-        Self { problem, vocabulary, instances: Vec::new(), rng: Rng::with_seed(0) }
+    pub(super) fn new(problem: &'a Problem, vocabulary: &'a Vocabulary, budget: &'a Budget) -> Self {
+        Self { problem, vocabulary, instances: Vec::new(), budget, rng: Rng::with_seed(0) }
     }
 
     /// The position of the instance of these sizes, if there is one. A new one is sampled by so many runs.
-    pub(super) fn instance(&mut self, sizes: &Sizes, runs: usize, budget: &Budget) -> Result<Option<usize>, End> {
+    pub(super) fn instance(&mut self, sizes: &Sizes, runs: usize) -> Result<Option<usize>, End> {
+        let budget = self.budget;
         if let Some(known) = self.instances.iter().position(|instance| instance.sizes() == sizes) {
             return Ok(Some(known));
         }
@@ -93,8 +95,12 @@ impl<'a> Samples<'a> {
     pub(super) fn find(&mut self, cube: &Cube, most: usize) -> Option<Match> {
         self.instances.iter_mut().enumerate().find_map(|(at, Instance { layout, samples, .. })| {
             let join = cube.join(layout);
-            let mut matches =
-                samples.iter().take(most).enumerate().filter_map(|(at, sample)| Some((at, join.find(sample)?)));
+            let mut matches = samples
+                .iter()
+                .take(most)
+                .take_while(|_| !self.budget.is_spent())
+                .enumerate()
+                .filter_map(|(at, sample)| Some((at, join.find(sample)?)));
             let (position, (elements, lanes)) = matches.next()?;
             samples[..=position].rotate_right(1);
             Some((at, elements, lanes))

@@ -11,7 +11,6 @@ use super::ladder::Ladder;
 use super::learn::{Check, Learner};
 use super::samples::{End, Samples};
 use super::universe::Sizes;
-use crate::budget::Budget;
 
 /// The random runs in an instance that is there for its samples, and in one that is there to check guesses.
 const MANY_RUNS: usize = 48;
@@ -26,13 +25,12 @@ const MOST_OFFERS: u32 = 6;
 pub(super) struct Turns<'a> {
     samples: Samples<'a>,
     ladder: Ladder<'a>,
-    budget: &'a Budget,
     whole: Duration,
 }
 
 impl<'a> Turns<'a> {
-    pub(super) fn new(samples: Samples<'a>, budget: &'a Budget) -> Self {
-        Self { ladder: Ladder::new(samples.problem), samples, budget, whole: budget.remaining() }
+    pub(super) fn new(samples: Samples<'a>) -> Self {
+        Self { ladder: Ladder::new(samples.problem), whole: samples.budget.remaining(), samples }
     }
 
     /// The plain atoms go first. The other families start from the cheap lemmas that those have given.
@@ -42,7 +40,7 @@ impl<'a> Turns<'a> {
         while let Some(next) = learners.iter().position_min_by_key(|each| {
             (each.spent + turn) * (1 << (each.level + usize::from(each.family != Family::Quorums)))
         }) {
-            self.budget.check()?;
+            self.samples.budget.check()?;
             let (mut learner, started) = (learners.remove(next), Instant::now());
             let time = turn + learner.spent / 4;
             let end = match self.take_turn(&mut learner, time, accept) {
@@ -60,13 +58,13 @@ impl<'a> Turns<'a> {
         let mut learner = Learner::new(&self.samples, self.whole.mul_f64(2.0 * CHECK));
         let Ladder { sampled, rungs, .. } = &self.ladder;
         for sizes in sampled {
-            self.samples.instance(sizes, MANY_RUNS, self.budget)?;
+            self.samples.instance(sizes, MANY_RUNS)?;
         }
         for sizes in [&sampled[..1], rungs, &sampled[1..]].concat() {
             let share = if rungs.contains(&sizes) { CHECK } else { CHECK / 3.0 };
             let check =
                 if learner.checked.is_empty() { Check::Required } else { Check::Optional(self.whole.mul_f64(share)) };
-            if let Some(at) = self.samples.instance(&sizes, FEW_RUNS, self.budget)? {
+            if let Some(at) = self.samples.instance(&sizes, FEW_RUNS)? {
                 learner.checked.entry(at).or_insert(check);
             }
         }
@@ -75,7 +73,8 @@ impl<'a> Turns<'a> {
 
     fn take_turn<T>(&mut self, learner: &mut Learner, time: Duration, accept: Accept<T>) -> Result<T, End> {
         learner.sift(&mut self.samples, usize::MAX);
-        let invariant = learner.invariant(&mut self.samples, &self.budget.child(time), self.budget)?;
+        let turn = self.samples.budget.child(time);
+        let invariant = learner.invariant(&mut self.samples, &turn)?;
         let patience = self.whole.mul_f64(PROOF);
         let failing = match accept(&invariant, patience * (1 + learner.offers / 2)) {
             ControlFlow::Break(accepted) => return Ok(accepted),
@@ -100,7 +99,7 @@ impl<'a> Turns<'a> {
             .map(|sizes| (sizes, optional));
         for (sizes, check) in shown.map(|sizes| (sizes, Check::Required)).into_iter().chain(others) {
             if self.ladder.fits(&sizes)
-                && let Some(at) = self.samples.instance(&sizes, MANY_RUNS, self.budget)?
+                && let Some(at) = self.samples.instance(&sizes, MANY_RUNS)?
             {
                 let own = learner.checked.entry(at).or_insert(check);
                 if let Check::Optional(_) = own {

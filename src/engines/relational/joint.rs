@@ -164,7 +164,7 @@ impl Strategy<'_, '_> {
         let steps = location.transitions.iter().map(step).collect_vec();
         let problem = Problem::new(theory, &location.vars, product.initial(), &steps, &goals, arithmetic.conjuncts());
         let budget = self.inquiry.with_share(share).budget.clone();
-        match problem.search(&budget, |conjuncts| self.offer(product, conjuncts).map_continue(|()| None)) {
+        match problem.search(&budget, &mut |conjuncts, _| self.offer(product, conjuncts).map_continue(|()| None)) {
             Found::Accepted(settlement) => ControlFlow::Break(settlement),
             Found::Run(run) => self.pursue(product, &run.moves, &study.endings()),
             Found::Nothing => ControlFlow::Continue(false),
