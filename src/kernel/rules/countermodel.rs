@@ -62,8 +62,11 @@ impl<'t> Examination<'t> {
                     Err(_) => undecided.push(formula.clone()),
                 }
             }
-            // What is said of a function can then be proved from what is said of those that it calls.
-            let depth = |formula: &Term| stage.analysis().definitions.reachable(formula.symbols()).len();
+            // What is said of a recursive function can then be proved from what is said of those that it calls.
+            let definitions = &stage.analysis().definitions;
+            let depth = |formula: &Term| {
+                definitions.reachable(formula.symbols()).iter().filter(|own| definitions.is_recursive(own)).count()
+            };
             undecided.sort_by_cached_key(|formula| (*formula == negated_goal, depth(formula), formula.size()));
             Ok(Self { task, candidate, structure, bindings, undecided, proofs: Vec::new(), choices: OnceCell::new() })
         })
