@@ -41,7 +41,7 @@ pub(crate) use alike::Alike;
 pub(crate) use builtin::{Builtin, Computed};
 pub(crate) use carriers::Carriers;
 pub(crate) use clause::Clause;
-pub(crate) use collection::{Collection, Generic, Lookup, Operation, Pointwise, TableSort, Tables, addend};
+pub(crate) use collection::{Collection, Generic, Lookup, Operation, Pointwise, Sum, TableSort, Tables, addend};
 pub(crate) use datatypes::{Accessor, Datatypes};
 pub(crate) use definitions::{Definitions, Function};
 pub(crate) use evaluate::{Evaluator, Structure};

@@ -106,21 +106,18 @@ pub(super) const PLAN: Plan = &[
 /// For relations over loose sorts. Z3 decides most such goals by instances from models, but its time varies widely
 /// with the way that it is asked, so the ways take turns with ever more work.
 pub(super) const RELATIONS: Plan = &[
-    (Step::Everything(Effort(Style::Inlining { seed: 0 }, 500_000)), 0.15),
+    (Step::Everything(Effort(Style::Inlining { seed: 0 }, 500_000)), 0.25),
     (Step::SmallModels { sizes: &[1, 2, 3], work: 300_000 }, 0.1),
-    (Step::Everything(Effort(Style::Inlining { seed: 2 }, 500_000)), 0.15),
-    (Step::Everything(Effort(Style::Inlining { seed: 1 }, 500_000)), 0.15),
-    (Step::Everything(Effort(Style::Inlining { seed: 4 }, 500_000)), 0.15),
-    (Step::Everything(Effort(Style::Inlining { seed: 6 }, 700_000)), 0.2),
-    (Step::Everything(Effort(Style::Standalone, 1_500_000)), 0.2),
-    (Step::Everything(Effort(Style::Inlining { seed: 8 }, 1_500_000)), 0.25),
+    (Step::Everything(Effort(Style::Inlining { seed: 2 }, 1_500_000)), 0.35),
+    (Step::Everything(Effort(Style::Inlining { seed: 1 }, 500_000)), 0.2),
+    (Step::Everything(Effort(Style::Standalone, 1_500_000)), 0.35),
+    (Step::Everything(Effort(Style::Inlining { seed: 4 }, 1_500_000)), 0.35),
     (Step::Everything(Effort(Style::Inlining { seed: 3 }, 1_500_000)), 0.25),
     (Step::AnyModel(Effort(Style::Searching, 3_000_000)), 0.25),
-    (Step::Everything(Effort(Style::Inlining { seed: 10 }, 3_000_000)), 0.3),
-    (Step::Everything(Effort(Style::Inlining { seed: 12 }, 6_000_000)), 0.3),
+    (Step::Everything(Effort(Style::Inlining { seed: 6 }, 6_000_000)), 0.4),
     (Step::Everything(Effort(Style::Inlining { seed: 5 }, 6_000_000)), 0.3),
     (Step::SmallModels { sizes: &[3, 4, 6, 8, 12], work: 3_000_000 }, 0.4),
-    (Step::Everything(Effort(Style::Inlining { seed: 14 }, 30_000_000)), 0.5),
+    (Step::Everything(Effort(Style::Inlining { seed: 8 }, 30_000_000)), 0.5),
     (Step::Everything(Effort(Style::Standalone, u64::MAX)), 1.0),
 ];
 

@@ -1,6 +1,7 @@
 //! What lemmas are made of: atoms over variables of loose sorts and numbers, each with a cost for either sign.
 
 use itertools::Itertools;
+use num_bigint::BigInt;
 
 use super::Problem;
 use super::derived::Family;
@@ -13,7 +14,6 @@ use crate::logic::{Builtin, Sort, Term, Var, closure};
 /// A datatype with more shapes of values than this is not spoken of.
 const MOST_PATTERNS: usize = 24;
 const MOST_IN_A_TEST: usize = 4;
-const LARGEST_NUMERAL: i32 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -123,7 +123,11 @@ impl Vocabulary {
         let calls = symbols
             .iter()
             .flat_map(|symbol| terms.lists(symbol.args()).into_iter().map(|args| Term::apply(symbol, args)));
-        for term in read.iter().map(Var::term).chain(calls) {
+        let sums = read.iter().cartesian_product(&data.sums).filter(|(var, sum)| sum.symbol.args()[0] == *var.sort());
+        let sums = sums
+            .filter(|_| sorts.iter().any(Sort::is_numeric))
+            .map(|(var, sum)| sum.symbol.on(std::slice::from_ref(var)));
+        for term in read.iter().map(Var::term).chain(calls).chain(sums) {
             terms.facts(term).into_iter().for_each(|(formula, role)| vocabulary.add(formula, role));
         }
         let is_kind = |var: &Var| problem.state.contains(var) || vocabulary.kinds.contains(var.sort());
@@ -131,9 +135,7 @@ impl Vocabulary {
         let tests =
             tests.filter(|test| test.free_vars().iter().all(is_kind) && test.free_vars().len() <= MOST_IN_A_TEST);
         tests.cloned().collect_vec().into_iter().for_each(|test| vocabulary.add(test, Role::Relation));
-        let numerals =
-            formulas.iter().flat_map(Term::subterms).filter_map(Term::as_number).filter_map(|n| i32::try_from(n).ok());
-        let numerals = numerals.filter(|number| number.abs() <= LARGEST_NUMERAL).unique().collect_vec();
+        let numerals = formulas.iter().flat_map(Term::subterms).filter_map(Term::as_number).unique().collect_vec();
         for kind in vocabulary.kinds.clone() {
             let [x, y] = ["x", "y"].map(|name| Var::fresh(name, kind.clone()).term());
             vocabulary.add(x.clone().equals(y.clone()), Role::Equality);
@@ -141,7 +143,7 @@ impl Vocabulary {
                 vocabulary.add(Builtin::Less.of([x.clone(), y.clone()]), Role::Relation);
                 vocabulary
                     .add(y.embed(&Sort::int()).equals(Builtin::Add.of([x.clone(), Term::int(1)])), Role::Relation);
-                let is = |number: &i32| x.clone().equals(Term::number_in((*number).into(), &kind));
+                let is = |number: &BigInt| x.clone().equals(Term::number_in(number.clone(), &kind));
                 numerals.iter().for_each(|number| vocabulary.add(is(number), Role::Value));
             }
         }

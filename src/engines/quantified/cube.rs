@@ -132,7 +132,7 @@ impl Cube {
                     Reverse(literal.args.len() - new),
                 )
             };
-            let Some(next) = pending.iter().position_min_by_key(|literal| rank(literal)) else { return (cube, old) };
+            let Some(next) = pending.iter().map(rank).position_min() else { return (cube, old) };
             let mut literal = pending.remove(next);
             for (var, kind) in literal.args.iter_mut().zip(&vocabulary.atoms[literal.atom].kinds) {
                 if !old.contains(var) {

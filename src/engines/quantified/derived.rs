@@ -138,6 +138,12 @@ fn quorums(problem: &Problem, places: &[Place]) -> Vec<Term> {
         let some_quorum = |test: Term| Term::exists(vec![quorum.clone()], every(test));
         let facts = places.iter().filter(|place| place.is_of_state && place.var.sort() == member.sort()).collect_vec();
         single.extend(facts.iter().map(|fact| some_quorum(fact.at(&member))));
+        for done in facts.iter().map(|fact| some_quorum(fact.at(&member))) {
+            let vars = done.free_vars().into_iter().filter(|var| !problem.state.contains(var)).collect_vec();
+            double.extend(
+                vars.iter().filter(|_| vars.len() > 1).map(|var| Term::exists(vec![var.clone()], done.clone())),
+            );
+        }
         // What a quorum can still do: each member has done it, or has not done what would prevent it.
         for (done, barred) in
             facts.iter().cartesian_product(&facts).filter(|(done, barred)| done.others.len() > barred.others.len())

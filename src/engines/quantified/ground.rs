@@ -10,7 +10,7 @@ use super::symbolic::Symbolic;
 use super::universe::{Code, Data, Sizes, Universe};
 use crate::budget::Budget;
 use crate::collections::{HashMap, IndexMap};
-use crate::logic::{Clause, Computed, Quantifier, Sort, Symbol, TableLiteral, Term, TermKind, Var};
+use crate::logic::{Builtin, Clause, Computed, Quantifier, Sort, Sum, Symbol, TableLiteral, Term, TermKind, Var};
 
 const MOST_GATES: usize = 3_000_000;
 const MOST_CALLS: usize = 40;
@@ -90,7 +90,9 @@ impl<'a> Grounder<'a> {
         }
         let truth = match term.kind() {
             TermKind::Var(var) => return scope.iter().rfind(|(bound, _)| bound == var).map(|(_, value)| value.clone()),
-            TermKind::Number(number) => return Code::try_from(number).ok().map(Symbolic::constant),
+            TermKind::Number(number) => {
+                return Code::try_from(number).ok().map(|code| Symbolic::constant(self.universe.data.numeral(code)));
+            }
             TermKind::Abstraction(_) => return None,
             TermKind::Undefined => return self.nothing(term.sort()),
             TermKind::Embed(inner) | TermKind::Cast(inner) => {
@@ -219,6 +221,9 @@ impl<'a> Grounder<'a> {
                 self.for_all(std::slice::from_ref(&pointwise.key), scope, |own, scope| own.term(&entry, scope))?;
             return Some(Symbolic::Table(entries.into()));
         }
+        if let Some(sum) = data.sums.iter().find(|sum| sum.symbol == *symbol) {
+            return self.sum(sum, &args[0]);
+        }
         let (mut cases, mut is_open) = (Vec::new(), Bit::TRUE);
         for Clause { patterns, guard, value, .. } in
             data.definitions.get(symbol).into_iter().flat_map(|function| &function.clauses)
@@ -237,6 +242,19 @@ impl<'a> Grounder<'a> {
             cases.push((is_open, self.open_part(symbol, codes)?));
         }
         Symbolic::merge(&cases, Bit::TRUE, &mut self.gates)
+    }
+
+    fn sum(&mut self, sum: &Sum, table: &Symbolic) -> Option<Symbolic> {
+        let whole = Var::fresh("s", sum.symbol.args()[0].clone());
+        let collection = self.universe.data.collection(whole.sort())?;
+        let entry = collection.lookup.at(whole.term(), sum.key.term());
+        let weight = sum.weight.instantiate(std::slice::from_ref(&sum.entry), &[entry]);
+        let share = Term::if_then_else(collection.has(whole.term(), sum.key.term())?, weight, Term::int(0));
+        let scope = &mut vec![(whole, table.clone())];
+        let shares = self.for_all(std::slice::from_ref(&sum.key), scope, |own, scope| own.term(&share, scope))?;
+        shares
+            .into_iter()
+            .try_fold(Symbolic::constant(0), |total, share| self.apply(Builtin::Add.symbol(), &[total, share]))
     }
 
     /// The value has no inputs, unless it is a table.

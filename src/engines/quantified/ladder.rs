@@ -9,7 +9,7 @@ use crate::logic::{Sort, Term, Var, closure};
 
 /// An instance is made smaller until its state has about this many entries.
 const MOST_ENTRIES: usize = 700;
-const LARGEST_NUMERAL: usize = 6;
+const LARGEST_NUMERAL: usize = 9;
 
 pub(super) struct Ladder<'a> {
     problem: &'a Problem,
@@ -82,8 +82,8 @@ fn smallest(problem: &Problem, ordered: &[&Sort]) -> Sizes {
     let subterms = || formulas.iter().flat_map(Term::subterms);
     let sorts = problem.state.iter().map(Var::sort).chain(subterms().map(Term::sort)).cloned();
     let sorts = closure(sorts, |sort| parts(&problem.data, sort));
-    let numerals = subterms().filter_map(Term::as_number).filter_map(|number| usize::try_from(number).ok());
-    let largest = numerals.filter(|number| *number <= LARGEST_NUMERAL).max().unwrap_or(0).max(1);
+    let numerals = problem.data.numerals.values().map(|numeral| *numeral as usize);
+    let largest = numerals.filter(|numeral| *numeral <= LARGEST_NUMERAL).max().unwrap_or(1);
     let window = sorts.iter().any(Sort::is_numeric).then(|| (Sort::int(), largest + 2));
     let loose = sorts.iter().filter(|sort| problem.data.is_loose(sort));
     loose.map(|sort| (sort.clone(), 2 + usize::from(ordered.contains(&sort)))).chain(window).collect()

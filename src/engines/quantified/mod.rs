@@ -78,7 +78,9 @@ impl Problem {
         hints: &[Term],
     ) -> Self {
         let all = |formulas: &[Term]| formulas.iter().map(|formula| solved(&theory.signature, formula)).collect();
-        let (data, state, initial) = (Data::new(theory), state.to_vec(), initial.clone());
+        let steps = transitions.iter().flat_map(|step| step.values.iter().chain([&step.guard]));
+        let system: Vec<Term> = steps.chain(goals).chain(hints).chain([initial]).cloned().collect();
+        let (data, state, initial) = (Data::new(theory, &system), state.to_vec(), initial.clone());
         Self { data, state, initial, transitions: transitions.to_vec(), goals: all(goals), hints: all(hints) }
     }
 

@@ -18,7 +18,7 @@ const FEW_RUNS: usize = 4;
 /// The parts of the time for the first turn, for the first check of a larger instance, and for the first try at a proof.
 const TURN: f64 = 0.08;
 const CHECK: f64 = 0.03;
-const PROOF: f64 = 0.4;
+const PROOF: f64 = 0.5;
 /// A learner is stuck when so many of its guesses were not proved, each with more time.
 const MOST_OFFERS: u32 = 6;
 

@@ -1,13 +1,14 @@
 //! The values of a small instance: a few elements of each loose sort, a window of the integers, and what
 //! constructors build from those.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use crate::collections::{HashMap, IndexMap};
-use crate::logic::{Collection, Datatypes, Definitions, Sort, Symbol, Term, Theory, Totality, Value};
+use crate::logic::{Collection, Datatypes, Definitions, Sort, Sum, Symbol, Term, Theory, Totality, Value};
 
 /// A number itself, 0 or 1 for a truth value, and otherwise a position among the values of a sort.
 pub(super) type Code = i64;
@@ -24,9 +25,12 @@ pub(super) struct Data {
     pub theory: Arc<Theory>,
     pub datatypes: Datatypes,
     pub collections: Vec<Collection>,
+    pub sums: Vec<Sum>,
     pub definitions: Definitions,
     /// The axioms that the definitions do not make true.
     pub constraints: Vec<Term>,
+    /// The magnitudes of the system's numerals, each with the one that stands for it in an instance.
+    pub numerals: BTreeMap<Code, Code>,
 }
 
 /// A sort of functions or of collections.
@@ -44,13 +48,26 @@ pub(super) struct Universe<'a> {
 }
 
 impl Data {
-    pub(super) fn new(theory: &Arc<Theory>) -> Self {
+    pub(super) fn new(theory: &Arc<Theory>, system: &[Term]) -> Self {
         let (datatypes, collections) = (Datatypes::of(theory), Collection::of(theory));
         let formulas = theory.assumptions().filter_map(|axiom| axiom.sentence.as_formula()).collect_vec();
         let definitions = Definitions::among(formulas.iter().copied(), &datatypes);
         let others = formulas.iter().enumerate().filter(|(position, _)| !definitions.satisfy(*position));
         let constraints = others.map(|(_, formula)| (*formula).clone()).collect();
-        Self { theory: theory.clone(), datatypes, collections, definitions, constraints }
+        let sums = collections.iter().flat_map(|collection| collection.sums(theory)).collect();
+        let constants = system
+            .iter()
+            .flat_map(Term::symbols)
+            .filter(|symbol| symbol.args().is_empty() && symbol.result().is_numeric())
+            .collect_vec();
+        let about_constants =
+            formulas.into_iter().filter(|axiom| axiom.symbols().iter().any(|symbol| constants.contains(symbol)));
+        let numerals = scaled(system.iter().chain(about_constants));
+        Self { theory: theory.clone(), datatypes, collections, sums, definitions, constraints, numerals }
+    }
+
+    pub(super) fn numeral(&self, number: Code) -> Code {
+        self.numerals.get(&number.saturating_abs()).map_or(number, |magnitude| magnitude * number.signum())
     }
 
     pub(super) fn collection(&self, sort: &Sort) -> Option<&Collection> {
@@ -78,6 +95,19 @@ impl Data {
             None => table.at(keys),
         }
     }
+}
+
+/// Wide gaps are closed up, so that a buffer of 100 places becomes one of three. Most invariants hold of both.
+fn scaled<'t>(formulas: impl Iterator<Item = &'t Term>) -> BTreeMap<Code, Code> {
+    const LARGEST_KEPT: Code = 6;
+    let numerals = formulas.flat_map(Term::subterms).filter_map(Term::as_number);
+    let magnitudes = numerals.filter_map(|number| Code::try_from(number.magnitude()).ok()).chain([1]).sorted().dedup();
+    let scale = |(last, image): &mut (Code, Code), magnitude: Code| {
+        let gap = magnitude - *last;
+        (*last, *image) = (magnitude, *image + if magnitude > LARGEST_KEPT { gap.min(2) } else { gap });
+        Some((*last, *image))
+    };
+    magnitudes.scan((0, 0), scale).collect()
 }
 
 impl<'a> Universe<'a> {

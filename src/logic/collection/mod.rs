@@ -4,6 +4,7 @@
 //! their axioms. [`Tables`] then gives them values, and the operations on them a meaning.
 
 mod generic;
+mod sum;
 mod tables;
 
 use itertools::Itertools;
@@ -11,6 +12,7 @@ use itertools::Itertools;
 use super::{Builtin, Clause, Datatypes, Generated, Name, Sentence, Sort, Symbol, Term, TermKind, Theory, Var};
 pub(super) use generic::Exception;
 pub(crate) use generic::Generic;
+pub(crate) use sum::Sum;
 pub(crate) use tables::{Operation, TableSort, Tables};
 
 /// A symbol that takes a collection and a key, in either order. For a set it is the membership predicate.

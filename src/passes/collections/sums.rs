@@ -3,29 +3,15 @@
 use itertools::Itertools;
 
 use super::Builder;
-use crate::logic::{Builtin, Collection, Operation, Pointwise, Sort, Symbol, Term, TermKind, Var, addend};
-
-/// A sum as the axioms suggest it, in the declared sorts.
-struct Guess {
-    key: Var,
-    entry: Var,
-    weight: Term,
-}
+use crate::logic::{Builtin, Collection, Operation, Pointwise, Sum, Symbol, Term, TermKind, Var};
 
 impl Builder<'_> {
     pub(super) fn add_sums(&mut self, collection: &Collection) {
-        let (signature, sort) = (&self.theory.signature, collection.lookup.sort());
-        let is_measure = |symbol: &&Symbol| symbol.args() == [sort.clone()] && symbol.result().is_numeric();
-        let measures = signature.symbols().map(|(symbol, _)| symbol).filter(is_measure);
-        for symbol in measures.filter(|symbol| collection.blank.is_some() && signature.is_total(symbol)) {
-            let mut laws = self.theory.assumptions().filter_map(|axiom| axiom.sentence.as_formula());
-            if let Some(guess) = laws.find_map(|law| guess(collection, symbol, law)) {
-                self.add_sum(collection, symbol, &guess);
-            }
-        }
+        collection.sums(self.theory).iter().for_each(|sum| self.add_sum(collection, sum));
     }
 
-    fn add_sum(&mut self, collection: &Collection, declared: &Symbol, guess: &Guess) {
+    fn add_sum(&mut self, collection: &Collection, guess: &Sum) {
+        let declared = &guess.symbol;
         let (symbol, sort) = (self.hosting.symbol(declared), self.tables.sorts[collection.lookup.sort()].clone());
         let written = [guess.key.clone(), guess.entry.clone()];
         let vars = self.hosting.bind(&written).0;
@@ -85,28 +71,4 @@ impl Builder<'_> {
             _ => None,
         })
     }
-}
-
-/// From a law with `f(update(s, key, entry))` and `f(s) + weight` in it.
-fn guess(collection: &Collection, symbol: &Symbol, law: &Term) -> Option<Guess> {
-    let calls = law.subterms().filter_map(Term::as_application).filter(|(own, _)| *own == symbol);
-    calls.filter_map(|(_, args)| args[0].as_application()).find_map(|(changing, args)| {
-        let operation = collection.operation(changing)?;
-        let update = operation.as_update(&collection.lookup)?;
-        let actual = |term: &Term| term.instantiate(&operation.parameters, args);
-        let rest = Term::apply(symbol, vec![actual(&update.collection.term())]);
-        let weight = law.subterms().find_map(|sum| addend(sum, &rest))?.clone().embed(&Sort::int());
-        let key = actual(&update.key.term()).as_var()?.clone();
-        let entry = actual(&update.entry)
-            .as_var()
-            .cloned()
-            .unwrap_or_else(|| Var::fresh("v", collection.lookup.entry().clone()));
-        let weight =
-            if update.counts(&collection.lookup) { Builtin::Multiply.of([weight, entry.term()]) } else { weight };
-        (key != entry && weight.free_vars().iter().all(|var| [&key, &entry].contains(&var))).then_some(Guess {
-            key,
-            entry,
-            weight,
-        })
-    })
 }
