@@ -81,3 +81,31 @@ fn a_value_that_only_a_law_chooses_is_chosen_within_its_sort() {
         assert t_never_now : Clock always not marked(now)";
     prove_with(text, &PATIENT).assert_as_named();
 }
+
+#[test]
+fn a_counter_is_found_to_be_the_size_of_a_set() {
+    let text = "from Std/Numbers get Int from Std/Toolkit get FiniteSet
+        logic Relational
+        adt Room = data { Int and FiniteSet [sort P] } state guests : Set[P]; count : Int; locked : pred ()
+          init . guests = {} . count = 0 . not locked
+          operation Enter(p : P) . not p elem guests . not locked . guests' = insert(p, guests) . count' = count + 1 . unchanged
+          operation Leave(p : P) . p elem guests . guests' = guests minus insert(p, {}) . count' = count - 1 . unchanged
+          operation Lock . count = 0 . locked' . unchanged
+        end
+        assert t_empty : Room always forall p : P . not (p elem guests /\\ locked)";
+    prove_with(text, &PATIENT).assert_as_named();
+}
+
+#[test]
+fn a_large_numeral_does_not_need_a_large_instance() {
+    let text = "from Std/Numbers get Int
+        logic Relational
+        adt Bank = data { Int then sort A } state balance, held : A -> Int
+          init . forall a : A . balance(a) = 1000 /\\ held(a) = 0
+          operation Hold(a : A; n : Nat) . n <= balance(a) . (forall x : A . held'(x) = n when x = a else held(x)) . unchanged
+          operation Settle(a : A) . forall x : A . balance'(x) = (balance(x) - held(x) when x = a else balance(x))
+            /\\ held'(x) = (0 when x = a else held(x))
+        end
+        assert t_solvent : Bank always forall a : A . balance(a) >= 0";
+    prove_with(text, &PATIENT).assert_as_named();
+}

@@ -69,3 +69,16 @@ fn a_law_that_looks_at_two_entries_is_not_solved_entry_by_entry() {
     elimination.goal(&Term::exists(vec![function.clone()], injective)).unwrap();
     assert!(matches!(elimination.finish().0.axioms[..], [Axiom { sentence: Sentence::Opaque(_), .. }]));
 }
+
+#[test]
+fn many_nested_choices_of_functions_are_given_up() {
+    let [x, y] = ["x", "y"].map(|name| Var::new(name, element()));
+    let functions = (0..40).map(|n| Var::new(format!("f{n}"), function_sorts()[1].clone())).collect_vec();
+    let linked = functions.iter().tuple_windows().map(|(f, g)| {
+        let at = |function: &Var, key: &Var| function.term().at(vec![key.term()]);
+        Term::forall(vec![x.clone(), y.clone()], at(f, &x).equals(at(f, &y)).implies(at(g, &x).equals(at(g, &y))))
+    });
+    let own = Var::new("own", function_sorts()[1].clone()).term();
+    let goal = Term::or([own.at(vec![x.term()]).equals(x.term()), Term::exists(functions.clone(), Term::and(linked))]);
+    assert_eq!(Elimination::new(&theory()).goal(&goal), Err(CHOICE.to_owned()));
+}
