@@ -102,9 +102,6 @@ impl<'a, 'p> Attempt<'a, 'p> {
                 Ok(None) => "nothing".into(),
                 Err(reason) => reason.to_string(),
             };
-            if std::env::var("ZLOG").is_ok() {
-                eprintln!("Z {step:?} {result} {:?}", started.elapsed());
-            }
             self.log.push((step.description(), result, started.elapsed()));
             match found {
                 Ok(None) => {}

@@ -88,10 +88,6 @@ impl Learner {
                     if self.lemmas.next_question(&telling).is_none() {
                         self.unpruned = Some(self.lemmas.clone());
                         self.lemmas.prune(&telling, samples, &whole.share(PRUNING));
-                        super::log(&format!(
-                            "pruned {}",
-                            self.lemmas.invariant(&telling, samples).iter().join("\n      ")
-                        ));
                     }
                     self.has_grown = false;
                 }
@@ -101,7 +97,6 @@ impl Learner {
                 }
                 Some(question) => self.answer(question, samples, turn)?,
                 None => {
-                    super::log(&format!("inductive {checked:?}"));
                     return Ok(self.lemmas.invariant(&checked, samples));
                 }
             }
@@ -132,7 +127,6 @@ impl Learner {
                 }
             }
             (Err(_), Check::Optional(_)) if !budget.is_spent() => {
-                super::log(&format!("{:?} gives up {at}", self.family));
                 self.checked.shift_remove(&at);
             }
             (Err(_), _) => return Err(if budget.is_spent() { End::Limit } else { End::Stuck }),
@@ -153,16 +147,9 @@ impl Learner {
         let cubes = Separation::new(samples, &self.tolerated, self.family, at, &state, budget).cubes(most_cost);
         budget.check()?;
         match self.best(cubes, at, samples, budget)? {
-            Some(cube) => {
-                let text = cube.lemma(samples.vocabulary, &samples.problem.data.theory.signature);
-                let number = self.lemmas.add(cube);
-                super::log(&format!("{:?} L{most_cost} q={lemma},{at} #{number} {text}", self.family));
-            }
+            Some(cube) => self.lemmas.add(cube),
             None if self.lemmas.is_goal(lemma) => return Err(End::Stuck),
-            None => {
-                super::log(&format!("{:?} L{most_cost} q={lemma},{at} NONE", self.family));
-                self.tolerate(question, &next, samples);
-            }
+            None => self.tolerate(question, &next, samples),
         }
         Ok(())
     }

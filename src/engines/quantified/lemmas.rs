@@ -61,11 +61,9 @@ impl Lemmas {
         lemma < self.goals
     }
 
-    /// Gives the new lemma's number.
-    pub(super) fn add(&mut self, cube: Cube) -> usize {
+    pub(super) fn add(&mut self, cube: Cube) {
         self.cubes.insert(self.count, cube);
         self.count += 1;
-        self.count - 1
     }
 
     /// Keeps the goals, and the other lemmas that pass the test.

@@ -124,10 +124,3 @@ impl Problem {
         guards.chain(&self.goals).chain(&self.hints).chain([&self.initial]).cloned().collect()
     }
 }
-
-pub(super) fn log(text: &str) {
-    static START: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
-    if std::env::var("QLOG").is_ok() {
-        eprintln!("{:.2} {text}", START.elapsed().as_secs_f64());
-    }
-}

@@ -55,7 +55,6 @@ impl<'a> Samples<'a> {
         if let Some(known) = self.instances.iter().position(|instance| instance.sizes() == sizes) {
             return Ok(Some(known));
         }
-        super::log(&format!("instance {sizes:?}",));
         let Some(mut instance) = Instance::new(self.problem, self.vocabulary, sizes.clone(), &budget.share(0.25))
         else {
             return Ok(budget.check().map(|()| None)?);
@@ -70,7 +69,6 @@ impl<'a> Samples<'a> {
                 break;
             }
         }
-        super::log(&format!("sampled {}", instance.samples.len()));
         self.instances.push(instance);
         Ok(Some(self.instances.len() - 1))
     }

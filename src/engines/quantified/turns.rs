@@ -80,7 +80,6 @@ impl<'a> Turns<'a> {
             ControlFlow::Break(accepted) => return Ok(accepted),
             ControlFlow::Continue(sizes) => sizes,
         };
-        super::log(&format!("{:?} refused {failing:?}", learner.family));
         learner.offers += 1;
         self.check_further(learner, failing)?;
         Err(if learner.offers < MOST_OFFERS { End::Limit } else { End::Stuck })
