@@ -83,11 +83,15 @@ impl<'a> Grounder<'a> {
         tuples.into_iter().map(at).collect()
     }
 
-    pub(super) fn term(&mut self, term: &Term, scope: &mut Scope) -> Option<Symbolic> {
+    /// Counts a step, and gives `None` once there are too many gates or the time is up.
+    fn step(&mut self) -> Option<()> {
         self.steps += 1;
-        if self.gates.len() > MOST_GATES || (self.steps.is_multiple_of(STEPS_IN_A_CHECK) && self.budget.is_spent()) {
-            return None;
-        }
+        let is_late = self.steps.is_multiple_of(STEPS_IN_A_CHECK) && self.budget.is_spent();
+        (self.gates.len() <= MOST_GATES && !is_late).then_some(())
+    }
+
+    pub(super) fn term(&mut self, term: &Term, scope: &mut Scope) -> Option<Symbolic> {
+        self.step()?;
         let truth = match term.kind() {
             TermKind::Var(var) => return scope.iter().rfind(|(bound, _)| bound == var).map(|(_, value)| value.clone()),
             TermKind::Number(number) => {
@@ -163,6 +167,7 @@ impl<'a> Grounder<'a> {
         let options = args.iter().map(Symbolic::options).collect_vec();
         let mut cases = Vec::new();
         for tuple in options.iter().map(|options| options.iter().copied()).multi_cartesian_product() {
+            self.step()?;
             let (codes, guards): (Vec<Code>, Vec<Bit>) = tuple.into_iter().unzip();
             let guard = self.gates.all(guards);
             if guard != Bit::FALSE {

@@ -24,6 +24,8 @@ const SAMPLES_AT_HAND: usize = 40;
 const MOST_VARIABLES: usize = 10;
 /// In a first search, a literal costs this much more if some variation of the state lacks it.
 const ACCIDENT: usize = 2;
+/// Up to this rank, a literal has no quantifier and denies no relation of the state.
+const RARE_RANK: u8 = 2;
 
 /// A set of positions among the state's literals.
 type Literals = Vec<u64>;
@@ -107,26 +109,34 @@ impl<'s, 'a> Separation<'s, 'a> {
 
     /// A few cubes of the least cost, if that is at most this. Each is as general as the samples allow.
     pub(super) fn cubes(mut self, most_cost: usize) -> Vec<Cube> {
-        for surcharge in [ACCIDENT, 0] {
-            self.set_costs(surcharge);
-            for cost in 1..=most_cost {
-                if self.found.is_empty() && !self.is_over() {
-                    self.extend(
-                        &mut Vec::new(),
-                        cost,
-                        (0..self.witnesses.len()).collect(),
-                        set_of(self.costs.len(), []),
-                    );
-                }
-            }
+        self.search(most_cost, |_| true);
+        // A large state has too many literals for a search, but few of the kinds that most lemmas are made of.
+        let is_cut_short = self.work >= self.most_work;
+        if self.found.is_empty() && is_cut_short {
+            let atoms = &self.vocabulary.atoms;
+            self.most_work = self.work + MOST_WORK / 2;
+            self.search(most_cost, |literal| atoms[literal.atom].rank(literal.positive) <= RARE_RANK);
         }
-        if self.found.is_empty() && self.work >= self.most_work {
+        if self.found.is_empty() && is_cut_short {
             let greedy =
                 self.greedy().filter(|chosen| chosen.iter().map(|at| self.costs[*at]).sum::<usize>() <= most_cost);
             self.found.extend(greedy);
         }
         let found = std::mem::take(&mut self.found);
         found.iter().map(|chosen| self.generalised(self.cube(chosen).0)).unique().collect()
+    }
+
+    /// Looks for cubes of ever higher cost among the literals that pass the test.
+    fn search(&mut self, most_cost: usize, is_allowed: impl Fn(&Literal) -> bool) {
+        let banned = set_of(self.literals.len(), self.literals.iter().positions(|literal| !is_allowed(literal)));
+        for surcharge in [ACCIDENT, 0] {
+            self.set_costs(surcharge);
+            for cost in 1..=most_cost {
+                if self.found.is_empty() && !self.is_over() {
+                    self.extend(&mut Vec::new(), cost, (0..self.witnesses.len()).collect(), banned.clone());
+                }
+            }
+        }
     }
 
     fn is_over(&self) -> bool {

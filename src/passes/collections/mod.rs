@@ -103,8 +103,7 @@ impl Builder<'_> {
         let (key, changed) = (Var::fresh("x", lookup.key().clone()), Var::fresh("y", lookup.key().clone()).term());
         let (entry, at) =
             (Var::fresh("v", lookup.entry().clone()).term(), |table: &Term| lookup.at(table.clone(), key.term()));
-        let agree =
-            Term::forall(vec![key.clone()], self.is_key(sort, &key.term()).implies(at(&table).equals(at(&other))));
+        let agree = self.agree(sort, [&table, &other], None);
         let spells = |literal: Literal, args: Vec<Term>, value: Term| {
             let keys = args.iter().filter(|arg| **arg == changed).map(|arg| self.is_key(sort, arg)).collect_vec();
             let entries = args.iter().filter(|arg| **arg == entry).map(|arg| self.is_entry(sort, arg)).collect_vec();
@@ -124,6 +123,15 @@ impl Builder<'_> {
         }
         let on_keys = laws.into_iter().map(|law| self.is_key(sort, &key.term()).implies(law));
         on_keys.chain([agree.implies(table.equals(other))]).collect()
+    }
+
+    /// That two tables have the same entry at each key, but for the exception.
+    fn agree(&self, sort: &TableSort, tables: [&Term; 2], exception: Option<&Term>) -> Term {
+        let key = Var::fresh("x", sort.lookup.key().clone());
+        let [here, there] = tables.map(|table| sort.lookup.at(table.clone(), key.term()));
+        let is_other = exception.map(|exception| key.term().equals(exception.clone()).negated());
+        let counts = Term::and([self.is_key(sort, &key.term())].into_iter().chain(is_other));
+        Term::forall(vec![key], counts.implies(here.equals(there)))
     }
 
     fn is_key(&self, sort: &TableSort, term: &Term) -> Term {

@@ -43,16 +43,15 @@ impl Builder<'_> {
             facts.push(total(image.on(&image.fresh_parameters())).equals(Term::int(base.clone())));
         }
         for (operation, update) in updates.iter().filter_map(|each| Some((each, each.as_update(&collection.lookup)?))) {
-            // Only for members of the declared sorts is it known to change one entry.
-            let (parameters, members) = self.hosting.bind(&operation.parameters);
+            let parameters = self.hosting.bind(&operation.parameters).0;
             let [before, key] = [&update.collection, &update.key]
                 .map(|var| self.hosting.term(&var.term(), &operation.parameters, &parameters));
             let after = self.hosting.symbol(&operation.symbol).on(&parameters);
-            let sides = [(&after, &before), (&before, &after)]
+            let [more, less] = [(&after, &before), (&before, &after)]
                 .map(|(own, other)| Builtin::Add.of([total(own.clone()), share(other, &key)]));
-            facts.push(
-                Term::and([members, self.is_key(&sort, &key)]).implies(sides[0].clone().equals(sides[1].clone())),
-            );
+            // It changes one entry in every model, but the tables are not yet known to be one.
+            let is_update = self.agree(&sort, [&before, &after], Some(&key));
+            facts.push(Term::and([self.is_key(&sort, &key), is_update]).implies(more.equals(less)));
         }
         let any = Var::fresh("s", collection.lookup.sort().clone()).term();
         facts.extend(is_natural.then(|| Builtin::AtLeast.of([total(any), Term::int(base.clone())])));

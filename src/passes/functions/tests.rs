@@ -73,7 +73,7 @@ fn a_law_that_looks_at_two_entries_is_not_solved_entry_by_entry() {
 #[test]
 fn many_nested_choices_of_functions_are_given_up() {
     let [x, y] = ["x", "y"].map(|name| Var::new(name, element()));
-    let functions = (0..40).map(|n| Var::new(format!("f{n}"), function_sorts()[1].clone())).collect_vec();
+    let functions = (0..40).map(|n| Var::new(format!("f{n}").as_str(), function_sorts()[1].clone())).collect_vec();
     let linked = functions.iter().tuple_windows().map(|(f, g)| {
         let at = |function: &Var, key: &Var| function.term().at(vec![key.term()]);
         Term::forall(vec![x.clone(), y.clone()], at(f, &x).equals(at(f, &y)).implies(at(g, &x).equals(at(g, &y))))
