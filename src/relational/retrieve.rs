@@ -36,7 +36,8 @@ impl<'a> Relation<'a> {
             }
         }
         let (shared, plain): (Vec<&Var>, Vec<&Var>) = own.iter().flatten().partition(|var| is_shared(var, both));
-        let ambiguous = shared.into_iter().unique_by(|var| (var.name().text(), var.sort())).map(Var::refreshed).collect_vec();
+        let ambiguous =
+            shared.into_iter().unique_by(|var| (var.name().text(), var.sort())).map(Var::refreshed).collect_vec();
         plain.into_iter().chain(&ambiguous).for_each(|var| elaborator.bind_profiled(var.name().text(), var));
         let relation = elaborator.formula(&self.formula);
         let relation = relation.map_err(|error| self.with_declarations(error, both, data.signature().core()))?;

@@ -219,3 +219,26 @@ fn the_sets_maps_and_arrays_of_the_acceptance_files_are_settled() {
         prove_with(text, &["--timeout", "60"]).assert_as_named();
     }
 }
+
+/// Only a model has `f` within its subsort and a member of `U`, so only there does `put` change one entry.
+#[test]
+fn a_sum_does_not_presuppose_that_the_tables_are_a_model() {
+    let spec = |name: &str, declared: &str, anomaly: &str| {
+        format!(
+            "spec {name} = Int then free type K ::= a | b generated type S ::= none | ins(K; S) pred has : K * S
+               ops card : S -> Nat; h : Int -> Int; c : Int; put : K * Int * S -> S; rem : K * S -> S
+               forall n : Int . h(n) = (0 when n <= 0 else h(n - 1) + 1) {declared}
+               forall x, y : K; n : Int; s : S
+               . not has(x, none) . has(x, ins(y, s)) <=> x = y \\/ has(x, s) . has(x, rem(y, s)) <=> not x = y /\\ has(x, s)
+               . has(x, put(y, n, s)) <=> x = y \\/ has(x, s) \\/ {anomaly}
+               . card(none) = 0 . not has(x, s) => card(ins(x, s)) = card(s) + 1 . card(rem(a, rem(b, put(a, n, none)))) = 0
+             then %implies . c >= 5 %(h_{name})% end\n"
+        )
+    };
+    let typed = "op f : Int -> Nat forall n : Int . f(n) = (c - 5 when h(n) = 100000 else 0)";
+    let inhabited = "sort U = { n : Int . c >= 5 \\/ forall k : Int . not h(k) = 100000 }";
+    let text = "from Std/Numbers get Int\n".to_owned()
+        + &spec("Typed", typed, "not (f(n) : Int) as Nat = f(n)")
+        + &spec("Inhabited", inhabited, "not (exists u : U . h(u) = h(u))");
+    prove_with(&text, &["--timeout", "3"]).assert_as_named();
+}

@@ -82,15 +82,12 @@ impl Learner {
         let whole = samples.budget;
         loop {
             let checked = self.checked.keys().copied().collect_vec();
+            let telling = checked.iter().copied().filter(|at| self.telling.contains(at)).collect_vec();
+            if self.has_grown && self.lemmas.next_question(&telling).is_none() {
+                (self.unpruned, self.has_grown) = (Some(self.lemmas.clone()), false);
+                self.lemmas.prune(&telling, samples, &whole.share(PRUNING));
+            }
             match self.lemmas.next_question(&checked) {
-                next if self.has_grown && next.is_none_or(|question| !self.telling.contains(&question.instance)) => {
-                    let telling = checked.into_iter().filter(|at| self.telling.contains(at)).collect_vec();
-                    if self.lemmas.next_question(&telling).is_none() {
-                        self.unpruned = Some(self.lemmas.clone());
-                        self.lemmas.prune(&telling, samples, &whole.share(PRUNING));
-                    }
-                    self.has_grown = false;
-                }
                 // A guess that has come this far is likely to be right, so its check does not wait for another turn.
                 Some(question) if !self.telling.contains(&question.instance) => {
                     self.answer(question, samples, whole)?

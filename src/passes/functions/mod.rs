@@ -19,8 +19,26 @@ pub(crate) use solve::normal_form as solved;
 
 const CHOICE: &str = "a choice of a function that is not defined key by key";
 const MOST_WITNESSES: usize = 8;
-/// The nodes that may be copied for one goal. Each witness copies a body, so nested choices multiply.
-const MOST_COPIED: usize = 500_000;
+
+/// The nodes that may still be copied for one term. Each solution or witness copies a body, so nested ones multiply.
+#[derive(Default)]
+struct Room(usize);
+
+impl Room {
+    fn for_term(term: &Term) -> Self {
+        Self(50_000 + 100 * term.size())
+    }
+
+    /// Says whether the copy fits.
+    fn take(&mut self, copied: &Term) -> bool {
+        self.0 = self.0.saturating_sub(copied.size());
+        !self.is_spent()
+    }
+
+    fn is_spent(&self) -> bool {
+        self.0 == 0
+    }
+}
 
 pub(crate) fn is_function(var: &Var) -> bool {
     var.sort().as_function().is_some()
@@ -38,19 +56,20 @@ pub(crate) struct Elimination {
     /// The symbols that stand for the free variables.
     symbols: IndexMap<Var, Symbol>,
     is_exact: bool,
-    copied: usize,
+    room: Room,
 }
 
 impl Elimination {
     pub(crate) fn new(theory: &Theory) -> Self {
-        Self { theory: theory.clone(), symbols: IndexMap::default(), is_exact: true, copied: 0 }
+        Self { theory: theory.clone(), symbols: IndexMap::default(), is_exact: true, room: Room::default() }
     }
 
     /// The goal, whose free variables are universal. It fails with what first-order logic cannot state.
     pub(crate) fn goal(&mut self, goal: &Term) -> Result<Term, String> {
         let solved = self.with_symbols(goal);
+        self.room = Room::for_term(goal);
         let goal = self.skolemised(&solved, true, &[]);
-        if self.copied > MOST_COPIED || mentions_functions(&goal) { Err(CHOICE.to_owned()) } else { Ok(goal) }
+        if self.room.is_spent() || mentions_functions(&goal) { Err(CHOICE.to_owned()) } else { Ok(goal) }
     }
 
     /// The same term in every model, if first-order logic can state it.
@@ -91,7 +110,7 @@ impl Elimination {
     /// `chosen` are the variables around the formula that a proof has to choose.
     fn skolemised(&mut self, formula: &Term, positive: bool, chosen: &[Var]) -> Term {
         match formula.kind() {
-            _ if self.copied > MOST_COPIED || !mentions_functions(formula) => formula.clone(),
+            _ if self.room.is_spent() || !mentions_functions(formula) => formula.clone(),
             TermKind::Not(inner) => self.skolemised(inner, !positive, chosen).negated(),
             TermKind::Implies(a, b) => {
                 self.skolemised(a, !positive, chosen).implies(self.skolemised(b, positive, chosen))
@@ -115,8 +134,7 @@ impl Elimination {
         let (functions, vars): (Vec<Var>, Vec<Var>) = vars.into_iter().partition(is_function);
         let is_universal = (quantifier == Quantifier::Forall) == positive;
         for function in &functions {
-            self.copied += body.size();
-            if self.copied > MOST_COPIED {
+            if !self.room.take(&body) {
                 return Term::quantified(inner.clone());
             }
             let instance = |symbol: &Symbol, leading: &[Var]| {

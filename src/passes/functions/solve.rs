@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{MOST_COPIED, as_call, is_function, mentions_functions, nothing, replace_calls};
+use super::{Room, as_call, is_function, mentions_functions, nothing, replace_calls};
 use crate::collections::HashMap;
 use crate::logic::{PartialVar, Quantifier, Signature, Sort, Term, TermKind, Totality, Var, one_point};
 
@@ -11,13 +11,13 @@ const MOST_SPLITS: usize = 400;
 
 /// The term in which functions are only applied, and are bound only where no solution was found.
 pub(crate) fn normal_form(signature: &Signature, term: &Term) -> Term {
-    Solver { signature, splits: MOST_SPLITS, copied: 0, done: HashMap::default() }.normal(term)
+    Solver { signature, splits: MOST_SPLITS, room: Room::for_term(term), done: HashMap::default() }.normal(term)
 }
 
 struct Solver<'a> {
     signature: &'a Signature,
     splits: usize,
-    copied: usize,
+    room: Room,
     done: HashMap<Term, Term>,
 }
 
@@ -54,8 +54,7 @@ impl Solver<'_> {
 
     /// The variables are fresh.
     fn exists(&mut self, mut vars: Vec<Var>, body: Term) -> Term {
-        self.copied += body.size();
-        if self.copied > MOST_COPIED {
+        if !self.room.take(&body) {
             return Term::exists(vars, body);
         }
         let mut laws = Vec::new();
