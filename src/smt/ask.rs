@@ -40,8 +40,11 @@ pub(crate) enum Style {
     Standalone,
     /// Instances from candidate models alone.
     ModelBased,
-    /// With definitions inlined, and instances from candidate models. An even seed adds Z3's own triggers.
-    Inlining { seed: u32 },
+    /// [`Self::Searching`] with definitions inlined.
+    Inlining,
+    /// The same for a hard goal, in a process that has been reset. Names hinder Z3's preprocessing, so there are none, and all
+    /// facts count as used. An odd seed turns triggers off, and a multiple of four takes more instances from each model.
+    Restarting { seed: u32 },
 }
 
 /// A style, and an amount of Z3's work; it does about a million in a second.
@@ -200,14 +203,20 @@ impl<'p> Asker<'p> {
 
     fn reply(&mut self, problem: &Problem<ProofsOnly>, effort: Effort) -> Result<Reply<usize>, Reason> {
         let total = problem.total(effort.is_directed());
-        let (total, spent) = if let Style::Inlining { .. } = effort.0 { inlined(total) } else { (total, Vec::new()) };
-        let (script, setting) = (print::script(&total, &[]), format!("{effort:?} {spent:?}"));
+        let is_restart = matches!(effort.0, Style::Restarting { .. });
+        let (total, spent) =
+            if is_restart || effort.0 == Style::Inlining { inlined(total) } else { (total, Vec::new()) };
+        let script = if is_restart { print::unnamed(&total) } else { print::script(&total, &[]) };
+        let setting = format!("{effort:?} {spent:?}");
         let key = blake3::Hasher::new().update(script.text.as_bytes()).update(setting.as_bytes()).finalize();
         if let Some(known) = self.known.get(&key) {
             return Ok(known.clone());
         }
         let started = Instant::now();
         let answer = self.converse(&script.text, effort, |session, answer| match answer {
+            Answer::Unsat if is_restart => {
+                Ok(Reply::Proved { used: (0..problem.facts.len()).collect(), needs_goal: true })
+            }
             Answer::Unsat => core(&session.ask("(get-unsat-core)")?, problem.facts.len(), &spent),
             Answer::Sat => Ok(Reply::Satisfiable),
             Answer::Unknown => Ok(if gave_up(session)? { Reply::GaveUp } else { Reply::OutOfWork }),
@@ -290,7 +299,7 @@ impl<'p> Asker<'p> {
         self.check_clock()?;
         let time = effort.backstop().min(self.budget.remaining());
         let patience = self.budget.overtime((self.whole_search.remaining() + GRACE / 6).min(time + GRACE));
-        let is_shared = effort.0 != Style::Standalone;
+        let is_shared = !matches!(effort.0, Style::Standalone | Style::Restarting { .. });
         if is_shared && !effort.is_directed() {
             self.forget_other_datatypes(problem);
         }
@@ -304,7 +313,7 @@ impl<'p> Asker<'p> {
                 }
             };
             session.set_budget(patience.clone());
-            let (options, push) = (effort.options(time), if is_shared { "(push)" } else { "" });
+            let (options, push) = (effort.options(time), if effort.0 == Style::Standalone { "" } else { "(push)" });
             let answer = session.check(&format!("{push}\n{problem}{options}(check-sat)"))?;
             session.tell("(set-option :rlimit 0)(set-option :timeout 4294967295)");
             let result = follow_up(&mut session, answer)?;
@@ -340,13 +349,16 @@ impl Effort {
     }
 
     fn options(self, time: Duration) -> String {
-        let seed = if let Style::Inlining { seed } = self.0 { seed } else { 0 };
+        let (seed, instances) = match self.0 {
+            Style::Restarting { seed } => (seed, if seed % 4 == 0 { 8 } else { 1 }),
+            _ => (0, 1),
+        };
         let (mbqi, ematching) = (!self.is_directed(), self.0 != Style::ModelBased && seed % 2 == 0);
         let (eager, lazy) = if self.0 == Style::Computing { (200, 200) } else { (10, 20) };
         format!(
             "(set-option :smt.random_seed {seed})(set-option :smt.mbqi {mbqi})(set-option :smt.ematching {ematching})\
              (set-option :smt.qi.eager_threshold {eager}.0)(set-option :smt.qi.lazy_threshold {lazy}.0)\
-             (set-option :rlimit {})(set-option :timeout {})\n",
+             (set-option :smt.mbqi.max_cexs {instances})(set-option :rlimit {})(set-option :timeout {})\n",
             self.1.min(u64::from(u32::MAX)),
             time.as_micros().div_ceil(1_000).clamp(1, u128::from(u32::MAX)),
         )

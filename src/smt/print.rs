@@ -42,6 +42,15 @@ pub(crate) struct Names {
 
 /// The caller adds `(check-sat)`. The variables in `observed` are declared even if the goal lacks them.
 pub(crate) fn script(problem: &Total, observed: &[Var]) -> Script {
+    script_with(problem, observed, true)
+}
+
+/// The same with no names for an unsatisfiable core.
+pub(crate) fn unnamed(problem: &Total) -> Script {
+    script_with(problem, &[], false)
+}
+
+fn script_with(problem: &Total, observed: &[Var], has_names: bool) -> Script {
     let mut printer = Printer { datatypes: &problem.datatypes, names: Names::default(), out: String::new() };
     groups(&problem.definitions).iter().for_each(|group| printer.definitions(group));
     for var in problem.goal.free_vars().iter().chain(observed).unique() {
@@ -49,9 +58,9 @@ pub(crate) fn script(problem: &Total, observed: &[Var]) -> Script {
         printer.out.push_str(&declaration);
     }
     for (position, fact) in problem.facts.iter().enumerate() {
-        printer.assertion(fact, &format!("{FACT}{position}"));
+        printer.assertion(fact, has_names.then(|| format!("{FACT}{position}")).as_deref());
     }
-    printer.assertion(&problem.goal.clone().negated(), GOAL);
+    printer.assertion(&problem.goal.clone().negated(), has_names.then_some(GOAL));
     let defined: HashSet<&Symbol> = problem.definitions.iter().map(|definition| &definition.symbol).collect();
     let text = printer.declarations(&defined) + &printer.out;
     Script { text, names: printer.names }
@@ -60,11 +69,7 @@ pub(crate) fn script(problem: &Total, observed: &[Var]) -> Script {
 /// The facts alone and without names, as Z3's Horn engine wants them.
 pub(crate) fn unnamed_facts(problem: &Total) -> Script {
     let mut printer = Printer { datatypes: &problem.datatypes, names: Names::default(), out: String::new() };
-    for fact in &problem.facts {
-        printer.out.push_str("(assert ");
-        printer.scope(fact);
-        printer.out.push_str(")\n");
-    }
+    problem.facts.iter().for_each(|fact| printer.assertion(fact, None));
     let text = printer.declarations(&HashSet::default()) + &printer.out;
     Script { text, names: printer.names }
 }
@@ -198,10 +203,10 @@ impl Printer<'_> {
         self.out.push_str(if is_recursive { "))\n" } else { ")\n" });
     }
 
-    fn assertion(&mut self, formula: &Term, name: &str) {
-        self.out.push_str("(assert (! ");
+    fn assertion(&mut self, formula: &Term, name: Option<&str>) {
+        self.out.push_str(if name.is_some() { "(assert (! " } else { "(assert " });
         self.scope(formula);
-        let _ = writeln!(self.out, " :named {name}))");
+        self.out.push_str(&name.map_or(")\n".to_owned(), |name| format!(" :named {name}))\n")));
     }
 
     /// Prints a term, naming the large subterms that it has twice outside quantifiers.

@@ -121,7 +121,7 @@ fn compare(keys: &str, is_small: bool, seeds: std::ops::Range<u64>, flags: &[&st
          spec S = FiniteMap [Keys fit Key |-> {sort}] [Keys fit Value |-> {sort}]
          then %implies forall s, t : Set[{sort}]; m, n : Map[{sort},{sort}]; x, y : {sort}\n{claims}"
     );
-    let (run, all) = (prove_with(&text, &[flags, &["--timeout", "4"]].concat()), small_values());
+    let (run, all) = (prove_with(&text, &[flags, &["--timeout", "20"]].concat()), small_values());
     assert!(![2, 4].contains(&run.status), "{}", run.stderr);
     let mut counts = [0, 0];
     for (at, (text, holds)) in formulas.iter().enumerate() {

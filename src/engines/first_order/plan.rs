@@ -106,18 +106,23 @@ pub(super) const PLAN: Plan = &[
 /// For relations over loose sorts. Z3 decides most such goals by instances from models, but its time varies widely
 /// with the way that it is asked, so the ways take turns with ever more work.
 pub(super) const RELATIONS: Plan = &[
-    (Step::Everything(Effort(Style::Inlining { seed: 0 }, 500_000)), 0.25),
+    (Step::Everything(Effort(Style::Inlining, 300_000)), 0.2),
     (Step::SmallModels { sizes: &[1, 2, 3], work: 300_000 }, 0.1),
-    (Step::Everything(Effort(Style::Inlining { seed: 2 }, 1_500_000)), 0.35),
-    (Step::Everything(Effort(Style::Inlining { seed: 1 }, 500_000)), 0.2),
+    (Step::Everything(Effort(Style::Restarting { seed: 0 }, 1_000_000)), 0.3),
+    (Step::Everything(Effort(Style::Restarting { seed: 2 }, 1_000_000)), 0.3),
+    (Step::Everything(Effort(Style::Restarting { seed: 1 }, 500_000)), 0.2),
     (Step::Everything(Effort(Style::Standalone, 1_500_000)), 0.35),
-    (Step::Everything(Effort(Style::Inlining { seed: 4 }, 1_500_000)), 0.35),
-    (Step::Everything(Effort(Style::Inlining { seed: 3 }, 1_500_000)), 0.25),
-    (Step::AnyModel(Effort(Style::Searching, 3_000_000)), 0.25),
-    (Step::Everything(Effort(Style::Inlining { seed: 6 }, 6_000_000)), 0.4),
-    (Step::Everything(Effort(Style::Inlining { seed: 5 }, 6_000_000)), 0.3),
+    (Step::Everything(Effort(Style::Restarting { seed: 4 }, 1_500_000)), 0.35),
+    (Step::Everything(Effort(Style::Restarting { seed: 6 }, 1_500_000)), 0.35),
+    (Step::Everything(Effort(Style::Restarting { seed: 3 }, 1_500_000)), 0.25),
+    (Step::Everything(Effort(Style::Restarting { seed: 8 }, 3_000_000)), 0.3),
+    (Step::AnyModel(Effort(Style::Searching, 3_000_000)), 0.2),
+    (Step::Everything(Effort(Style::Restarting { seed: 10 }, 3_000_000)), 0.3),
+    (Step::Everything(Effort(Style::Restarting { seed: 12 }, 6_000_000)), 0.4),
+    (Step::Everything(Effort(Style::Restarting { seed: 14 }, 6_000_000)), 0.4),
+    (Step::Everything(Effort(Style::Restarting { seed: 5 }, 6_000_000)), 0.3),
     (Step::SmallModels { sizes: &[3, 4, 6, 8, 12], work: 3_000_000 }, 0.4),
-    (Step::Everything(Effort(Style::Inlining { seed: 8 }, 30_000_000)), 0.5),
+    (Step::Everything(Effort(Style::Restarting { seed: 16 }, 30_000_000)), 0.5),
     (Step::Everything(Effort(Style::Standalone, u64::MAX)), 1.0),
 ];
 
@@ -167,7 +172,9 @@ impl Step {
     pub(super) fn description(self) -> String {
         match self {
             Self::Direct(Effort(style, _)) => format!("z3 on the relevant axioms ({style:?})").to_lowercase(),
-            Self::Everything(Effort(Style::Inlining { .. }, _)) => "z3 on all axioms, with definitions inlined".into(),
+            Self::Everything(Effort(Style::Inlining | Style::Restarting { .. }, _)) => {
+                "z3 on all axioms, with definitions inlined".into()
+            }
             Self::Everything(_) => "z3 on all axioms".into(),
             Self::Induction { depth: 1 } => "induction".into(),
             Self::Induction { .. } => "nested induction".into(),
