@@ -236,7 +236,7 @@ fn a_sum_does_not_presuppose_that_the_tables_are_a_model() {
         )
     };
     let typed = "op f : Int -> Nat forall n : Int . f(n) = (c - 5 when h(n) = 100000 else 0)";
-    let inhabited = "sort U = { n : Int . c >= 5 \\/ forall k : Int . not h(k) = 100000 }";
+    let inhabited = "sort U = { n : Int . forall k : Int . not h(k) = 100000 }";
     let text = "from Std/Numbers get Int\n".to_owned()
         + &spec("Typed", typed, "not (f(n) : Int) as Nat = f(n)")
         + &spec("Inhabited", inhabited, "not (exists u : U . h(u) = h(u))");

@@ -109,6 +109,14 @@ fn a_leaf_may_not_assume_a_goal_that_is_not_proved() {
 }
 
 #[test]
+fn a_leaf_without_names_still_needs_its_facts() {
+    let bench = Bench::new("sort E preds p, q : E forall x : E . p(x) <=> q(x) . q(x) %(all)%", "forall x : E . p(x)");
+    let restart = |facts| Proof::Smt { facts, effort: Effort(Style::Restarting { seed: 0 }, 100_000), uses_goal: true };
+    bench.accepts(restart(vec![Origin::Axiom(0), bench.axiom("all")]));
+    bench.rejects(restart(vec![Origin::Axiom(0)]));
+}
+
+#[test]
 fn a_lemma_needs_a_proof_that_does_not_use_it_and_each_conjunct_needs_one() {
     let bench = Bench::new("preds p, q : () . q", ". q /\\ p");
     let cut =
