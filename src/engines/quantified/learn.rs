@@ -93,9 +93,7 @@ impl Learner {
                     self.answer(question, samples, whole)?
                 }
                 Some(question) => self.answer(question, samples, turn)?,
-                None => {
-                    return Ok(self.lemmas.invariant(&checked, samples));
-                }
+                None => return Ok(self.lemmas.invariant(&checked, samples)),
             }
         }
     }
