@@ -74,7 +74,18 @@ impl Encoded {
         let mut encoded = has_loose_collections.then(|| Self::new(&self.theory).ok())??;
         encoded.construction = Construction::of(&self.theory, &encoded.hosting, &encoded.flat)?;
         encoded.flat.loose_sorts.retain(|sort| !encoded.construction.tables.sorts.contains_key(sort));
-        Some(encoded)
+        // Tables tell a datatype's members by looking at them. The facts use predicates, which agree only by their laws.
+        let laws = encoded.hosting.laws_of_members_in(&Term::and(encoded.construction.facts.clone()));
+        laws.iter().all(|law| encoded.holds_by_construction(law)).then_some(encoded)
+    }
+
+    /// Whether the formula is an assumption that the definitions make true in every candidate.
+    fn holds_by_construction(&self, formula: &Term) -> bool {
+        let canonical = formula.canonical();
+        let is_it = |other: &Term| other.canonical() == canonical;
+        let mut assumed =
+            self.flat.facts.iter().filter(|fact| fact.origin() == Origin::Signature && !fact.is_redundant());
+        assumed.any(|fact| is_it(fact.formula())) && !self.analysis().constraints.iter().any(is_it)
     }
 
     pub(crate) fn tables(&self) -> &Arc<Tables> {

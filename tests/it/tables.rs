@@ -242,3 +242,26 @@ fn a_sum_does_not_presuppose_that_the_tables_are_a_model() {
         + &spec("Inhabited", inhabited, "not (exists u : U . h(u) = h(u))");
     prove_with(&text, &["--timeout", "3"]).assert_as_named();
 }
+
+/// An axiom of the user's may define the test for members of `T` in a candidate, and wrongly.
+#[test]
+fn facts_about_tables_do_not_presuppose_that_members_are_recognised() {
+    let text = "from Std/Numbers get Int
+        spec M = Int then free type T ::= box(Nat) sort A
+          ops h : Int -> Int; c : Int; at : A * Int -> T; put : A * Int * T -> A
+          forall n : Int . h(n) = (0 when n <= 0 else h(n - 1) + 1)
+          . c < 5 /\\ (exists n : Int . h(n) = 100000) => forall t : T . exists k : Nat . not def (k : Int)
+          forall s : A; i, j : Int; v : T . at(put(s, i, v), j) = v when i = j else at(s, j)
+        then %implies . c >= 5 %(h_large)% end";
+    prove_with(text, &["--timeout", "3"]).assert_as_named();
+}
+
+#[test]
+fn keys_and_entries_may_hold_naturals() {
+    let text = "from Std/Numbers get Int from Std/Toolkit get FiniteMap
+        spec Entries = FiniteMap [sort Name] [Int then free type T ::= box(Nat; Nat) fit Value |-> T]
+        then %implies forall m, n : Map[Name,T] . m override n = n override m %(f_either_way)% end
+        spec Keys = FiniteMap [Int then free type K ::= key(Nat) fit Key |-> K] [sort V]
+        then %implies forall m, n : Map[K,V] . m override n = n override m %(f_either_way)% end";
+    prove_with(text, &["--timeout", "60"]).assert_as_named();
+}

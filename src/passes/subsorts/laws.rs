@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::Hosting;
 use crate::logic::{
     Alternative, Axiom, Constructor, Datatypes, Generated, GeneratedSort, Inductive, Name, Role, Rule, Sentence, Sort,
-    Symbol, Term, TermKind, Var,
+    Symbol, Term, TermKind, Var, closure,
 };
 use crate::passes::flat::{Case, GeneratedPart, Generation};
 use crate::passes::instances::Description;
@@ -161,19 +161,32 @@ impl Hosting {
 
     /// Guests are not empty, and a datatype's members are those built from members.
     fn member_laws(&self) -> Vec<Term> {
-        let mut laws = Vec::new();
-        for sort in self.memberships.keys() {
-            for alternative in self.datatypes.get(sort).into_iter().flat_map(|member| &member.alternatives) {
-                let (vars, guard) = self.bind(&Var::fresh_for(alternative.constructor.args()));
-                let built = self.constructor(&alternative.constructor).on(&vars);
-                laws.push(Term::forall(vars, self.membership(sort, &built).equals(guard)));
-            }
-            if !self.datatypes.contains(sort) {
-                let example = Symbol::new(Name::fresh(format!("some_{sort}")), Vec::new(), self.host(sort).clone());
-                laws.push(self.membership(sort, &Term::constant(&example)));
-            }
-        }
-        laws
+        let is_inhabited = |sort: &Sort| {
+            let example = Symbol::new(Name::fresh(format!("some_{sort}")), Vec::new(), self.host(sort).clone());
+            vec![self.membership(sort, &Term::constant(&example))]
+        };
+        let laws = |sort| if self.datatypes.contains(sort) { self.built_members(sort) } else { is_inhabited(sort) };
+        self.memberships.keys().flat_map(laws).collect()
+    }
+
+    fn built_members(&self, sort: &Sort) -> Vec<Term> {
+        let law = |constructor: &Constructor| {
+            let (vars, guard) = self.bind(&Var::fresh_for(constructor.args()));
+            let built = self.constructor(constructor).on(&vars);
+            Term::forall(vars, self.membership(sort, &built).equals(guard))
+        };
+        let alternatives = self.datatypes.get(sort).into_iter().flat_map(|member| &member.alternatives);
+        alternatives.map(|alternative| law(&alternative.constructor)).collect()
+    }
+
+    /// The laws that fix the datatypes' membership predicates in a formula, and those that they call.
+    pub(in crate::passes) fn laws_of_members_in(&self, formula: &Term) -> Vec<Term> {
+        let tested = |formula: &Term| {
+            let symbols = formula.symbols();
+            self.memberships.iter().filter(move |(_, test)| symbols.contains(*test)).map(|(sort, _)| sort.clone())
+        };
+        let sorts = closure(tested(formula), |sort| self.built_members(sort).iter().flat_map(tested).collect_vec());
+        sorts.iter().flat_map(|sort| self.built_members(sort)).collect()
     }
 
     /// Embeddings land in their sorts, are injective, and commute.
