@@ -103,6 +103,10 @@ impl Witness {
         self.sequent.is(obligation)
     }
 
+    pub(crate) fn goal(&self) -> &Sentence {
+        &self.sequent.goal
+    }
+
     /// Values for the variables of the goal's leading universal quantifiers, and then for some inner ones.
     pub(crate) fn bindings(&self) -> &[(Var, Term)] {
         &self.bindings

@@ -132,8 +132,11 @@ impl Assertion<'_> {
 pub(super) fn data_type(name: &Spanned<String>, context: &mut Context) -> Option<(Spec, DataType)> {
     let spec = context.lookup(name)?;
     let Some(data_type) = spec.part::<DataType>().cloned() else {
-        let error = Diagnostic::error(format!("`{}` is not a data type", name.value), name.span);
-        context.diagnostics.push(error.with_help("a data type is an `adt` with a `state` or an `operation`"));
+        // An `adt` with an error has no data type either.
+        if !context.diagnostics.iter().any(Diagnostic::is_error) {
+            let error = Diagnostic::error(format!("`{}` is not a data type", name.value), name.span);
+            context.diagnostics.push(error.with_help("a data type is an `adt` with a `state` or an `operation`"));
+        }
         return None;
     };
     Some((spec, DataType { name: name.value.clone(), ..data_type }))

@@ -1,6 +1,6 @@
 //! Invariants that are found with no hint, and runs that are found in small instances.
 
-use crate::support::{Run, in_package, prove_with};
+use crate::support::{Run, in_package, prove_file, prove_with};
 
 const PATIENT: [&str; 2] = ["--timeout", "120"];
 
@@ -108,4 +108,39 @@ fn a_large_numeral_does_not_need_a_large_instance() {
         end
         assert t_solvent : Bank always forall a : A . balance(a) >= 0";
     prove_with(text, &PATIENT).assert_as_named();
+}
+
+#[test]
+fn a_window_of_any_width_is_kept() {
+    prove_file("examples/protocols/window.dol", &PATIENT).assert_status(0);
+    let careless = example("window").replace(". next < base + width", ". next <= base + width");
+    prove_with(&careless, &PATIENT).assert_status(1);
+}
+
+#[test]
+fn an_invariant_about_deadlines_is_found() {
+    assert!(invariant("timed-lock").contains("since"));
+    assert!(run_without("timed-lock", ". now >= since(p) + pause").contains(&"Enter".to_owned()));
+}
+
+#[test]
+fn sums_are_found_that_hold_at_each_key() {
+    let step = |up: &str, down: &str| {
+        format!(
+            "(a : Item) . {down}(a) > 0 . unchanged . forall b : Item
+               . {up}'(b) = ({up}(a) + 1 when b = a else {up}(b)) /\\ {down}'(b) = ({down}(a) - 1 when b = a else {down}(b))"
+        )
+    };
+    let text = format!(
+        "from Std/Numbers get Int logic Relational
+         adt Shop = data Int then sort Item state bought, shelf, cart, sold : Item -> Int
+           init . forall a : Item . bought(a) >= 0 /\\ shelf(a) = bought(a) /\\ cart(a) = 0 /\\ sold(a) = 0
+           operation Pick{} operation Pay{}
+         end
+         assert t_covered : Shop always forall a : Item . sold(a) <= bought(a)
+         assert f_settled : Shop always forall a : Item . sold(a) + shelf(a) = bought(a)",
+        step("cart", "shelf"),
+        step("sold", "cart")
+    );
+    prove_with(&text, &["--timeout", "30"]).assert_as_named();
 }

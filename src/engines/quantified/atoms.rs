@@ -132,17 +132,30 @@ impl Vocabulary {
         }
         let is_kind = |var: &Var| problem.state.contains(var) || vocabulary.kinds.contains(var.sort());
         let tests = formulas.iter().flat_map(Term::subterms).filter(|part| is_nested_test(part, &problem.state));
+        let tests = tests.map(|test| without_amounts(test, &problem.state));
         let tests =
             tests.filter(|test| test.free_vars().iter().all(is_kind) && test.free_vars().len() <= MOST_IN_A_TEST);
-        tests.cloned().collect_vec().into_iter().for_each(|test| vocabulary.add(test, Role::Relation));
+        tests.collect_vec().into_iter().for_each(|test| vocabulary.add(test, Role::Relation));
         let numerals = formulas.iter().flat_map(Term::subterms).filter_map(Term::as_number).unique().collect_vec();
+        let mut keys = read.iter().filter_map(|var| data.shape(var.sort())).flat_map(|shape| shape.keys);
+        let has_numeric_keys = keys.any(|key| key.is_numeric());
         for kind in vocabulary.kinds.clone() {
             let [x, y] = ["x", "y"].map(|name| Var::fresh(name, kind.clone()).term());
             vocabulary.add(x.clone().equals(y.clone()), Role::Equality);
             if kind.is_numeric() {
                 vocabulary.add(Builtin::Less.of([x.clone(), y.clone()]), Role::Relation);
-                vocabulary
-                    .add(y.embed(&Sort::int()).equals(Builtin::Add.of([x.clone(), Term::int(1)])), Role::Relation);
+                vocabulary.add(
+                    y.clone().embed(&Sort::int()).equals(Builtin::Add.of([x.clone(), Term::int(1)])),
+                    Role::Relation,
+                );
+                for (x, shifted) in offsets(&formulas).map(|offset| (x.clone(), Builtin::Add.of([y.clone(), offset]))) {
+                    vocabulary.add(Builtin::Less.of([x.clone(), shifted.clone()]), Role::Relation);
+                    vocabulary.add(Builtin::Less.of([shifted, x]), Role::Relation);
+                }
+                for bound in read.iter().filter(|var| has_numeric_keys && var.sort().is_numeric()).map(Var::term) {
+                    vocabulary.add(Builtin::Less.of([x.clone(), bound.clone()]), Role::Relation);
+                    vocabulary.add(Builtin::Less.of([bound, x.clone()]), Role::Relation);
+                }
                 let is = |number: &BigInt| x.clone().equals(Term::number_in(number.clone(), &kind));
                 numerals.iter().for_each(|number| vocabulary.add(is(number), Role::Value));
             }
@@ -165,6 +178,24 @@ impl Vocabulary {
             _ => {}
         }
     }
+}
+
+/// The constants of the data that the formulas add or subtract, such as the width of a window.
+fn offsets(formulas: &[Term]) -> impl Iterator<Item = Term> {
+    let calls = formulas.iter().flat_map(Term::subterms).filter_map(Term::as_application);
+    let sums = calls.filter(|(symbol, _)| matches!(symbol.builtin(), Some(Builtin::Add | Builtin::Subtract)));
+    let is_constant = |term: &&Term| term.unembedded().as_application().is_some_and(|(_, args)| args.is_empty());
+    sums.flat_map(|(_, args)| args).filter(is_constant).unique().cloned()
+}
+
+/// The test with nothing added by a step's parameters: `now + d <= due(p)` becomes `now <= due(p)`. A solver has no
+/// term by which to instantiate a variable that only stands in a sum.
+fn without_amounts(test: &Term, state: &[Var]) -> Term {
+    let is_amount = |term: &Term| term.unembedded().as_var().is_some_and(|var| !state.contains(var));
+    test.rewrite(&mut |part| match part.as_application().map(|(symbol, args)| (symbol.builtin(), args)) {
+        Some((Some(Builtin::Add | Builtin::Subtract), [kept, amount])) if is_amount(amount) => kept.clone(),
+        _ => part,
+    })
 }
 
 /// Whether the term is an atom on some entry of the state, as `e <= epoch(h)` is.

@@ -13,8 +13,8 @@ use crate::engines::systems::{Inference, Inquiry, Invariants, essential};
 use crate::kernel::rules::relational::safety;
 use crate::kernel::{Checked, Finding, Outcome, Settlement, Witness};
 use crate::logic::cases::{Case, MOST_CASES};
-use crate::logic::{Obligation, Rewriter, Term};
-use crate::relational::{Premise, Safety, written};
+use crate::logic::{Obligation, Rewriter, Term, Var};
+use crate::relational::{Premise, Safety, Trace, written};
 use crate::transition::{System, Transition};
 
 /// The share of the remaining time for one premise of a guess.
@@ -192,10 +192,11 @@ pub(super) struct Explanation {
 
 impl Explanation {
     fn of(claim: &Safety, conjuncts: &[Term], premise: &Premise, finding: Finding) -> Self {
-        let (name, trace) = (premise.name.clone(), &premise.trace);
+        let name = premise.name.clone();
         let Outcome::Refuted(witness) = &finding.outcome else {
             return Self { undecided: Some(finding), name, lines: Vec::new() };
         };
+        let trace = &in_the_names_of(witness, &premise.trace);
         let lost = premise.conjunct.map(|index| written(&conjuncts[index]));
         let (first, headline) = match (lost, trace.moves.is_empty()) {
             (Some(lost), true) => ("init", format!("An initial state breaks {lost}")),
@@ -215,4 +216,15 @@ impl Explanation {
         }
         Self { undecided: None, name, lines }
     }
+}
+
+/// A remembered witness may be about an earlier copy of the trace, which has other variables in the same places.
+fn in_the_names_of(witness: &Witness, trace: &Trace) -> Trace {
+    let (own, theirs) = (trace.impossibility(), witness.goal().as_formula());
+    let [own, theirs] = [&own, theirs.unwrap_or(&own)].map(|goal| goal.strip_foralls().0);
+    let names: HashMap<&Var, &Var> = own.iter().zip(&theirs).collect();
+    let renamed = |lists: &[Vec<Var>]| {
+        lists.iter().map(|vars| vars.iter().map(|var| (*names.get(var).unwrap_or(&var)).clone()).collect()).collect()
+    };
+    Trace { states: renamed(&trace.states), parameters: renamed(&trace.parameters), ..trace.clone() }
 }

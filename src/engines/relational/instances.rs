@@ -24,9 +24,10 @@ pub(super) struct Instances<'a> {
 }
 
 impl<'a> Instances<'a> {
-    pub(super) fn new(claim: &'a Arc<Safety>) -> Self {
-        let (goals, hints) = (claim.property.conjuncts(), claim.hint.as_ref().map_or(&[][..], Term::conjuncts));
-        let initial = claim.side.initial(&claim.side.now());
+    /// The known conjuncts serve as further hints.
+    pub(super) fn new(claim: &'a Arc<Safety>, known: &[Term]) -> Self {
+        let hints = claim.hint.iter().flat_map(Term::conjuncts).chain(known).unique().cloned().collect_vec();
+        let (goals, hints, initial) = (claim.property.conjuncts(), &hints, claim.side.initial(&claim.side.now()));
         Self {
             claim,
             problem: Problem::new(claim.theory(), claim.state(), &initial, claim.transitions(), goals, hints),

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use itertools::Itertools;
 
-use super::arithmetic::arithmetic;
+use super::arithmetic::{Reach, arithmetic};
 use super::product::{Link, Product, lightened, link_of, links};
 use super::strategy::{Progress, Strategy};
 use super::witness::Aim;
@@ -77,7 +77,9 @@ impl Study {
 
     fn arithmetic(&mut self, splitter: &Splitter, inquiry: &mut Inquiry) -> Term {
         self.arithmetic
-            .get_or_insert_with(|| arithmetic(&self.product, splitter, inquiry.with_share(ARITHMETIC)))
+            .get_or_insert_with(|| {
+                arithmetic(&self.product.system, Reach::Scalars, splitter, inquiry.with_share(ARITHMETIC))
+            })
             .clone()
     }
 

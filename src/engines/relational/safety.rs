@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::bounded::Bounded;
+use super::arithmetic::{Reach, arithmetic};
+use super::bounded::{self, Bounded};
 use super::inductive::{Induction, Patience};
 use super::instances::Instances;
 use crate::claim::Reason;
-use crate::engines::systems::{Inference, Inquiry, within_share};
+use crate::engines::systems::{Images, Inference, Inquiry, Preimage, Splitter, within_share};
 use crate::engines::{Judge, within_limit};
 use crate::kernel::{Rejection, Settlement};
-use crate::logic::Term;
+use crate::logic::{Builtin, Term};
 use crate::relational::Safety;
 
 /// Runs of so many steps are tried before any inference, and of so many in the end.
@@ -55,9 +56,15 @@ pub(super) fn settle(claim: &Arc<Safety>, judge: &mut dyn Judge) -> Settlement {
 impl Strategy<'_> {
     fn search(&mut self, judge: &mut dyn Judge) -> Progress {
         within_share(judge, MINOR, |judge| self.as_given(Patience::Guess, judge))?;
-        let instances = Instances::new(self.claim);
+        let mut instances = Instances::new(self.claim, &[]);
         // Linear relations settle most claims about a few numbers, and say nothing of tables.
         let has_tables = instances.has_tables();
+        if has_tables && self.has_sums() {
+            ends(instances.search(GLANCE, &mut self.induction, judge))?;
+            self.by_arithmetic(judge)?;
+            self.go_back(judge)?;
+            instances = Instances::new(self.claim, &self.induction.known);
+        }
         if has_tables {
             ends(instances.search(MOST, &mut self.induction, judge))?;
             ends(instances.shortest_run(MINOR, judge))?;
@@ -66,6 +73,7 @@ impl Strategy<'_> {
         within_share(judge, MINOR, |judge| self.with_candidates(Vec::new(), judge))?;
         self.infer(Inference::Simple, MINOR, judge)?;
         if !has_tables {
+            self.go_back(judge)?;
             ends(instances.search(MINOR, &mut self.induction, judge))?;
         }
         self.find_run(LONG_RUNS, GLANCE, judge)?;
@@ -94,6 +102,34 @@ impl Strategy<'_> {
             return ControlFlow::Continue(());
         }
         within_share(judge, MOST, |judge| self.with_candidates(found, judge))
+    }
+
+    /// Whether a step adds or subtracts. Small instances teach little about that.
+    fn has_sums(&self) -> bool {
+        let mut symbols = self.claim.transitions().iter().flat_map(|step| step.guard.symbols());
+        symbols.any(|symbol| matches!(symbol.builtin(), Some(Builtin::Add | Builtin::Subtract)))
+    }
+
+    fn by_arithmetic(&mut self, judge: &mut dyn Judge) -> Progress {
+        let (splitter, inquiry) =
+            (Splitter::new(self.claim.theory()), &mut Inquiry::new(judge, self.claim.theory(), GLANCE));
+        let found = arithmetic(self.claim.system(), Reach::Entries, &splitter, inquiry);
+        within_share(judge, MINOR, |judge| self.with_candidates(found.conjuncts().to_vec(), judge))
+    }
+
+    /// Strengthens the property by its weakest preconditions, or follows them back to an initial state.
+    fn go_back(&mut self, judge: &mut dyn Judge) -> Progress {
+        let (claim, splitter) = (self.claim, &Splitter::new(self.claim.theory()));
+        let (location, initial) = (&claim.system().locations[0], &claim.side.initial(&claim.side.now()));
+        let known = Term::and(self.induction.known.iter().cloned().chain([claim.side.valid(&claim.side.now())]));
+        let (images, faults) =
+            (Images { location, initial, known, splitter }, splitter.cubes(&claim.property.clone().negated()));
+        let inquiry = &mut Inquiry::new(judge, claim.theory(), GLANCE);
+        match images.backward(&faults, &mut true, inquiry) {
+            Preimage::Closed(found) => within_share(judge, MINOR, |judge| self.with_candidates(found, judge)),
+            Preimage::Run(moves, _) => ends(bounded::refute(claim, &moves, inquiry.with_share(MINOR))),
+            Preimage::Unfinished => ControlFlow::Continue(()),
+        }
     }
 
     fn find_run(&mut self, most_steps: usize, share: f64, judge: &mut dyn Judge) -> Progress {

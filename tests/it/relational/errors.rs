@@ -105,3 +105,10 @@ fn a_sort_of_one_side_cannot_be_the_built_in_one_of_the_other() {
     )
     .assert_error(&["the other has the built-in one"]);
 }
+
+#[test]
+fn a_data_type_with_an_error_is_not_said_to_be_none() {
+    let run = checked("adt A = data Int state n : Int init . n = nought end\nassert a : A always n >= 0");
+    assert!(!run.assert_error(&["nought"]).stderr.contains("is not a data type"));
+    checked("assert a : Int always true").assert_error(&["`Int` is not a data type"]);
+}

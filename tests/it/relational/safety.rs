@@ -62,6 +62,17 @@ fn a_hint_that_is_not_inductive_refutes_nothing_and_shows_its_step() {
     );
 }
 
+/// With no hint, the step has been found before, for a premise with other variables.
+#[test]
+fn an_open_claim_shows_the_values_of_a_step_that_breaks_it() {
+    let text = format!(
+        "{HEAD}adt Far = data Int state n : Int init . n = 0 operation Up(d : Int) . d = 1 . n' = n + d end
+         assert far : Far always n < 1000000"
+    );
+    let run = prove_with(&text, &["--timeout", "2"]);
+    assert_mentions(run.assert_open(&["far"]), "far", &["from: n = 999999", "Up(1): n = 1000000", "to: n = 1000000"]);
+}
+
 #[test]
 fn a_run_is_told_by_what_changes() {
     let run = prove(&format!(
