@@ -10,12 +10,15 @@ use crate::logic::{Name, Rewriter, Sort, Symbol, Term, TermKind, Var};
 /// The numbers up to this size, and the constructors down to this depth, can count as control.
 const LARGEST_NUMBER: i32 = 64;
 const DEEPEST_CONSTRUCTOR: usize = 10;
+const DEEPEST_SHAPE: usize = 5;
 
 /// How much of the data counts as control.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Precision {
     /// The constructors of types without recursion.
     Tags,
+    /// Also the lengths of short lists, and the like.
+    Shapes,
     /// Small numbers, and the outer constructors of all free types.
     Values,
 }
@@ -118,12 +121,17 @@ impl<'a> Outliner<'a> {
 
     fn is_control(&self, term: &Term, depth: usize) -> bool {
         let counts_values = self.precision == Precision::Values;
+        let deepest = match self.precision {
+            Precision::Tags => 0,
+            Precision::Shapes => DEEPEST_SHAPE,
+            Precision::Values => DEEPEST_CONSTRUCTOR,
+        };
         match term.kind() {
             TermKind::Undefined => true,
             TermKind::Embed(_) => !term.sort().is_numeric(),
             TermKind::Number(value) => counts_values && value.abs() <= LARGEST_NUMBER.into(),
             TermKind::Apply(symbol, _) if self.rewriter.datatypes().is_constructor(symbol) => {
-                self.rewriter.is_flat(term.sort()) || (counts_values && depth < DEEPEST_CONSTRUCTOR)
+                self.rewriter.is_flat(term.sort()) || depth < deepest
             }
             _ => false,
         }

@@ -91,6 +91,10 @@ impl<'a, 'j> Strategy<'a, 'j> {
         }
         let variables = self.attempts.last().into_iter().flat_map(Attempt::variables);
         let sorts: HashSet<Sort> = variables.map(|var| var.sort().clone()).collect();
+        let is_recursive = |sort: &Sort| rewriter.datatypes().contains(sort) && !rewriter.is_flat(sort);
+        if sorts.iter().any(Sort::is_numeric) && sorts.iter().any(is_recursive) {
+            self.by_shapes()?;
+        }
         if sorts.iter().any(|sort| rewriter.values(sort).is_some()) {
             self.follow(Tactics { splits: true, ..plain }, Precision::Tags, Some(WIDTH))?;
         }
@@ -125,7 +129,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
     ) -> Progress<Result<Attempt<'a>, Cutoff>> {
         let mut product = Unfolding::new(Product::for_proof(self.interpretation, tactics));
         let outliner = Outliner::new(self.interpretation.rewriter(), precision, width);
-        let is_large = tactics.splits || tactics.is_lazy || tactics.picks.is_some();
+        let is_large = tactics.splits || tactics.is_lazy || tactics.picks.is_some() || precision != Precision::Tags;
         let inquiry = self.inquiry.with_share(if is_large { MINOR } else { MAJOR });
         let set = match closed_set(&mut product, outliner, apart, inquiry) {
             Ok(set) => set,
@@ -175,6 +179,17 @@ impl<'a, 'j> Strategy<'a, 'j> {
             self.try_sampled(index)?;
         }
         self.infer_cheaply(index)
+    }
+
+    /// A list may stay short only because of what some counters do. Each length then gets an invariant of its own.
+    fn by_shapes(&mut self) -> Progress {
+        let index = self.attempts.len();
+        if let Ok(attempt) = self.attempt(Tactics::default(), Precision::Shapes, Some(WIDTH), &HashSet::default())? {
+            self.attempts.push(attempt);
+            self.infer(index, Inference::Simple)?;
+        }
+        self.attempts.truncate(index);
+        ControlFlow::Continue(())
     }
 
     fn infer_cheaply(&mut self, index: usize) -> Progress {

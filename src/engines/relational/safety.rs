@@ -72,8 +72,8 @@ impl Strategy<'_> {
         self.find_run(SHORT_RUNS, GLANCE, judge)?;
         within_share(judge, MINOR, |judge| self.with_candidates(Vec::new(), judge))?;
         self.infer(Inference::Simple, MINOR, judge)?;
+        self.go_back(judge)?;
         if !has_tables {
-            self.go_back(judge)?;
             ends(instances.search(MINOR, &mut self.induction, judge))?;
         }
         self.find_run(LONG_RUNS, GLANCE, judge)?;
