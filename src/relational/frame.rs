@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::pointwise::Law;
 use crate::logic::cases::pin;
-use crate::logic::{Term, TermKind, Var};
+use crate::logic::{Term, Var};
 
 pub(super) type Variables = BTreeSet<usize>;
 
@@ -30,8 +30,8 @@ impl Definitions {
             Some((index, (0..state.len()).filter(|source| sources.contains(&state[*source])).collect()))
         };
         let laws = Law::all(invariant);
-        let equations = laws.iter().filter(|law| matches!(law.body.kind(), TermKind::Equal(..)));
-        Self(itertools::iproduct!(equations, state.iter().enumerate()).filter_map(definition).collect())
+        let equations = laws.into_iter().filter_map(Law::unsigned).collect::<Vec<_>>();
+        Self(itertools::iproduct!(&equations, state.iter().enumerate()).filter_map(definition).collect())
     }
 
     /// The frame of an operation that gives values to `mentioned`, and their old ones to `steady` among them.

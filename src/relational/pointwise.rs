@@ -29,6 +29,14 @@ impl Law {
         body.conjuncts().iter().flat_map(|part| Self::under(&vars, part)).collect()
     }
 
+    /// An equation with no `not` before it or its sides, which says as much of who depends on whom. `None` for another law.
+    pub(super) fn unsigned(self) -> Option<Self> {
+        let bare = |term: &Term| if let TermKind::Not(inner) = term.kind() { inner.clone() } else { term.clone() };
+        let equation = bare(&self.body);
+        let TermKind::Equal(a, b) = equation.kind() else { return None };
+        (a.sort().is_bool() || equation == self.body).then(|| Self { body: bare(a).equals(bare(b)), ..self })
+    }
+
     fn formula(&self) -> Term {
         Term::forall(self.vars.clone(), self.body.clone())
     }

@@ -173,3 +173,19 @@ fn selectors_of_a_large_type_mean_what_those_of_a_small_one_do() {
         prove(&text).assert_status(1).assert_as_named();
     }
 }
+
+/// Solving for the functions that unrolled internal steps choose makes formulas of astronomical size, written out.
+#[test]
+fn internal_steps_that_choose_functions_end() {
+    let side = |name: &str, answer: &str| {
+        format!(
+            "adt {name} = data {{ free type K ::= k0 | k1 }} state f : K ->? K; p : pred K
+               init . forall z : K . f(z) = z /\\ not p(z)
+               operation Q(i : K) returns (o : K) . {answer} . unchanged
+               internal J(i : K) . forall z : K . not z = i => f'(z) = i . forall z : K . not z = i => (p'(z) <=> p(z))
+             end\n"
+        )
+    };
+    let sides = side("A", "p(i) . o = i") + &side("C", "o = f(i)");
+    assert_ends(&format!("logic Relational {sides} assert r : A to C traces"), "r", "refuted");
+}

@@ -7,8 +7,18 @@ use super::sums::with_short_sums;
 use crate::logic::{Builtin, Collection, Quantified, Quantifier, Sort, Term, TermKind, Totality, Var};
 use crate::passes::functions::{is_function, solved};
 
+/// Solving can copy a formula's parts many times over. One with more nodes than this, written out, is left as it is.
+const LARGEST_TIDIED: usize = 20_000;
+
+fn is_manageable(formula: &Term) -> bool {
+    formula.tree_size(LARGEST_TIDIED) < LARGEST_TIDIED
+}
+
 impl Splitter {
     pub(super) fn tidy(&self, conjunction: &Term) -> Term {
+        if !is_manageable(conjunction) {
+            return conjunction.clone();
+        }
         let parts = conjunction.conjuncts();
         let is_built = |term: &Term| {
             term.as_application()
@@ -70,10 +80,10 @@ impl Splitter {
         };
         let binds_one =
             |part: &Term| matches!(part.kind(), TermKind::Quantified(inner) if inner.vars.iter().any(is_function));
-        let plain = self.with_simple_atoms(&solved(signature, formula).rewrite(&mut without_flags));
-        Some(solved(signature, &plain.rewrite(&mut { as_functions })))
-            .filter(|own| !own.subterms().any(binds_one))
-            .unwrap_or(plain)
+        let solved = |formula: &Term| Some(solved(signature, formula)).filter(is_manageable);
+        let flagless = solved(formula).map(|own| own.rewrite(&mut without_flags)).filter(is_manageable);
+        let Some(plain) = flagless.map(|own| self.with_simple_atoms(&own)) else { return formula.clone() };
+        solved(&plain.rewrite(&mut { as_functions })).filter(|own| !own.subterms().any(binds_one)).unwrap_or(plain)
     }
 
     fn as_function(&self, var: &Var, body: &mut Term) -> Option<Var> {
@@ -97,8 +107,12 @@ impl Splitter {
 
 /// The formula with both truth values in place of each flag that it binds at its root.
 fn without_flags(formula: Term) -> Term {
+    const MOST_FLAGS: usize = 6;
     let TermKind::Quantified(inner) = formula.kind() else { return formula };
     let (flags, vars): (Vec<Var>, Vec<Var>) = inner.vars.iter().cloned().partition(|var| var.sort().is_bool());
+    if flags.len() > MOST_FLAGS || !is_manageable(&formula) {
+        return formula;
+    }
     let cases = |body: Term, flag: Var| {
         let both = [true, false].map(|truth| body.instantiate(std::slice::from_ref(&flag), &[Term::truth(truth)]));
         if inner.quantifier == Quantifier::Forall { Term::and(both) } else { Term::or(both) }.simplified()

@@ -105,6 +105,17 @@ fn a_predicate_variable_need_not_be_finite() {
 }
 
 #[test]
+fn a_flag_follows_however_its_equivalence_is_written() {
+    for law in ["not low <=> n > 0", "n > 0 <=> not low", "low <=> not n > 0", "not (low <=> n > 0)"] {
+        prove(&format!(
+            "{HEAD}adt A = data Int state n : Int; low : pred () . {law} init . n = 0 operation Up . n' = n + 1 . unchanged end
+             assert f_moves : A always low"
+        ))
+        .assert_as_named();
+    }
+}
+
+#[test]
 fn a_variable_that_is_defined_pointwise_follows() {
     for law in
         ["forall i : Int . big(i) <=> size(i) > 9", "forall i : Int . size(i) >= 0 /\\ (size(i) <= 9 <=> not big(i))"]
