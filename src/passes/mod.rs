@@ -20,6 +20,7 @@ pub(crate) mod premises;
 mod problem;
 pub(crate) mod ranks;
 mod relevance;
+pub(crate) mod remainders;
 #[cfg(test)]
 mod second_order;
 mod spelling;

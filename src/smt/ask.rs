@@ -19,6 +19,7 @@ use crate::collections::HashMap;
 use crate::logic::{Term, Var};
 use crate::passes::inlining::inlined;
 use crate::passes::partiality::{Total, Vocabulary};
+use crate::passes::remainders::linearised;
 use crate::passes::{Fact, Origin, Problem, ProofsOnly};
 
 /// How long past its own time limit Z3 may go on before it is killed.
@@ -34,6 +35,8 @@ pub(crate) enum Style {
     Rewriting,
     /// The same, following long chains of instances, as it takes to compute a value.
     Computing,
+    /// [`Self::Rewriting`] with only the linear laws of a remainder by a variable. A model of that means nothing.
+    Wrapping,
     /// Z3's own triggers, and instances from candidate models.
     Searching,
     /// Z3's defaults, with its preprocessing, in a process that has been reset. This is the exported problem.
@@ -203,6 +206,7 @@ impl<'p> Asker<'p> {
 
     fn reply(&mut self, problem: &Problem<ProofsOnly>, effort: Effort) -> Result<Reply<usize>, Reason> {
         let total = problem.total(effort.is_directed());
+        let total = if effort.0 == Style::Wrapping { linearised(total) } else { total };
         let is_restart = matches!(effort.0, Style::Restarting { .. });
         let (total, spent) =
             if is_restart || effort.0 == Style::Inlining { inlined(total) } else { (total, Vec::new()) };
@@ -340,7 +344,7 @@ impl<'p> Asker<'p> {
 
 impl Effort {
     fn is_directed(self) -> bool {
-        matches!(self.0, Style::Rewriting | Style::Computing)
+        matches!(self.0, Style::Rewriting | Style::Computing | Style::Wrapping)
     }
 
     /// Several times what the work takes on an idle machine.

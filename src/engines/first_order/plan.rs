@@ -66,6 +66,7 @@ pub(super) enum Step {
 pub(super) type Plan = &'static [(Step, f64)];
 
 pub(super) const PLAN: Plan = &[
+    (Step::Direct(Effort(Style::Wrapping, 200_000)), 0.2),
     (Step::Direct(Effort(Style::Rewriting, 15_000)), 0.3),
     (Step::Everything(Effort(Style::Standalone, 40_000)), 0.3),
     (Step::SmallModels { sizes: &[1, 2], work: 30_000 }, 0.1),

@@ -14,6 +14,7 @@ use crate::kernel::certificate::{Argument, Proof};
 use crate::kernel::rules::extensionality;
 use crate::kernel::{Lemmas, Task, Witness};
 use crate::logic::Term;
+use crate::passes::remainders;
 use crate::passes::{Fact, Flat, Goal, Origin, Problem, instances};
 use crate::smt::Stopwatch;
 use crate::smt::ask::{Asker, Effort, Reply, Style};
@@ -123,6 +124,7 @@ impl<'a, 'p> Attempt<'a, 'p> {
         let (asker, goal) = (&mut *self.asker, &self.goal.formula);
         let proof = match step {
             Step::Direct(_) | Step::Everything(_) if self.is_satisfiable => None,
+            Step::Direct(Effort(Style::Wrapping, _)) if !goal.subterms().any(remainders::is_nonlinear) => None,
             Step::Direct(effort @ Effort(Style::Rewriting, _))
                 if let Some(proof) = self.proofs.with_few_consequences(asker, goal, effort)? =>
             {
