@@ -2,7 +2,7 @@
 
 use crate::harness::{Bench, Measurement, Target, in_package};
 
-const PROTOCOLS: [&str; 5] = ["election", "commit", "counter", "handover", "register"];
+const PROTOCOLS: [&str; 7] = ["election", "commit", "counter", "handover", "register", "window", "timed-lock"];
 const FLAGS: [&str; 4] = ["--jobs", "1", "--timeout", "30"];
 
 /// The text after `via` in the report.

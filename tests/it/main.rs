@@ -17,6 +17,7 @@ mod models;
 mod protocols;
 mod proving;
 mod relational;
+mod remainders;
 mod rewriting;
 mod support;
 mod tables;

@@ -144,3 +144,22 @@ fn sums_are_found_that_hold_at_each_key() {
     );
     prove_with(&text, &["--timeout", "30"]).assert_as_named();
 }
+
+#[test]
+fn an_invariant_about_a_list_is_found_from_preconditions() {
+    let lock = |name: &str, guard: &str| {
+        let enters = |phase: &str| format!("forall r : P . at'(r) = ({phase} when r = p else at(r))");
+        let [waits, inside, idles] = ["waiting", "inside", "idle"].map(enters);
+        format!(
+            "adt L_{name} = data List[sort P] then free type Phase ::= idle | waiting | inside
+               state q : List[P]; at : P -> Phase init . q = [] . forall p : P . at(p) = idle
+               operation Join(p : P) . at(p) = idle . q' = q ++ [p] . {waits}
+               operation Enter(p : P) . at(p) = waiting . {guard} . unchanged . {inside}
+               operation Leave(p : P) . at(p) = inside . q' = tail(q) . {idles}
+             end
+             assert {name} : L_{name} always forall p, r : P . at(p) = inside /\\ at(r) = inside => p = r\n"
+        )
+    };
+    let locks = lock("t_first", "head(q) = p") + &lock("f_anyone", "p elem q");
+    prove_with(&format!("from Std/Data get List logic Relational {locks}"), &["--timeout", "30"]).assert_as_named();
+}

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use super::{trace, with_events};
-use crate::support::{Run, check, in_package, prove};
+use crate::support::{Run, check, in_package, prove, prove_with};
 
 fn over_numbers(items: &str) -> String {
     format!(
@@ -75,6 +75,14 @@ fn a_pointwise_relation_is_inferred_and_can_be_pasted_back() {
     assert!(clauses(&again, "it").is_empty(), "the clauses should leave nothing to infer");
     let forgetful = processes.replace("else store ! cell(t, d) -> fetch", "else fetch");
     prove(&format!("{forgetful} assert f_forgetful : Spec(m0) [T= System end")).assert_as_named();
+}
+
+#[test]
+fn each_length_of_a_short_list_gets_its_own_invariant() {
+    let example = std::fs::read_to_string(in_package("examples/csp/window.dol")).unwrap();
+    prove_with(&example, &["--timeout", "240"]).assert_proved(&["in_order"]);
+    let hasty = example.replace("if num(f) = e", "if num(f) >= e");
+    prove_with(&hasty, &["--timeout", "240"]).assert_status(1);
 }
 
 #[test]
