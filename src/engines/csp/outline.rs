@@ -10,7 +10,7 @@ use crate::logic::{Name, Rewriter, Sort, Symbol, Term, TermKind, Var};
 /// The numbers up to this size, and the constructors down to this depth, can count as control.
 const LARGEST_NUMBER: i32 = 64;
 const DEEPEST_CONSTRUCTOR: usize = 10;
-const DEEPEST_SHAPE: usize = 5;
+pub(super) const DEEPEST_SHAPE: usize = 5;
 
 /// How much of the data counts as control.
 #[derive(Clone, Copy, PartialEq, Eq)]

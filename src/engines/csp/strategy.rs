@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::graph::{MOST_CONTROL_STATES, closed_set};
 use super::imitation::imitations;
 use super::obstacles::Obstacles;
-use super::outline::{Outliner, Precision};
+use super::outline::{DEEPEST_SHAPE, Outliner, Precision};
 use super::proof::Attempt;
 use super::retrace::retrace;
 use super::witness::Traces;
@@ -13,7 +13,7 @@ use crate::claim::Reason;
 use crate::collections::HashSet;
 use crate::csp::{Control, Interpretation, Product, Tactics};
 use crate::engines::Judge;
-use crate::engines::systems::{Inference, Inquiry, Route, Search, seem_safe, seem_unsafe};
+use crate::engines::systems::{Inference, Inquiry, Route, Search, seem_safe, seem_unsafe, stays_shallow};
 use crate::kernel::rules::systems::Unfolding;
 use crate::kernel::{Rejection, Settlement};
 use crate::logic::Sort;
@@ -91,10 +91,6 @@ impl<'a, 'j> Strategy<'a, 'j> {
         }
         let variables = self.attempts.last().into_iter().flat_map(Attempt::variables);
         let sorts: HashSet<Sort> = variables.map(|var| var.sort().clone()).collect();
-        let is_recursive = |sort: &Sort| rewriter.datatypes().contains(sort) && !rewriter.is_flat(sort);
-        if sorts.iter().any(Sort::is_numeric) && sorts.iter().any(is_recursive) {
-            self.by_shapes()?;
-        }
         if sorts.iter().any(|sort| rewriter.values(sort).is_some()) {
             self.follow(Tactics { splits: true, ..plain }, Precision::Tags, Some(WIDTH))?;
         }
@@ -176,9 +172,19 @@ impl<'a, 'j> Strategy<'a, 'j> {
         if is_plain && has_data {
             self.unroll(index)?;
             self.explore(index, FIRST_STATES)?;
+            if self.has_short_lists(index) {
+                self.by_shapes()?;
+            }
             self.try_sampled(index)?;
         }
         self.infer_cheaply(index)
+    }
+
+    fn has_short_lists(&mut self, index: usize) -> bool {
+        let (attempt, rewriter) = (&self.attempts[index], self.interpretation.rewriter());
+        let is_recursive = |sort: &Sort| rewriter.datatypes().contains(sort) && !rewriter.is_flat(sort);
+        attempt.variables().any(|var| is_recursive(var.sort()))
+            && stays_shallow(attempt.system(), rewriter.theory(), DEEPEST_SHAPE, &self.inquiry.with_share(MINOR).budget)
     }
 
     /// A list may stay short only because of what some counters do. Each length then gets an invariant of its own.

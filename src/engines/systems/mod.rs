@@ -35,4 +35,5 @@ pub(crate) use ranking::find_ranking;
 pub(super) use route::Route;
 pub(super) use sample::sample;
 pub(super) use search::{Confirmation, Search, Target};
+pub(super) use simulation::stays_shallow;
 pub(super) use support::essential;

@@ -68,6 +68,16 @@ impl Simulation {
     }
 }
 
+/// Whether no run seems to nest constructors more deeply than this.
+pub(crate) fn stays_shallow(system: &System, theory: &Arc<Theory>, depth: usize, budget: &Budget) -> bool {
+    fn is_within(value: &Value, depth: usize) -> bool {
+        let Value::Built(built) = value else { return true };
+        depth > 0 && built.args.iter().all(|arg| is_within(arg, depth - 1))
+    }
+    Simulation::of(system, theory, budget)
+        .is_some_and(|runs| runs.states.iter().flatten().flatten().all(|value| is_within(value, depth)))
+}
+
 fn walk(system: &System, model: &SmallModel, budget: &Budget, random: &mut Rng) -> IndexSet<(LocationId, Vec<Value>)> {
     let (opening, mut rules) = (model.opening(&system.starts), HashMap::<LocationId, Vec<Rule>>::default());
     let (mut reached, mut evaluator, mut current) =

@@ -80,9 +80,9 @@ fn a_pointwise_relation_is_inferred_and_can_be_pasted_back() {
 #[test]
 fn each_length_of_a_short_list_gets_its_own_invariant() {
     let example = std::fs::read_to_string(in_package("examples/csp/window.dol")).unwrap();
-    prove_with(&example, &["--timeout", "240"]).assert_proved(&["in_order"]);
+    prove_with(&example, &["--timeout", "120"]).assert_proved(&["in_order"]);
     let hasty = example.replace("if num(f) = e", "if num(f) >= e");
-    prove_with(&hasty, &["--timeout", "240"]).assert_status(1);
+    prove_with(&hasty, &["--timeout", "120"]).assert_status(1);
 }
 
 #[test]
