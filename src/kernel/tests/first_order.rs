@@ -110,10 +110,13 @@ fn a_leaf_may_not_assume_a_goal_that_is_not_proved() {
 
 #[test]
 fn a_leaf_without_names_still_needs_its_facts() {
-    let bench = Bench::new("sort E preds p, q : E forall x : E . p(x) <=> q(x) . q(x) %(all)%", "forall x : E . p(x)");
-    let restart = |facts| Proof::Smt { facts, effort: Effort(Style::Restarting { seed: 0 }, 100_000), uses_goal: true };
-    bench.accepts(restart(vec![Origin::Axiom(0), bench.axiom("all")]));
-    bench.rejects(restart(vec![Origin::Axiom(0)]));
+    let bench = |fact| {
+        Bench::new(&format!("sort E preds p, q : E forall x : E . p(x) <=> q(x) . {fact}"), "forall x : E . p(x)")
+    };
+    let facts = vec![Origin::Axiom(0), Origin::Axiom(1)];
+    let restart = Proof::Smt { facts, effort: Effort(Style::Restarting { seed: 0 }, 100_000), uses_goal: true };
+    bench("q(x)").accepts(restart.clone());
+    bench("exists y : E . q(y)").rejects(restart);
 }
 
 #[test]
