@@ -1,23 +1,17 @@
-//! Replaces `mod` by a divisor that is no numeral with a function of which only linear laws are known.
+//! Replaces `mod` with a function of which only linear laws are known.
 //!
 //! The real remainder obeys the laws, so a proof carries over. They are all that the indices of a ring buffer need,
-//! and Z3 gets lost in the product that it would otherwise reason with.
+//! and Z3 gets lost in the quotients that it would otherwise reason with.
 
 use super::partiality::Total;
 use crate::logic::{Builtin, Name, Quantified, Quantifier, Sort, Symbol, Term, Var};
 
-/// Whether the term takes a remainder by something other than a numeral.
-pub(crate) fn is_nonlinear(term: &Term) -> bool {
-    term.as_application()
-        .is_some_and(|(symbol, args)| symbol.builtin() == Some(Builtin::Modulo) && args[1].as_number().is_none())
-}
-
 pub(crate) fn linearised(total: Total) -> Total {
     let remainder = Symbol::new(Name::fresh("remainder"), vec![Sort::int(); 2], Sort::int());
     let replaced = |formula: &Term| {
-        formula.rewrite(&mut |part| match is_nonlinear(&part) {
-            true => Term::apply(&remainder, part.children().cloned().collect()),
-            false => part,
+        formula.rewrite(&mut |part| match part.as_application() {
+            Some((symbol, args)) if symbol.builtin() == Some(Builtin::Modulo) => Term::apply(&remainder, args.to_vec()),
+            _ => part,
         })
     };
     let vars = ["x", "m"].map(|name| Var::fresh(name, Sort::int()));

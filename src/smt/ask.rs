@@ -35,7 +35,7 @@ pub(crate) enum Style {
     Rewriting,
     /// The same, following long chains of instances, as it takes to compute a value.
     Computing,
-    /// [`Self::Rewriting`] with only the linear laws of a remainder by a variable. A model of that means nothing.
+    /// [`Self::Rewriting`] with only the linear laws of remainders. A model of that means nothing.
     Wrapping,
     /// Z3's own triggers, and instances from candidate models.
     Searching,

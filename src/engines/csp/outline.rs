@@ -11,6 +11,8 @@ use crate::logic::{Name, Rewriter, Sort, Symbol, Term, TermKind, Var};
 const LARGEST_NUMBER: i32 = 64;
 const DEEPEST_CONSTRUCTOR: usize = 10;
 pub(super) const DEEPEST_SHAPE: usize = 5;
+/// A larger term is all data. Written out, one that shares its parts can be astronomical.
+const LARGEST_SHAPE: usize = 300;
 
 /// How much of the data counts as control.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -131,7 +133,7 @@ impl<'a> Outliner<'a> {
             TermKind::Embed(_) => !term.sort().is_numeric(),
             TermKind::Number(value) => counts_values && value.abs() <= LARGEST_NUMBER.into(),
             TermKind::Apply(symbol, _) if self.rewriter.datatypes().is_constructor(symbol) => {
-                self.rewriter.is_flat(term.sort()) || depth < deepest
+                self.rewriter.is_flat(term.sort()) || (depth < deepest && term.tree_size(LARGEST_SHAPE) < LARGEST_SHAPE)
             }
             _ => false,
         }

@@ -12,6 +12,7 @@ mod lemmas;
 mod models;
 mod narrowing;
 mod numbers;
+mod places;
 mod plan;
 mod prepared;
 mod proofs;

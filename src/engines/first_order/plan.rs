@@ -15,6 +15,8 @@ pub(super) enum Aim {
 pub(super) enum Step {
     /// Z3 on the relevant facts.
     Direct(Effort),
+    /// The same with what it takes to follow places in lists and rings, if the goal has any.
+    Places(Effort),
     /// Z3 on all the facts.
     Everything(Effort),
     Induction {
@@ -66,7 +68,7 @@ pub(super) enum Step {
 pub(super) type Plan = &'static [(Step, f64)];
 
 pub(super) const PLAN: Plan = &[
-    (Step::Direct(Effort(Style::Wrapping, 200_000)), 0.2),
+    (Step::Places(Effort(Style::Wrapping, 400_000)), 0.3),
     (Step::Direct(Effort(Style::Rewriting, 15_000)), 0.3),
     (Step::Everything(Effort(Style::Standalone, 40_000)), 0.3),
     (Step::SmallModels { sizes: &[1, 2], work: 30_000 }, 0.1),
@@ -173,6 +175,7 @@ impl Step {
     pub(super) fn description(self) -> String {
         match self {
             Self::Direct(Effort(style, _)) => format!("z3 on the relevant axioms ({style:?})").to_lowercase(),
+            Self::Places(_) => "z3 with laws on the places of lists and rings".into(),
             Self::Everything(Effort(Style::Inlining | Style::Restarting { .. }, _)) => {
                 "z3 on all axioms, with definitions inlined".into()
             }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::lemmas::{Discovery, Sandbox};
 use super::numbers::Numbers;
+use super::places;
 use super::plan::{Aim, Plan, Step};
 use super::prepared::{Carried, Prepared};
 use super::proofs::{ProofSearch, Search, leaf};
@@ -14,7 +15,6 @@ use crate::kernel::certificate::{Argument, Proof};
 use crate::kernel::rules::extensionality;
 use crate::kernel::{Lemmas, Task, Witness};
 use crate::logic::Term;
-use crate::passes::remainders;
 use crate::passes::{Fact, Flat, Goal, Origin, Problem, instances};
 use crate::smt::Stopwatch;
 use crate::smt::ask::{Asker, Effort, Reply, Style};
@@ -124,7 +124,8 @@ impl<'a, 'p> Attempt<'a, 'p> {
         let (asker, goal) = (&mut *self.asker, &self.goal.formula);
         let proof = match step {
             Step::Direct(_) | Step::Everything(_) if self.is_satisfiable => None,
-            Step::Direct(Effort(Style::Wrapping, _)) if !goal.subterms().any(remainders::is_nonlinear) => None,
+            Step::Places(_) if !places::has_places(goal, self.proofs.flat.datatypes()) => None,
+            Step::Places(effort) => places::prove(asker, &mut self.proofs, goal, effort)?,
             Step::Direct(effort @ Effort(Style::Rewriting, _))
                 if let Some(proof) = self.proofs.with_few_consequences(asker, goal, effort)? =>
             {

@@ -138,7 +138,13 @@ impl Lists {
         (rest == sort && member != sort).then_some(())?;
         let length = gives(vec![list(&members)], Term::int(2))?;
         let append = gives(vec![list(&members[..1]), list(&members[1..])], list(&members));
-        let nth = gives(vec![list(&members), Term::int(1)], members[1].clone());
+        // With no law on the places of an appended list, a proof does better with splits.
+        let has_law = |nth: &Symbol| {
+            let mut laws =
+                rewriter.theory().axioms.iter().filter_map(|axiom| axiom.sentence.as_formula()).map(Term::symbols);
+            append.as_ref().is_none_or(|append| laws.any(|used| used.contains(append) && used.contains(nth)))
+        };
+        let nth = gives(vec![list(&members), Term::int(1)], members[1].clone()).filter(has_law);
         Some(Self { nil, cons: cons.clone(), length, append, nth })
     }
 

@@ -72,7 +72,7 @@ impl Simulation {
 pub(crate) fn stays_shallow(system: &System, theory: &Arc<Theory>, depth: usize, budget: &Budget) -> bool {
     fn is_within(value: &Value, depth: usize) -> bool {
         let Value::Built(built) = value else { return true };
-        depth > 0 && built.args.iter().all(|arg| is_within(arg, depth - 1))
+        depth > 0 && built.args.iter().dedup().all(|arg| is_within(arg, depth - 1))
     }
     Simulation::of(system, theory, budget)
         .is_some_and(|runs| runs.states.iter().flatten().flatten().all(|value| is_within(value, depth)))

@@ -1,9 +1,9 @@
-//! Remainders by a variable, of which Z3 is first told only the linear laws.
+//! Places in rings and lists: the linear laws of a remainder, and the lemmas on splits.
 
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::support::{prove_file, prove_with};
+use crate::support::{in_package, prove_with};
 
 fn implied(goals: &str) -> String {
     format!("from Std/Numbers get Int spec S = Int then %implies forall x, m : Int\n{goals} end")
@@ -46,9 +46,37 @@ fn verdicts_on_small_ranges_agree_with_enumeration() {
     assert!((5..35).contains(&true_ones), "{true_ones}");
 }
 
+const PATIENT: [&str; 2] = ["--timeout", "120"];
+
+fn queue_and_ring() -> String {
+    let example = std::fs::read_to_string(in_package("examples/relational/ring-buffer.dol")).unwrap();
+    example.lines().filter(|line| !line.starts_with("assert") || line.contains("Queue")).join("\n")
+}
+
 #[test]
-fn a_ring_of_any_size_refines_a_queue() {
-    prove_file("examples/relational/ring-buffer.dol", &["--timeout", "120"])
-        .assert_as_named()
-        .assert_proved(&["queue"]);
+fn a_ring_of_any_size_refines_a_queue_by_splits_or_by_nth() {
+    let relation =
+        |text: &str| prove_with(text, &PATIENT).assert_proved(&["queue"]).claim("queue")["notes"].to_string();
+    assert!(relation(&queue_and_ring()).contains("++"));
+    let sequences =
+        queue_and_ring().replace("Data get List", "Toolkit get Sequence").replace("and List [", "and Sequence [");
+    assert!(relation(&sequences).contains("nth"));
+}
+
+#[test]
+fn the_lemmas_on_splits_hold_only_of_appending() {
+    let claims = |name: &str, join: &str| {
+        format!(
+            "spec S_{name} = sort E free type L ::= nil | cons(E; L) op join : L * L -> L pred p : E
+               forall x : E; k, l : L . join(nil, l) = l . join(cons(x, k), l) = {join}
+             then %implies forall y : E; q : L
+               . p(y) /\\ (forall u, v : L; x : E . q = join(u, cons(x, v)) => p(x))
+                 => forall u, v : L; x : E . join(q, cons(y, nil)) = join(u, cons(x, v)) => p(x) %({name})%
+               . (forall u, v : L; x : E . q = join(u, cons(x, v)) => p(x))
+                 => forall u, v : L; x : E . join(q, cons(y, nil)) = join(u, cons(x, v)) => p(x) %(f_any_{name})%
+             end\n"
+        )
+    };
+    let text = claims("t_appends", "cons(x, join(k, l))") + &claims("f_forgets", "cons(x, nil)");
+    prove_with(&text, &["--timeout", "30"]).assert_as_named();
 }
