@@ -10,7 +10,12 @@ use crate::kernel::certificate::{Placeholders, Scheme};
 use crate::logic::{Builtin, Datatypes, Quantified, Quantifier, Symbol, Term, Var};
 use crate::smt::ask::{Asker, Effort, Style};
 
-const LEMMA: Effort = Effort(Style::Rewriting, 40_000);
+/// The cases of a lemma are easy, but Z3 can take a wrong turn in one.
+const LEMMA: [Effort; 3] = [
+    Effort(Style::Rewriting, 20_000),
+    Effort(Style::Standalone, 100_000),
+    Effort(Style::Restarting { seed: 2 }, 100_000),
+];
 
 /// The operations of `u ++ (x :: v)`. Whether the first appends shows when the lemmas are proved.
 #[derive(PartialEq, Eq, Hash, Clone)]
@@ -67,8 +72,8 @@ fn grows(goal: &Term) -> bool {
 /// By induction on these lists at once, and from the axioms alone: laws about appending lead Z3 in circles here.
 fn prove_lemma(asker: &mut Asker, proofs: &ProofSearch, lemma: &Term, lists: &[Term]) -> Search {
     let mut by_axioms = |goal: &Term| {
-        let axioms = proofs.relevant(goal).into_iter().filter(|fact| !fact.is_redundant()).collect();
-        proofs.using(asker, axioms, goal, LEMMA)
+        let axioms = proofs.relevant(goal).into_iter().filter(|fact| !fact.is_redundant()).collect_vec();
+        LEMMA.iter().find_map(|effort| proofs.using(asker, axioms.clone(), goal, *effort).transpose()).transpose()
     };
     if lists.is_empty() {
         return by_axioms(lemma);

@@ -194,8 +194,8 @@ fn a_wide_tree_that_shares_its_parts_is_not_written_out() {
     let text = format!(
         "from Std/Numbers get Int logic CspCASL
          spec S = data Int then free type T ::= leaf | node({sorts}) channels c : Int process
-           P(t : T; n : Int) = if n < 4 then c ! n -> P({node}, n + 1) else P(leaf, 0)
-           Q(t : T; n : Int) = if n < 8 then c ! (n div 2) -> Q({node}, n + 2) else Q(leaf, 0)
+           P(t : T; n : Int) = if n < 4 then c ! n -> P({node}, n + 1) else c ! 9 -> P(leaf, 0)
+           Q(t : T; n : Int) = if n < 8 then c ! (n div 2) -> Q({node}, n + 2) else c ! 9 -> Q(leaf, 0)
          assert t_same : P(leaf, 0) [T= Q(leaf, 0) end"
     );
     prove_with(&text, &["--timeout", "60", "--memory", "500"]).assert_as_named();
