@@ -95,13 +95,13 @@ impl Strategy<'_, '_> {
             self.by_product(joint, Method::Instances, HALF)?;
         }
         self.guess(Vocabulary::Comparisons, &directions)?;
-        self.distinguish(SHORT_RUNS, HALF)?;
-        self.list(usize::MAX, HALF)?;
-        self.guess(Vocabulary::Cases, &directions)?;
         if !has_data {
             self.by_product(joint, Method::Route, BLINK)?;
             self.by_product(joint, Method::Preimages, GLANCE)?;
         }
+        self.distinguish(SHORT_RUNS, HALF)?;
+        self.list(usize::MAX, HALF)?;
+        self.guess(Vocabulary::Cases, &directions)?;
         self.guess(Vocabulary::Horn, &[Direction::Downward])?;
         self.distinguish(LONG_RUNS, MAJOR)?;
         self.list(usize::MAX, REST)?;

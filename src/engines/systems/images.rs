@@ -77,7 +77,17 @@ impl Images<'_> {
                 }
             }
         }
-        Preimage::Closed(denials)
+        Preimage::Closed(self.with_few_quantifiers(denials, inquiry))
+    }
+
+    /// Leaves out the universal conjuncts that follow from the plain ones. Each would burden the proof.
+    fn with_few_quantifiers(&self, mut denials: Vec<Term>, inquiry: &mut Inquiry) -> Vec<Term> {
+        let plain = Term::and(denials.iter().filter(|own| !own.has_quantifier()).chain([&self.known]).cloned());
+        let is_implied = |own: &Term, inquiry: &mut Inquiry| {
+            inquiry.is_plainly_impossible(&Term::and([plain.clone(), own.strip_foralls().1.negated()]))
+        };
+        denials.retain(|own| !own.has_quantifier() || !is_implied(own, inquiry));
+        denials
     }
 
     fn is_excluded(&self, cube: &Cube, denials: &[Term], inquiry: &mut Inquiry) -> bool {
