@@ -97,7 +97,7 @@ fn unknown(system: &System, watch: &Watch, reach: Reach, splitter: &Splitter) ->
     unknown = unknown.with_comparisons(theory, &formulas).with_margins(&formulas, reach == Reach::Entries);
     let is_on_entries = |fact: &Term| fact.subterms().any(|part| watch.entries.contains(part));
     unknown.facts.retain(|fact| (is_scalar(fact) || is_on_entries(fact)) && is_wanted(fact));
-    unknown
+    unknown.with_turns(&formulas)
 }
 
 fn is_wanted(fact: &Term) -> bool {

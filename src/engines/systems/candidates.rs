@@ -67,6 +67,31 @@ impl Unknown {
         self
     }
 
+    /// Adds that one quantity is the sum of two others, perhaps after one turn round a ring. The ring's size is a divisor in the
+    /// formulas, or a constant by which they choose between numbers.
+    pub(crate) fn with_turns(mut self, formulas: &[Term]) -> Self {
+        let is_size = |term: &&Term| {
+            *term.sort() == Sort::int()
+                && term.free_vars().is_empty()
+                && term.as_number().is_none_or(|own| *own > 1.into())
+        };
+        let sizes = formulas.iter().flat_map(Term::subterms).filter_map(|term| match term.kind() {
+            TermKind::Apply(symbol, args) if symbol.builtin() == Some(Builtin::Modulo) => args.last(),
+            TermKind::IfThenElse(test, ..) if term.sort().is_numeric() => test.children().find(is_size),
+            _ => None,
+        });
+        let moving = self.quantities.iter().filter(|own| own.as_var().is_some()).cloned().collect_vec();
+        let turns = sizes.filter(is_size).unique().flat_map(|size| {
+            let triples = moving.iter().cartesian_product(pairs(&moving).collect_vec());
+            triples.filter(|(a, (b, c))| a != b && a != c).map(move |(a, (b, c))| {
+                let (sum, own) = (Builtin::Add.of([b.clone(), c.clone()]), a.clone().embed(&Sort::int()));
+                Term::or([own.clone(), Builtin::Add.of([own, size.clone()])].map(|turned| turned.equals(sum.clone())))
+            })
+        });
+        self.add(few(turns).collect_vec());
+        self
+    }
+
     /// Adds the theory's total operations and its predicates, applied to the parameters, and once
     /// more to the results of the unary ones.
     pub(crate) fn with_applications(mut self, theory: &Theory) -> Self {
