@@ -64,6 +64,16 @@ fn a_ring_of_any_size_refines_a_queue_by_splits_or_by_nth() {
 }
 
 #[test]
+fn a_ring_may_keep_its_tail_in_a_variable() {
+    let text = queue_and_ring()
+        .replace("h, n : Int", "h, e, n : Int")
+        .replace("init . h = 0", "init . e = 0 . h = 0")
+        .replace("i = (h + n) mod size else a(i))", "i = e else a(i)) . e' = (e + 1) mod size");
+    prove_with(&text, &PATIENT).assert_proved(&["queue"]);
+    prove_with(&text.replace("(e + 1) mod size", "(e + 2) mod size"), &PATIENT).assert_verdict("queue", &["refuted"]);
+}
+
+#[test]
 fn the_lemmas_on_splits_hold_only_of_appending() {
     let claims = |name: &str, join: &str| {
         format!(

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::proofs::{ProofSearch, Search};
 use crate::kernel::certificate::{Placeholders, Scheme};
 use crate::logic::{Builtin, Datatypes, Quantified, Quantifier, Symbol, Term, Var};
+use crate::passes::Fact;
 use crate::smt::ask::{Asker, Effort, Style};
 
 /// The cases of a lemma are easy, but Z3 can take a wrong turn in one.
@@ -52,7 +53,9 @@ pub(super) fn prove(asker: &mut Asker, proofs: &mut ProofSearch, goal: &Term, ef
             let proof = prove_lemma(asker, &search, &lemma.strip_foralls().1, &lists)?;
             proof.into_iter().for_each(|proof| search.add_lemma(lemma.clone(), proof));
         }
-        if let Some(proof) = search.directly(asker, goal, effort)? {
+        let facts =
+            search.relevant(goal).into_iter().filter(|fact| !splits.iter().any(|split| split.is_regrouped_by(fact)));
+        if let Some(proof) = search.using(asker, facts.collect(), goal, effort)? {
             *proofs = search;
             return Ok(Some(proof));
         }
@@ -102,6 +105,12 @@ fn splits(goal: &Term, datatypes: &Datatypes) -> Vec<Split> {
 }
 
 impl Split {
+    /// Whether the fact is a proved law about appending alone, such as associativity. That multiplies the splits.
+    fn is_regrouped_by(&self, fact: &Fact) -> bool {
+        let is_about_appending = fact.formula().symbols().iter().all(|own| [&self.append, &self.nil].contains(&own));
+        fact.is_redundant() && is_about_appending
+    }
+
     /// Each with the lists to induct on.
     fn lemmas(&self, end: End) -> Vec<(Term, Vec<Term>)> {
         let [x, y] = ["x", "y"].map(|name| Var::fresh(name, self.cons.args()[0].clone()).term());
