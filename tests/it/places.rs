@@ -16,7 +16,9 @@ fn the_linear_laws_prove_nothing_false() {
         . 0 < m /\\ 0 <= x => x mod m = x \\/ x mod m = x - m %(f_one_turn)%
         . 0 < m /\\ x <= m => x mod m = x %(f_edge)%
         . not m = 0 => x mod m < m %(f_negative)%
-        . 0 <= x mod m %(f_undefined)%";
+        . 0 <= x mod m %(f_undefined)%
+        . 0 <= x /\\ x < 8 => exists k : Int . k = x mod 4 /\\ (k = x \\/ k = x - 4) %(t_numeral)%
+        . 0 <= x /\\ x <= 8 => exists k : Int . k = x mod 4 /\\ (k = x \\/ k = x - 4) %(f_numeral)%";
     prove_with(&implied(goals), &["--timeout", "5"]).assert_as_named();
 }
 
