@@ -115,6 +115,12 @@ impl Datatypes {
         self.get(sort).into_iter().flat_map(|member| &member.alternatives).filter_map(|a| a.constructor.as_operation())
     }
 
+    /// The constant and the other constructor, if the sort has just those two, as a type of lists does.
+    pub(crate) fn nil_and_cons(&self, sort: &Sort) -> Option<(&Symbol, &Symbol)> {
+        let (nil, cons) = self.constructors(sort).sorted_by_key(|own| own.args().len()).collect_tuple()?;
+        nil.args().is_empty().then_some((nil, cons))
+    }
+
     /// These sorts, and all whose values can stand inside theirs.
     pub(crate) fn with_components<'a>(&'a self, sorts: impl IntoIterator<Item = &'a Sort>) -> IndexSet<&'a Sort> {
         reachable(sorts, |sort| self.constructors(sort).flat_map(Symbol::args)).collect()

@@ -182,8 +182,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
 
     fn has_short_lists(&mut self, index: usize) -> bool {
         let (attempt, rewriter) = (&self.attempts[index], self.interpretation.rewriter());
-        let is_recursive = |sort: &Sort| rewriter.datatypes().contains(sort) && !rewriter.is_flat(sort);
-        attempt.variables().any(|var| is_recursive(var.sort()))
+        attempt.variables().any(|var| rewriter.is_recursive(var.sort()))
             && stays_shallow(attempt.system(), rewriter.theory(), DEEPEST_SHAPE, &self.inquiry.with_share(MINOR).budget)
     }
 

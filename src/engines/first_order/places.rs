@@ -44,9 +44,11 @@ pub(super) fn has_places(goal: &Term, datatypes: &Datatypes) -> bool {
 /// The search must have no lemmas yet. It keeps those on splits only if they give a proof, since they breed terms.
 pub(super) fn prove(asker: &mut Asker, proofs: &mut ProofSearch, goal: &Term, effort: Effort) -> Search {
     let splits = splits(goal, proofs.flat.datatypes());
-    let ends = [End::Front, End::Back];
-    let choices: &[&[End]] = if splits.is_empty() { &[&[]] } else { &[&ends[..1], &ends[1..], &ends] };
-    let choices = choices.iter().sorted_by_key(|ends| (ends.len(), ends.contains(&End::Back) != grows(goal)));
+    let choices: &[&[End]] = match splits.is_empty() {
+        true => &[&[]],
+        false if grows(goal) => &[&[End::Back], &[End::Front], &[End::Front, End::Back]],
+        false => &[&[End::Front], &[End::Back], &[End::Front, End::Back]],
+    };
     for ends in choices {
         let mut search = ProofSearch::of(&proofs.flat);
         for (lemma, lists) in splits.iter().cartesian_product(*ends).flat_map(|(split, end)| split.lemmas(*end)) {
@@ -90,17 +92,17 @@ fn prove_lemma(asker: &mut Asker, proofs: &ProofSearch, lemma: &Term, lists: &[T
 
 fn splits(goal: &Term, datatypes: &Datatypes) -> Vec<Split> {
     let free = goal.free_vars();
-    let split =
-        |term: &Term| {
-            let (append, [front, back]) = term.as_application()? else { return None };
-            let (cons, [_, rest]) = back.as_application()? else { return None };
-            let constructors = datatypes.constructors(term.sort()).sorted_by_key(|own| own.args().len());
-            let (nil, other) = constructors.collect_tuple()?;
-            let is_bound =
-                |list: &Term| list.sort() == term.sort() && list.as_var().is_some_and(|var| !free.contains(var));
-            (nil.args().is_empty() && other == cons && append != cons && is_bound(front) && is_bound(rest))
-                .then(|| Split { append: append.clone(), cons: cons.clone(), nil: nil.clone() })
-        };
+    let split = |term: &Term| {
+        let (append, [front, back]) = term.as_application()? else { return None };
+        let (cons, [_, rest]) = back.as_application()? else { return None };
+        let (nil, other) = datatypes.nil_and_cons(term.sort())?;
+        let is_bound = |list: &Term| list.sort() == term.sort() && list.as_var().is_some_and(|var| !free.contains(var));
+        (other == cons && append != cons && is_bound(front) && is_bound(rest)).then(|| Split {
+            append: append.clone(),
+            cons: cons.clone(),
+            nil: nil.clone(),
+        })
+    };
     goal.subterms().filter_map(split).unique().collect()
 }
 

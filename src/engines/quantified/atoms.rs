@@ -148,11 +148,9 @@ impl Vocabulary {
                     y.clone().embed(&Sort::int()).equals(Builtin::Add.of([x.clone(), Term::int(1)])),
                     Role::Relation,
                 );
-                for (x, shifted) in offsets(&formulas).map(|offset| (x.clone(), Builtin::Add.of([y.clone(), offset]))) {
-                    vocabulary.add(Builtin::Less.of([x.clone(), shifted.clone()]), Role::Relation);
-                    vocabulary.add(Builtin::Less.of([shifted, x]), Role::Relation);
-                }
-                for bound in read.iter().filter(|var| has_numeric_keys && var.sort().is_numeric()).map(Var::term) {
+                let shifted = offsets(&formulas).map(|offset| Builtin::Add.of([y.clone(), offset]));
+                let counters = read.iter().filter(|var| has_numeric_keys && var.sort().is_numeric()).map(Var::term);
+                for bound in shifted.chain(counters) {
                     vocabulary.add(Builtin::Less.of([x.clone(), bound.clone()]), Role::Relation);
                     vocabulary.add(Builtin::Less.of([bound, x.clone()]), Role::Relation);
                 }

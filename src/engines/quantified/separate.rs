@@ -54,7 +54,8 @@ pub(super) struct Separation<'s, 'a> {
 }
 
 impl<'s, 'a> Separation<'s, 'a> {
-    /// The state is in the first lane of its sample, and variations of it in the others. That has the layout of the instance at this position.
+    /// The state is in the first lane of its sample, and variations of it in the others.
+    /// That has the layout of the instance at this position.
     pub(super) fn new(
         samples: &'s mut Samples<'a>,
         tolerated: &'s [(usize, Sample)],

@@ -146,7 +146,10 @@ impl Product {
     /// The states with a fault, unless its formula is too large to take apart. Those that turn on whether some
     /// collection exists are left to the full prover.
     pub(super) fn fault_cubes(&self, splitter: &Splitter) -> Option<Vec<(Cube, Option<Move>)>> {
-        let binds_a_table = |part: &Term| matches!(part.kind(), TermKind::Quantified(inner) if inner.vars.iter().any(|var| splitter.is_table(var)));
+        let binds_a_table = |part: &Term| match part.kind() {
+            TermKind::Quantified(inner) => inner.vars.iter().any(|var| splitter.is_table(var)),
+            _ => false,
+        };
         self.faults.iter().all(|(fault, _)| fault.size() <= LARGEST_FAULT).then_some(())?;
         let cubes =
             self.faults.iter().flat_map(|(fault, last)| splitter.cubes(fault).into_iter().map(|cube| (cube, *last)));

@@ -56,13 +56,13 @@ pub(super) fn settle(claim: &Arc<Safety>, judge: &mut dyn Judge) -> Settlement {
 impl Strategy<'_> {
     fn search(&mut self, judge: &mut dyn Judge) -> Progress {
         within_share(judge, MINOR, |judge| self.as_given(Patience::Guess, judge))?;
-        let mut instances = Instances::new(self.claim, &[]);
+        let (mut instances, splitter) = (Instances::new(self.claim, &[]), &Splitter::new(self.claim.theory()));
         // Linear relations settle most claims about a few numbers, and say nothing of tables.
         let has_tables = instances.has_tables();
         if has_tables && self.has_sums() {
             ends(instances.search(GLANCE, &mut self.induction, judge))?;
-            self.by_arithmetic(judge)?;
-            self.go_back(judge)?;
+            self.by_arithmetic(splitter, judge)?;
+            self.go_back(splitter, judge)?;
             instances = Instances::new(self.claim, &self.induction.known);
         }
         if has_tables {
@@ -72,7 +72,7 @@ impl Strategy<'_> {
         self.find_run(SHORT_RUNS, GLANCE, judge)?;
         within_share(judge, MINOR, |judge| self.with_candidates(Vec::new(), judge))?;
         self.infer(Inference::Simple, MINOR, judge)?;
-        self.go_back(judge)?;
+        self.go_back(splitter, judge)?;
         if !has_tables {
             ends(instances.search(MINOR, &mut self.induction, judge))?;
         }
@@ -110,16 +110,15 @@ impl Strategy<'_> {
         symbols.any(|symbol| matches!(symbol.builtin(), Some(Builtin::Add | Builtin::Subtract)))
     }
 
-    fn by_arithmetic(&mut self, judge: &mut dyn Judge) -> Progress {
-        let (splitter, inquiry) =
-            (Splitter::new(self.claim.theory()), &mut Inquiry::new(judge, self.claim.theory(), GLANCE));
-        let found = arithmetic(self.claim.system(), Reach::Entries, &splitter, inquiry);
+    fn by_arithmetic(&mut self, splitter: &Splitter, judge: &mut dyn Judge) -> Progress {
+        let inquiry = &mut Inquiry::new(judge, self.claim.theory(), GLANCE);
+        let found = arithmetic(self.claim.system(), Reach::Entries, splitter, inquiry);
         within_share(judge, MINOR, |judge| self.with_candidates(found.conjuncts().to_vec(), judge))
     }
 
     /// Strengthens the property by its weakest preconditions, or follows them back to an initial state.
-    fn go_back(&mut self, judge: &mut dyn Judge) -> Progress {
-        let (claim, splitter) = (self.claim, &Splitter::new(self.claim.theory()));
+    fn go_back(&mut self, splitter: &Splitter, judge: &mut dyn Judge) -> Progress {
+        let claim = self.claim;
         let (location, initial) = (&claim.system().locations[0], &claim.side.initial(&claim.side.now()));
         let known = Term::and(self.induction.known.iter().cloned().chain([claim.side.valid(&claim.side.now())]));
         let (images, faults) =

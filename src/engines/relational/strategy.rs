@@ -84,7 +84,7 @@ impl Strategy<'_, '_> {
         if unbounded.is_empty() { self.list(usize::MAX, MAJOR) } else { self.list(FEW_STATES, GLANCE) }?;
         let rewriter = Rewriter::new(pair.theory());
         let has_data = unbounded.iter().any(|sort| !sort.is_numeric());
-        let has_lists = unbounded.iter().any(|sort| rewriter.datatypes().contains(sort) && !rewriter.is_flat(sort));
+        let has_lists = unbounded.iter().any(|sort| rewriter.is_recursive(sort));
         self.distinguish(SHORT_RUNS, if has_data { FLASH } else { GLANCE })?;
         let joint = &mut Joint::new(pair, &mut self.inquiry);
         if has_data {

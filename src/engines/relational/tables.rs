@@ -9,7 +9,7 @@ use crate::engines::quantified::Problem;
 use crate::engines::systems::Splitter;
 use crate::engines::{Guess, Judge};
 use crate::kernel::{Exploration, Outcome, Witness};
-use crate::logic::{Builtin, Obligation, Rewriter, Sort, Term, Var};
+use crate::logic::{Builtin, Obligation, Rewriter, Term, Var};
 use crate::relational::terms;
 
 /// Numbers stay this small, and so clear of the edge of an instance, beyond which a table cannot change.
@@ -22,7 +22,7 @@ pub(super) fn counterexample(obligation: &Obligation, limit: Duration, judge: &m
     let ((vars, mut holds), splitter) = (obligation.goal.as_formula()?.strip_foralls(), Splitter::new(theory));
     let rewriter = &splitter.rewriter;
     vars.iter().find(|var| splitter.is_table(var))?;
-    let (trees, mut state): (Vec<Var>, Vec<Var>) = vars.into_iter().partition(|var| is_recursive(var.sort(), rewriter));
+    let (trees, mut state): (Vec<Var>, Vec<Var>) = vars.into_iter().partition(|var| rewriter.is_recursive(var.sort()));
     let problem = |state: &[Var], holds: &Term| {
         let numbers = state.iter().filter(|var| var.sort().is_numeric());
         let are_small = Term::and(numbers.map(|var| Builtin::AtMost.of([var.term(), Term::int(LARGEST_NUMBER)])));
@@ -48,13 +48,9 @@ pub(super) fn counterexample(obligation: &Obligation, limit: Duration, judge: &m
     }
 }
 
-fn is_recursive(sort: &Sort, rewriter: &Rewriter) -> bool {
-    rewriter.datatypes().contains(sort) && !rewriter.is_flat(sort)
-}
-
 /// The value with a new variable for each of its leaves.
 fn shape(value: &Term, rewriter: &Rewriter, leaves: &mut Vec<Var>) -> Term {
-    if is_recursive(value.sort(), rewriter) {
+    if rewriter.is_recursive(value.sort()) {
         return value.map_children(|part| shape(part, rewriter, leaves));
     }
     let leaf = Var::fresh("leaf", value.sort().clone());

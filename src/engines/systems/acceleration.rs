@@ -121,9 +121,8 @@ impl Motion {
 
 impl Lists {
     fn of(sort: &Sort, rewriter: &Rewriter) -> Option<Self> {
-        let (nil, cons) =
-            rewriter.datatypes().constructors(sort).sorted_by_key(|own| own.args().len()).collect_tuple()?;
-        let (true, [member, rest]) = (nil.args().is_empty(), cons.args()) else { return None };
+        let (nil, cons) = rewriter.datatypes().nil_and_cons(sort)?;
+        let [member, rest] = cons.args() else { return None };
         let (nil, members) = (Term::constant(nil), [(); 2].map(|()| Var::fresh("x", member.clone()).term()));
         let list =
             |members: &[Term]| members.iter().rfold(nil.clone(), |rest, x| Term::apply(cons, vec![x.clone(), rest]));

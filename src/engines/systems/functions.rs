@@ -15,7 +15,7 @@ impl Invariants<'_> {
     /// Guesses, each with a formula for each location: the functions alone, and then with what holds of the numbers.
     pub(crate) fn sampled(&self, budget: &Budget) -> Vec<Vec<Term>> {
         let (rewriter, relevant) = (self.rewriter, self.relevant());
-        let is_recursive = |var: &Var| rewriter.datatypes().contains(var.sort()) && !rewriter.is_flat(var.sort());
+        let is_recursive = |var: &Var| rewriter.is_recursive(var.sort());
         let mut vars = relevant.iter().flat_map(|id| &self.system.locations[*id].vars);
         let (theory, is_apt) = (rewriter.theory(), relevant.len() <= MOST_INFERRED && vars.any(is_recursive));
         let Some(simulation) = is_apt.then(|| Simulation::of(self.system, theory, budget)).flatten() else {

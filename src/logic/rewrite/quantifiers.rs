@@ -27,6 +27,11 @@ impl Rewriter {
         (values.len() <= MOST_VALUES).then_some(values)
     }
 
+    /// Whether the sort is a free type that is declared with recursion.
+    pub(crate) fn is_recursive(&self, sort: &Sort) -> bool {
+        self.datatypes().contains(sort) && !self.is_flat(sort)
+    }
+
     /// Whether the sort is a free type that is declared without recursion.
     pub(crate) fn is_flat(&self, sort: &Sort) -> bool {
         let block = self.datatypes().block_of(sort);

@@ -69,7 +69,8 @@ fn the_axioms_their_laws_and_the_facts_of_the_construction_hold_of_random_tables
 fn an_operation_whose_result_is_infinite_gets_no_table() {
     let has_table = |elem: &str| {
         let body = format!(
-            "Int then sort Node then Set [sort {elem}] then op others : Set[{elem}] -> Set[{elem}] forall x : {elem}; s : Set[{elem}] . x elem others(s) <=> not x elem s"
+            "Int then sort Node then Set [sort {elem}] then op others : Set[{elem}] -> Set[{elem}]
+             forall x : {elem}; s : Set[{elem}] . x elem others(s) <=> not x elem s"
         );
         encoded(&body).with_tables().unwrap().tables().operations.keys().any(|symbol| symbol.name().text() == "others")
     };
