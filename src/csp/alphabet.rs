@@ -1,38 +1,37 @@
-//! Events, sets of events, and the tests on them as formulas of the data.
+//! Events, and the tests on them as formulas of the data.
 //!
 //! The alphabet is the disjoint union of the carriers, each with its undefined value, identified
-//! along subsorts. A channel is a further copy of its sort.
+//! along subsorts. A channel is a further copy of the product of its fields.
 
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
-use crate::logic::{Name, Signature, Sort, Term};
+use super::binder::assignment;
+use crate::logic::{Name, PartialVar, Signature, Sort, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Channel {
     pub name: Name,
-    pub sort: Sort,
+    pub sorts: Arc<[Sort]>,
+    /// What the [`field_vars`] of its events meet. No process does another event on it.
+    pub carries: Term,
 }
 
-/// A value, which may be undefined, on a channel or on its own.
+/// Values, which may be undefined: one for each field of a channel, or one on its own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Event {
     pub channel: Option<Channel>,
-    pub value: Term,
+    pub fields: Vec<Term>,
 }
 
-/// The events whose value is undefined or of the sort, on a channel or on their own.
+/// The events whose fields are undefined or of these sorts, on a channel or on their own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Port {
     pub channel: Option<Channel>,
-    pub sort: Sort,
+    pub sorts: Vec<Sort>,
 }
-
-/// The union of some ports.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct EventSet(Vec<Port>);
 
 /// A sort above both. With local top elements, values that are equal in one such sort are equal in
 /// all, so the paper's conjunction over all of them needs only one part.
@@ -40,111 +39,117 @@ pub(crate) fn meeting_sort(signature: &Signature, a: &Sort, b: &Sort) -> Option<
     if a == b { Some(a.clone()) } else { signature.least_common_supersorts(a, b).into_iter().next() }
 }
 
-/// The sort in which values on one channel, or on none, are compared. A channel's own serves even if it is hidden.
-fn meeting_sort_on(channel: Option<&Channel>, signature: &Signature, a: &Sort, b: &Sort) -> Option<Sort> {
-    let least = meeting_sort(signature, a, b);
-    let Some(channel) = channel.filter(|_| a != b) else { return least };
-    least.filter(|sort| signature.is_subsort(sort, &channel.sort)).or_else(|| Some(channel.sort.clone()))
+/// The variables by which a condition speaks of an event's fields. No user can write their names.
+pub(crate) fn field_vars(sorts: &[Sort]) -> Vec<PartialVar> {
+    sorts.iter().zip(1..).map(|(sort, index)| PartialVar::new(&format!("field#{index}"), sort.clone())).collect()
+}
+
+impl Channel {
+    /// Whether a name and sorts cannot tell the two apart, though they differ.
+    pub(super) fn rivals(&self, other: &Channel) -> bool {
+        self.name == other.name && self.sorts == other.sorts && self.carries != other.carries
+    }
 }
 
 impl Event {
+    pub(crate) fn of_value(value: Term) -> Self {
+        Self { channel: None, fields: vec![value] }
+    }
+
     /// The formula that the two are the same event.
     pub(crate) fn equals(&self, other: &Event, signature: &Signature) -> Term {
-        let sort = (self.channel == other.channel)
-            .then(|| meeting_sort_on(self.channel.as_ref(), signature, self.value.sort(), other.value.sort()));
-        let Some(sort) = sort.flatten() else { return Term::truth(false) };
-        self.value.clone().embed(&sort).equals(other.value.clone().embed(&sort))
+        let sorts = (self.channel == other.channel).then(|| self.port().meeting_sorts(&other.port(), signature));
+        let Some(sorts) = sorts.flatten() else { return Term::truth(false) };
+        let same = |(a, b, sort): (&Term, &Term, &Sort)| a.clone().embed(sort).equals(b.clone().embed(sort));
+        Term::and(izip!(&self.fields, &other.fields, &sorts).map(same))
+    }
+
+    /// The formula that its channel carries it.
+    pub(crate) fn is_carried(&self) -> Term {
+        let Some(channel) = self.channel.as_ref().filter(|own| own.carries.as_truth() != Some(true)) else {
+            return Term::truth(true);
+        };
+        let fields = self.fields.iter().zip(&*channel.sorts).map(|(field, sort)| field.clone().embed(sort));
+        channel.carries.substitute(&assignment(&field_vars(&channel.sorts), &fields.collect_vec()))
     }
 
     /// The least port that is sure to hold the event.
     pub(crate) fn port(&self) -> Port {
-        Port { channel: self.channel.clone(), sort: self.value.sort().clone() }
+        Port { channel: self.channel.clone(), sorts: self.fields.iter().map(|field| field.sort().clone()).collect() }
     }
 
-    pub(crate) fn with_value(&self, value: Term) -> Self {
-        Self { channel: self.channel.clone(), value }
+    pub(crate) fn map_fields(&self, f: impl FnMut(&Term) -> Term) -> Self {
+        Self { channel: self.channel.clone(), fields: self.fields.iter().map(f).collect() }
     }
 }
 
 impl Port {
     pub(crate) fn of_sort(sort: Sort) -> Self {
-        Self { channel: None, sort }
+        Self { channel: None, sorts: vec![sort] }
     }
 
     pub(crate) fn of_channel(channel: &Channel) -> Self {
-        Self { channel: Some(channel.clone()), sort: channel.sort.clone() }
+        Self { channel: Some(channel.clone()), sorts: channel.sorts.to_vec() }
     }
 
-    pub(crate) fn event(&self, value: Term) -> Event {
-        Event { channel: self.channel.clone(), value }
+    /// The sort of events that are on no channel.
+    pub(crate) fn as_sort(&self) -> Option<&Sort> {
+        self.sorts.first().filter(|_| self.channel.is_none())
     }
 
-    /// The formula that the event is one of these.
-    pub(crate) fn holds(&self, event: &Event, signature: &Signature) -> Term {
-        let sort = (self.channel == event.channel)
-            .then(|| meeting_sort_on(self.channel.as_ref(), signature, event.value.sort(), &self.sort));
-        match sort.flatten() {
-            None => Term::truth(false),
-            Some(_) if self.includes(&event.port(), signature) => Term::truth(true),
-            Some(sort) => event.value.clone().defined().implies(event.value.clone().embed(&sort).is_in(&self.sort)),
-        }
+    /// Its event at these variables.
+    pub(crate) fn event(&self, vars: &[PartialVar]) -> Event {
+        Event { channel: self.channel.clone(), fields: vars.iter().map(PartialVar::term).collect() }
+    }
+
+    /// The sorts in which the fields of two ports on one channel, or on none, are compared. A channel's own serve even
+    /// if they are hidden.
+    fn meeting_sorts(&self, other: &Port, signature: &Signature) -> Option<Vec<Sort>> {
+        let meeting = |(index, (a, b)): (usize, (&Sort, &Sort))| {
+            let least = meeting_sort(signature, a, b);
+            let Some(own) = self.channel.as_ref().filter(|_| a != b).map(|channel| &channel.sorts[index]) else {
+                return least;
+            };
+            least.filter(|sort| signature.is_subsort(sort, own)).or_else(|| Some(own.clone()))
+        };
+        self.sorts.iter().zip(&other.sorts).enumerate().map(meeting).collect()
+    }
+
+    /// The formula that the event is one of these, and its fields in the port's sorts if it is.
+    pub(super) fn narrowed(&self, event: &Event, signature: &Signature) -> Option<(Term, Vec<Term>)> {
+        let sorts = (self.channel == event.channel).then(|| self.meeting_sorts(&event.port(), signature))??;
+        let narrowed = |(index, (field, upper)): (usize, (&Term, &Sort))| {
+            let own = &self.sorts[index];
+            if self.includes_field(index, field.sort(), signature) {
+                return (Term::truth(true), field.clone().embed(own));
+            }
+            let member = field.clone().embed(upper).cast(own);
+            (field.clone().defined().implies(member.clone().defined()), member)
+        };
+        let (conditions, fields): (Vec<_>, _) = event.fields.iter().zip(&sorts).enumerate().map(narrowed).unzip();
+        Some((Term::and(conditions), fields))
+    }
+
+    fn includes_field(&self, index: usize, sort: &Sort, signature: &Signature) -> bool {
+        let is_whole = self.channel.as_ref().is_some_and(|channel| channel.sorts[index] == self.sorts[index]);
+        is_whole || signature.is_subsort(sort, &self.sorts[index])
     }
 
     pub(crate) fn includes(&self, other: &Port, signature: &Signature) -> bool {
-        let is_whole = self.channel.as_ref().is_some_and(|channel| channel.sort == self.sort);
-        self.channel == other.channel && (is_whole || signature.is_subsort(&other.sort, &self.sort))
+        self.channel == other.channel
+            && other.sorts.iter().enumerate().all(|(index, sort)| self.includes_field(index, sort, signature))
     }
 
     /// Whether they share an event, if only the undefined one.
     pub(crate) fn overlaps(&self, other: &Port, signature: &Signature) -> bool {
-        self.channel == other.channel
-            && (self.channel.is_some() || meeting_sort(signature, &self.sort, &other.sort).is_some())
-    }
-}
-
-impl EventSet {
-    pub(crate) fn ports(&self) -> &[Port] {
-        &self.0
-    }
-
-    /// The formula that the event is one of these.
-    pub(crate) fn holds(&self, event: &Event, signature: &Signature) -> Term {
-        Term::or(self.0.iter().map(|port| port.holds(event, signature)))
-    }
-
-    pub(crate) fn includes(&self, port: &Port, signature: &Signature) -> bool {
-        self.0.iter().any(|own| own.includes(port, signature))
-    }
-
-    pub(crate) fn overlaps(&self, port: &Port, signature: &Signature) -> bool {
-        self.0.iter().any(|own| own.overlaps(port, signature))
-    }
-
-    pub(crate) fn union(&self, other: &EventSet) -> Self {
-        self.0.iter().chain(&other.0).cloned().collect()
-    }
-}
-
-/// Each state hashes the sets of its operators, and the rest of it tells states apart well enough.
-impl Hash for EventSet {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_usize(self.0.len());
-    }
-}
-
-impl FromIterator<Port> for EventSet {
-    fn from_iter<I: IntoIterator<Item = Port>>(ports: I) -> Self {
-        let spelling = |port: &Port| (port.to_string(), port.sort.to_string());
-        Self(ports.into_iter().unique().sorted_by_cached_key(spelling).collect())
+        self.channel == other.channel && self.meeting_sorts(other, signature).is_some()
     }
 }
 
 impl fmt::Display for Event {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.channel {
-            Some(channel) => write!(f, "{}.{}", channel.name, self.value),
-            None => self.value.fmt(f),
-        }
+        let name = self.channel.iter().map(|channel| channel.name.to_string());
+        name.chain(self.fields.iter().map(Term::to_string)).format(".").fmt(f)
     }
 }
 
@@ -152,13 +157,7 @@ impl fmt::Display for Port {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.channel {
             Some(channel) => channel.name.fmt(f),
-            None => self.sort.fmt(f),
+            None => self.sorts.iter().format(".").fmt(f),
         }
-    }
-}
-
-impl fmt::Display for EventSet {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.is_empty() { f.write_str("{}") } else { write!(f, "{}", self.0.iter().format(", ")) }
     }
 }

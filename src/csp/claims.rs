@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::alphabet::EventSet;
 use super::assertion::{Hint, Model, Property};
 use super::confinement::Alphabets;
+use super::event_set::EventSet;
+use super::operator::Interface;
 use super::order::Events;
 use super::part::Processes;
-use super::process::{Equation, Equations, Form, Interface, Process, Profile, reachable};
+use super::process::{Equation, Equations, Form, Process, Profile, reachable};
 use super::renamer::Renamer;
 use super::setting::{Check, Setting};
 use super::statement::statement;
@@ -159,6 +160,9 @@ pub(super) fn written(source: &Processes, renamer: &Renamer, target: &Processes)
 /// that they solve its equations, and that the target's main process refines the source's.
 pub(super) fn satisfaction(source: &Processes, spec: &Spec) -> Goals {
     let mut target = Processes::of(spec);
+    if let Some(channel) = source.channels.iter().find(|channel| target.has_rival_of(channel)) {
+        return Goals::open(format!("the channel `{}` carries other values in the target", channel.name));
+    }
     let renamer = match adopt(source, &mut target, |profile| source.locals.contains(profile)) {
         Ok(renamer) => renamer,
         Err(profile) => return Goals::open(format!("no single process of the target stands for `{profile}`")),
@@ -202,7 +206,7 @@ pub(super) fn satisfaction(source: &Processes, spec: &Spec) -> Goals {
 
 /// That the process loses no trace by being confined to the alphabet, unless its declaration says so.
 pub(super) fn confinement(profile: &Profile, alphabet: &EventSet, spec: &Spec) -> Option<Demand> {
-    let is_declared = |own: &EventSet| own.ports().iter().all(|port| alphabet.includes(port, spec.signature().core()));
+    let is_declared = |own: &EventSet| own.ports().all(|port| alphabet.includes(port, spec.signature().core()));
     if profile.alphabet.as_ref().is_some_and(is_declared) {
         return None;
     }

@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 
-use super::alphabet::{EventSet, Port};
-use super::process::{Equations, Form, Interface, Process, Profile, renaming_sorts};
+use super::alphabet::Port;
+use super::event_set::EventSet;
+use super::operator::{Interface, Renaming, Sharing};
+use super::process::{Equations, Form, Process, Profile};
 use crate::collections::{HashMap, IndexSet};
-use crate::logic::{Signature, Sort};
+use crate::logic::Signature;
 
 pub(super) struct Alphabets<'a> {
     signature: &'a Signature,
@@ -36,7 +38,7 @@ impl<'a> Alphabets<'a> {
 
     /// Events that the process may do and the alphabet lacks.
     pub(super) fn stray(&self, process: &Process, alphabet: &EventSet) -> Option<Port> {
-        self.events(process).ports().iter().find(|port| !alphabet.includes(port, self.signature)).cloned()
+        self.events(process).ports().find(|port| !alphabet.includes(port, self.signature)).cloned()
     }
 
     /// A process whose equation may leave its declared alphabet, and where to.
@@ -50,21 +52,16 @@ impl<'a> Alphabets<'a> {
         let of_operands =
             || process.form().operands().fold(EventSet::default(), |all, operand| all.union(&self.events(operand)));
         match process.form() {
-            Form::Run(events) | Form::Chaos(events) => events.clone(),
+            Form::Run(events) | Form::Chaos(events) => events.ports().cloned().collect(),
             Form::Call(profile, _) => {
                 profile.alphabet.as_ref().or(self.inferred.get(profile)).unwrap_or(self.everything).clone()
             }
-            Form::Prefix(event, _) => of_operands().union(&EventSet::from_iter([event.port()])),
-            Form::Input(port, ..) => of_operands().union(&EventSet::from_iter([port.clone()])),
+            Form::Prefix(pattern, _) => of_operands().union(&EventSet::from_iter([pattern.event.port()])),
             Form::Hide(hidden, _) => {
-                of_operands().ports().iter().filter(|port| !hidden.includes(port, self.signature)).cloned().collect()
+                of_operands().ports().filter(|port| !hidden.includes(port, self.signature)).cloned().collect()
             }
-            Form::Rename(symbols, _) => {
-                let own = of_operands();
-                let applies =
-                    |(from, _): &(&Sort, &Sort)| own.overlaps(&Port::of_sort((*from).clone()), self.signature);
-                symbols.iter().map(renaming_sorts).filter(applies).map(|(_, to)| Port::of_sort(to.clone())).collect()
-            }
+            Form::Rename(renaming, _) => self.renamed(&of_operands(), renaming),
+            Form::Replicated(Sharing::Alphabets(own), ..) => self.within(&of_operands(), own),
             Form::Parallel(interface, p, q) if let Interface::Alphabets(left, right) = &**interface => {
                 self.within(&self.events(p), left).union(&self.within(&self.events(q), right))
             }
@@ -72,12 +69,21 @@ impl<'a> Alphabets<'a> {
         }
     }
 
+    fn renamed(&self, events: &EventSet, renaming: &Renaming) -> EventSet {
+        let is_kept = |port: &&Port| match renaming {
+            Renaming::Relations(_) => false,
+            Renaming::Pairs { mentioned, .. } => !mentioned.includes(port, self.signature),
+        };
+        let applied = renaming.ports().into_iter().filter(|[from, _]| events.overlaps(from, self.signature));
+        applied.map(|[_, to]| to).chain(events.ports().filter(is_kept).cloned()).collect()
+    }
+
     /// A cover of the events that are in both.
     fn within(&self, events: &EventSet, alphabet: &EventSet) -> EventSet {
         let narrowed = |port: &Port| match alphabet.includes(port, self.signature) {
             true => vec![port.clone()],
-            false => alphabet.ports().iter().filter(|own| own.overlaps(port, self.signature)).cloned().collect(),
+            false => alphabet.ports().filter(|own| own.overlaps(port, self.signature)).cloned().collect(),
         };
-        events.ports().iter().flat_map(narrowed).collect()
+        events.ports().flat_map(narrowed).collect()
     }
 }

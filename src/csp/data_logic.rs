@@ -7,6 +7,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::alphabet::{Event, Port};
+use super::event_set::EventSet;
 use super::subsorts::{Sorts, check_local_tops, check_morphism};
 use crate::logic::{Morphism, Quantifier, Rewriter, Signature, Sort, Symbol, Term, TermKind, Theory, Totality, Var};
 use crate::syntax::Span;
@@ -176,10 +177,12 @@ impl Formula {
 
     /// The translation of section 4.4, as the product makes it.
     fn in_casl(&self, signature: &Signature) -> Term {
-        let event = |term: &Term| Event { channel: None, value: term.clone() };
+        let event = |term: &Term| Event::of_value(term.clone());
         match self {
             Self::Equal(a, b) => event(a).equals(&event(b), signature),
-            Self::Member(term, sort) => Port::of_sort(sort.clone()).holds(&event(term), signature),
+            Self::Member(term, sort) => {
+                EventSet::from_iter([Port::of_sort(sort.clone())]).holds(&event(term), &Default::default(), signature)
+            }
             Self::Implies(a, b) => a.in_casl(signature).implies(b.in_casl(signature)),
             Self::Forall(var, body) => Term::forall(vec![var.clone()], body.in_casl(signature)),
         }

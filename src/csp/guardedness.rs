@@ -1,14 +1,28 @@
 //! Recursion has a unique solution if each cycle of calls passes an event that stays visible.
 
-use super::alphabet::{EventSet, Port};
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+use super::alphabet::Port;
+use super::binder::Binder;
+use super::event_set::EventSet;
 use super::process::{Equations, Form, Process, Profile};
 use crate::collections::{HashMap, HashSet};
-use crate::logic::Signature;
+use crate::logic::{Rewriter, Signature, Theory};
 use crate::transition::cycles;
 
 /// The names on a cycle of calls that no event guards.
-pub(super) fn unguarded<'a>(equations: &'a Equations, signature: &Signature) -> Vec<&'a Profile> {
-    let mut analysis = Analysis { equations, signature, may_skip: HashMap::default() };
+pub(super) fn unguarded<'a>(
+    equations: &'a Equations,
+    signature: &Signature,
+    theory: impl FnOnce() -> Arc<Theory>,
+) -> Vec<&'a Profile> {
+    let rewriter = LazyCell::new(|| Rewriter::new(&theory()));
+    let is_inhabited = &|binder: &Binder| {
+        let some = rewriter.exists(&binder.choices(), &binder.condition);
+        rewriter.decided(&some).as_truth() == Some(true)
+    };
+    let mut analysis = Analysis { equations, signature, is_inhabited, may_skip: HashMap::default() };
     let calls = equations.iter().flat_map(|(profile, each)| each.body.calls().map(move |call| (profile, call)));
     let found: HashSet<&Profile> =
         recursions(equations, calls).iter().flat_map(|group| analysis.unguarded_in(group)).collect();
@@ -37,8 +51,10 @@ impl Concealed {
     /// What is concealed in the operand of an operator.
     fn within(&self, form: &Form) -> Self {
         match (self, form) {
-            (Self::Some(own), Form::Hide(events, _)) => Self::Some(own.union(events)),
-            (Self::Some(own), Form::Rename(..)) if !own.ports().is_empty() => Self::All,
+            (Self::Some(own), Form::Hide(events, _)) => {
+                Self::Some(own.ports().chain(events.ports()).cloned().collect())
+            }
+            (Self::Some(own), Form::Rename(..)) if !own.is_plainly_empty() => Self::All,
             _ => self.clone(),
         }
     }
@@ -47,6 +63,8 @@ impl Concealed {
 struct Analysis<'a, 's> {
     equations: &'a Equations,
     signature: &'s Signature,
+    /// True only if the binder allows some value, whatever the data.
+    is_inhabited: &'s dyn Fn(&Binder) -> bool,
     /// Whether a name is known so far to be able to terminate with no visible event.
     may_skip: HashMap<(&'a Profile, Concealed), bool>,
 }
@@ -67,13 +85,16 @@ impl<'a> Analysis<'a, '_> {
         recursions(equations, calls).into_iter().flatten().collect()
     }
 
-    fn guards(&self, form: &Form, concealed: &Concealed) -> bool {
-        let is_visible =
-            |port: &Port| matches!(concealed, Concealed::Some(events) if !events.overlaps(port, self.signature));
+    fn is_visible(&self, port: &Port, concealed: &Concealed) -> bool {
+        matches!(concealed, Concealed::Some(events) if !events.overlaps(port, self.signature))
+    }
+
+    /// The operands that may start before any visible event.
+    fn first_operands(&self, form: &'a Form, concealed: &Concealed) -> Vec<&'a Process> {
         match form {
-            Form::Prefix(event, _) => is_visible(&event.port()),
-            Form::Input(port, ..) => is_visible(port),
-            _ => false,
+            Form::Prefix(pattern, _) if self.is_visible(&pattern.event.port(), concealed) => Vec::new(),
+            Form::Exception(events, p, _) if events.ports().all(|port| self.is_visible(port, concealed)) => vec![p],
+            _ => form.operands().collect(),
         }
     }
 
@@ -81,9 +102,11 @@ impl<'a> Analysis<'a, '_> {
     fn first_calls(&mut self, process: &'a Process, concealed: &Concealed) -> Vec<&'a Profile> {
         match process.form() {
             Form::Call(profile, _) => vec![profile],
-            form if self.guards(form, concealed) => Vec::new(),
             Form::Sequence(first, _) if !self.may_skip(first, concealed) => self.first_calls(first, concealed),
-            form => form.operands().flat_map(|operand| self.first_calls(operand, concealed)).collect(),
+            form => {
+                let operands = self.first_operands(form, concealed);
+                operands.into_iter().flat_map(|operand| self.first_calls(operand, concealed)).collect()
+            }
         }
     }
 
@@ -109,11 +132,14 @@ impl<'a> Analysis<'a, '_> {
             Form::Call(profile, _) => {
                 !self.equations.contains_key(profile) || *self.may_skip.entry((profile, concealed.clone())).or_default()
             }
-            _ if self.guards(form, concealed) => false,
+            Form::Replicated(_, binder, _) if !(self.is_inhabited)(binder) => true,
             Form::Sequence(..) | Form::Parallel(..) => {
                 form.operands().all(|operand| self.skips_so_far(operand, concealed))
             }
-            _ => form.operands().any(|operand| self.skips_so_far(operand, &concealed.within(form))),
+            _ => {
+                let operands = self.first_operands(form, concealed);
+                operands.into_iter().any(|operand| self.skips_so_far(operand, &concealed.within(form)))
+            }
         }
     }
 }

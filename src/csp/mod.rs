@@ -7,13 +7,16 @@
 
 mod alphabet;
 mod assertion;
+mod binder;
 mod claims;
 mod confinement;
 #[cfg(test)]
 mod data_logic;
 mod elaborate;
 pub(crate) mod entry;
+mod event_set;
 mod guardedness;
+mod operator;
 mod order;
 mod part;
 mod process;

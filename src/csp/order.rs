@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::alphabet::{EventSet, Port, meeting_sort};
-use super::process::{Equation, Equations, Form, Interface, Process, reachable, renaming_sorts};
+use super::alphabet::{Port, meeting_sort};
+use super::event_set::EventSet;
+use super::process::{Equation, Equations, Form, Process, reachable};
 use super::subsorts::check_local_tops;
 use crate::collections::IndexSet;
 use crate::logic::{Morphism, Signature, Sort};
@@ -126,7 +127,7 @@ impl Events<'_> {
         let named = roots.iter().copied().chain(bodies).flat_map(Process::parts).flat_map(|part| ports(part.form()));
         let unknown = called.iter().filter(|profile| !self.equations.contains_key(**profile));
         let allowed = unknown.flat_map(|profile| profile.alphabet.as_ref().unwrap_or(self.everything).ports());
-        named.chain(allowed.cloned()).filter(|port| port.channel.is_none()).map(|port| port.sort).collect()
+        named.chain(allowed.cloned()).filter_map(|port| port.as_sort().cloned()).collect()
     }
 }
 
@@ -144,26 +145,21 @@ impl Change<'_> {
 
 fn compares_events(form: &Form) -> bool {
     match form {
-        Form::Parallel(interface, ..) => !matches!(&**interface, Interface::Shared(set) if set.ports().is_empty()),
-        _ => matches!(form, Form::Hide(..) | Form::Rename(..)),
+        Form::Parallel(interface, ..) => !interface.is_interleaving(),
+        Form::Replicated(sharing, ..) => !sharing.is_interleaving(),
+        _ => matches!(form, Form::Hide(..) | Form::Rename(..) | Form::Exception(..)),
     }
 }
 
 /// The events that an operator itself names.
 fn ports(form: &Form) -> Vec<Port> {
     match form {
-        Form::Run(events) | Form::Chaos(events) => events.ports().to_vec(),
-        Form::Hide(events, _) => events.ports().to_vec(),
-        Form::Prefix(event, _) => vec![event.port()],
-        Form::Input(port, ..) => vec![port.clone()],
-        Form::Parallel(interface, ..) => match &**interface {
-            Interface::Everything => Vec::new(),
-            Interface::Shared(events) => events.ports().to_vec(),
-            Interface::Alphabets(left, right) => [left.ports(), right.ports()].concat(),
-        },
-        Form::Rename(symbols, _) => {
-            symbols.iter().map(renaming_sorts).flat_map(<[&Sort; 2]>::from).cloned().map(Port::of_sort).collect()
-        }
+        Form::Run(events) | Form::Chaos(events) => events.ports().cloned().collect(),
+        Form::Hide(events, _) | Form::Exception(events, ..) => events.ports().cloned().collect(),
+        Form::Prefix(pattern, _) => vec![pattern.event.port()],
+        Form::Parallel(interface, ..) => interface.sets().flat_map(EventSet::ports).cloned().collect(),
+        Form::Replicated(sharing, ..) => sharing.set().ports().cloned().collect(),
+        Form::Rename(renaming, _) => renaming.ports().into_flattened(),
         _ => Vec::new(),
     }
 }

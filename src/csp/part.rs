@@ -4,21 +4,25 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::alphabet::{Channel, EventSet, Port};
+use super::alphabet::{Channel, Port};
 use super::assertion::Model;
+use super::event_set::EventSet;
 use super::order::{Events, Order};
 use super::process::{Equation, Equations, Process, Profile, Profiles};
 use super::renamer::{CHANNEL, PROCESS, Renamer};
 use super::subsorts::{Sorts, check_morphism};
 use super::{claims, entry};
-use crate::collections::IndexSet;
-use crate::logic::Sort;
+use crate::collections::{IndexMap, IndexSet};
+use crate::logic::{PartialVar, Sort};
 use crate::structure::{Goals, OwnSymbol, Part, Spec, Translation};
 use crate::syntax::{Diagnostic, Span};
 
 #[derive(Clone, Default)]
 pub(super) struct Processes {
     pub channels: IndexSet<Channel>,
+    /// Whether the channels that are declared from here on carry only defined values.
+    pub carries_defined_values: bool,
+    pub sets: IndexMap<String, NamedSet>,
     pub profiles: Profiles,
     /// The names of the main process's `let`. They are fresh, and no symbol map reaches them.
     pub locals: IndexSet<Profile>,
@@ -31,6 +35,21 @@ pub(super) struct Processes {
     pub model: Option<Model>,
     /// All sorts and subsorts that were visible to some item.
     pub past: Order,
+}
+
+/// An abbreviation. The processes that use it hold a copy.
+#[derive(Clone, PartialEq)]
+pub(super) struct NamedSet {
+    pub parameters: Vec<PartialVar>,
+    pub set: Set,
+}
+
+/// A set of events. Those on no channel are values, so it serves as a set of values too.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Set {
+    pub events: EventSet,
+    /// Sorts that together have all its values, which may be lower than those of its ports.
+    pub sorts: Vec<Sort>,
 }
 
 impl Processes {
@@ -53,6 +72,10 @@ impl Processes {
         let hidden = spec.concealed_sorts().cloned().chain([Sort::int(), Sort::nat(), Sort::pos()]);
         let sorts = spec.sorts().filter(is_top).chain(hidden.filter(is_apart));
         sorts.map(Port::of_sort).chain(self.channels.iter().map(Port::of_channel)).collect()
+    }
+
+    pub(super) fn has_rival_of(&self, channel: &Channel) -> bool {
+        self.channels.iter().any(|own| own.rivals(channel))
     }
 
     /// Adds an equation, unless it is there already. Fails with the earlier one if that differs.
@@ -81,7 +104,18 @@ impl Processes {
     }
 
     fn add(mut self, other: &Self, renamer: &Renamer) -> Result<Arc<dyn Part>, String> {
-        self.channels.extend(other.channels.iter().map(|channel| renamer.channel(channel)));
+        for channel in other.channels.iter().map(|channel| renamer.channel(channel)) {
+            if self.has_rival_of(&channel) {
+                return Err(format!("the channel `{}` would carry two different sets of values", channel.name));
+            }
+            self.channels.insert(channel);
+        }
+        for (name, set) in other.sets.iter().map(|(name, set)| (name, renamer.named_set(set))) {
+            if *self.sets.entry(name.clone()).or_insert_with(|| set.clone()) != set {
+                return Err(format!("the set `{name}` would have two different definitions"));
+            }
+        }
+        self.carries_defined_values |= other.carries_defined_values;
         self.profiles.extend(other.profiles.iter().map(|profile| renamer.profile(profile)));
         self.past.extend(other.past.translated(&renamer.translation.data));
         self.has_lost_main |= other.has_lost_main || self.has_rival_main(other, renamer);
@@ -111,7 +145,7 @@ impl Part for Processes {
 
     fn symbols(&self) -> Vec<OwnSymbol> {
         let channel =
-            |each: &Channel| OwnSymbol { kind: CHANNEL, name: each.name.clone(), profile: vec![each.sort.clone()] };
+            |each: &Channel| OwnSymbol { kind: CHANNEL, name: each.name.clone(), profile: each.sorts.to_vec() };
         let process =
             |each: &Profile| OwnSymbol { kind: PROCESS, name: each.name.clone(), profile: each.parameters.clone() };
         IndexSet::<_>::from_iter(self.channels.iter().map(channel).chain(self.profiles.iter().map(process)))

@@ -7,10 +7,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::alphabet::{Event, EventSet, Port};
+use super::binder::{Binder, Pattern, free_in};
+use super::event_set::EventSet;
+use super::operator::{Interface, Operator, Renaming, Sharing};
 use super::order::Order;
 use crate::collections::{HashMap, IndexMap, IndexSet, QuickHasher};
-use crate::logic::{Name, PartialVar, Sort, Symbol, Term};
+use crate::logic::{Name, PartialVar, Sort, Term};
 use crate::syntax::Span;
 
 /// What tells overloaded process names apart.
@@ -60,34 +62,24 @@ pub(crate) enum Form {
     Run(EventSet),
     Chaos(EventSet),
     Call(Profile, Vec<Term>),
-    Prefix(Event, Process),
-    /// Offers each event of the port whose value the binder allows.
-    Input(Port, Binder, Process),
-    /// Replicated internal choice.
+    /// Offers each event of the pattern.
+    Prefix(Pattern, Process),
+    /// Replicated internal choice. With nothing to choose, it stops.
     Choose(Binder, Process),
+    /// Replicated external choice.
+    Any(Binder, Process),
+    /// Replicated parallel. The binder has one variable, and allows only defined values.
+    Replicated(Sharing, Binder, Process),
     If(Term, Process, Process),
     External(Process, Process),
     Internal(Process, Process),
     Sequence(Process, Process),
+    Interrupt(Process, Process),
+    /// The second process takes over once the first has done one of the events.
+    Exception(Arc<EventSet>, Process, Process),
     Parallel(Arc<Interface>, Process, Process),
     Hide(Arc<EventSet>, Process),
-    /// Each symbol is a binary predicate, or a unary operation that stands for its graph.
-    Rename(Arc<[Symbol]>, Process),
-}
-
-/// A variable that takes each value, the undefined one too, that meets the condition.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Binder {
-    pub var: PartialVar,
-    pub condition: Term,
-}
-
-/// How the two sides of a parallel composition share events.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Interface {
-    Everything,
-    Shared(EventSet),
-    Alphabets(EventSet, EventSet),
+    Rename(Arc<Renaming>, Process),
 }
 
 impl Profile {
@@ -131,66 +123,58 @@ impl Equation {
     }
 }
 
-impl Binder {
-    pub(crate) fn any(var: PartialVar) -> Self {
-        Self { var, condition: Term::truth(true) }
-    }
-}
-
-/// The sorts that a renaming's symbol relates.
-pub(crate) fn renaming_sorts(symbol: &Symbol) -> (&Sort, &Sort) {
-    (&symbol.args()[0], symbol.args().get(1).unwrap_or(symbol.result()))
-}
-
-/// The formula that a renaming's symbol relates the two values. It is false of undefined ones.
-pub(crate) fn renames(symbol: &Symbol, from: Term, to: Term) -> Term {
-    match symbol.is_predicate() {
-        true => Term::apply(symbol, vec![from, to]),
-        false => to.equals_defined(Term::apply(symbol, vec![from])),
-    }
-}
-
 impl Form {
-    fn terms(&self) -> &[Term] {
-        match self {
-            Self::Call(_, args) => args,
-            Self::Prefix(Event { value: term, .. }, _)
-            | Self::Input(_, Binder { condition: term, .. }, _)
-            | Self::Choose(Binder { condition: term, .. }, _)
-            | Self::If(term, ..) => std::slice::from_ref(term),
-            _ => &[],
-        }
-    }
-
     pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = &Process> {
         let operands = match self {
             Self::Stop | Self::Skip | Self::Div | Self::Run(_) | Self::Chaos(_) | Self::Call(..) => [None, None],
-            Self::Prefix(_, p) | Self::Input(.., p) | Self::Choose(_, p) | Self::Hide(_, p) | Self::Rename(_, p) => {
-                [Some(p), None]
-            }
+            Self::Prefix(_, p)
+            | Self::Choose(_, p)
+            | Self::Any(_, p)
+            | Self::Replicated(.., p)
+            | Self::Hide(_, p)
+            | Self::Rename(_, p) => [Some(p), None],
             Self::If(_, p, q)
             | Self::External(p, q)
             | Self::Internal(p, q)
             | Self::Sequence(p, q)
+            | Self::Interrupt(p, q)
+            | Self::Exception(_, p, q)
             | Self::Parallel(_, p, q) => [Some(p), Some(q)],
         };
         operands.into_iter().flatten()
+    }
+
+    fn free(&self) -> Vec<PartialVar> {
+        let inner = self.operands().flat_map(|operand| operand.free().iter().cloned());
+        let own = match self {
+            Self::Prefix(Pattern { binder, event }, _) => {
+                return binder.leaves_free(free_in(&event.fields).into_iter().chain(inner));
+            }
+            Self::Choose(binder, _) | Self::Any(binder, _) => return binder.leaves_free(inner),
+            Self::Replicated(Sharing::Shared(events), binder, _) => {
+                return events.free().iter().cloned().chain(binder.leaves_free(inner)).unique().collect();
+            }
+            Self::Replicated(Sharing::Alphabets(events), binder, _) => {
+                return binder.leaves_free(events.free().iter().cloned().chain(inner));
+            }
+            Self::Call(_, args) => free_in(args),
+            Self::If(condition, ..) => free_in([condition]),
+            Self::Run(events) | Self::Chaos(events) => events.free().to_vec(),
+            Self::Hide(events, _) | Self::Exception(events, ..) => events.free().to_vec(),
+            Self::Parallel(interface, ..) => interface.free(),
+            Self::Rename(renaming, _) => renaming.free(),
+            Self::Stop | Self::Skip | Self::Div => Vec::new(),
+            Self::External(..) | Self::Internal(..) | Self::Sequence(..) | Self::Interrupt(..) => Vec::new(),
+        };
+        own.into_iter().chain(inner).unique().collect()
     }
 }
 
 impl From<Form> for Process {
     fn from(form: Form) -> Self {
-        let mut free = IndexSet::default();
-        for term in form.terms() {
-            free.extend(term.subterms().filter_map(PartialVar::spelt_by));
-        }
-        free.extend(form.operands().flat_map(|operand| operand.free().iter().cloned()));
-        if let Form::Input(_, binder, _) | Form::Choose(binder, _) = &form {
-            free.shift_remove(&binder.var);
-        }
         let mut hasher = QuickHasher::default();
         form.hash(&mut hasher);
-        Self(Arc::new(Node { hash: hasher.finish(), form, free: free.into_iter().collect() }))
+        Self(Arc::new(Node { hash: hasher.finish(), free: form.free(), form }))
     }
 }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::alphabet::EventSet;
 use super::assertion::{Hint, Property};
+use super::event_set::EventSet;
 use super::guardedness;
 use super::process::{Equation, Equations, Process, Profile, reachable};
 use super::semantics::{Generic, Semantics, simple_processes, starts_at_most_once};
@@ -74,7 +74,12 @@ impl<'a> Reading<'a> {
     }
 
     pub(crate) fn general(&self) -> Interpretation<'_> {
-        let semantics = Semantics::new(&self.generic.0, &self.check.setting.order, self.generic.1.clone());
+        let semantics = Semantics::new(
+            &self.generic.0,
+            &self.check.setting.order,
+            self.generic.1.clone(),
+            self.check.property.model(),
+        );
         Interpretation { check: self.check, semantics, is_general: true }
     }
 
@@ -87,7 +92,7 @@ impl<'a> Reading<'a> {
             notes.push(format!("where {} is {text}", profile.name));
         }
         let rewriter = self.plain.get_or_init(|| Rewriter::new(&setting.theory));
-        let semantics = Semantics::new(rewriter, &setting.order, equations);
+        let semantics = Semantics::new(rewriter, &setting.order, equations, self.check.property.model());
         (Interpretation { check: self.check, semantics, is_general: false }, notes)
     }
 }
@@ -127,7 +132,7 @@ impl Setting {
             self.equations.get(profile).map(|equation| (profile.clone(), equation.clone())).ok_or(profile)
         };
         let (equations, unknowns) = reachable(roots, &self.equations).into_iter().map(sorted).partition_result();
-        match guardedness::unguarded(&equations, &self.order).first() {
+        match guardedness::unguarded(&equations, &self.order, || Arc::clone(&self.theory)).first() {
             Some(profile) => {
                 Err(format!("the recursion of `{}` is not guarded, so it may have many solutions", profile.name))
             }

@@ -7,9 +7,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::alphabet::{Event, EventSet, Port};
+use super::alphabet::{Event, Port};
 use super::assertion::{Model, Property};
-use super::process::{Binder as Bound, Form, Interface, Process, Profile, renames, renaming_sorts};
+use super::binder::Pattern;
+use super::event_set::{EventSet, Slice};
+use super::operator::{Interface, Renaming, renames, renaming_sorts};
+use super::process::{Form, Process, Profile};
 use super::setting::Setting;
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
 use crate::collections::{HashSet, IndexMap};
@@ -31,8 +34,9 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
         used: HashSet::default(),
         events: IndexMap::default(),
         names: IndexMap::default(),
+        is_whole: true,
     };
-    setting.everything.ports().iter().for_each(|port| drop(writer.constructor(port)));
+    setting.everything.ports().for_each(|port| drop(writer.constructor(port)));
     let bodies =
         equations.iter().map(|(profile, each)| writer.equation(profile, &each.parameters, &each.body)).collect();
     let variables = roots().flat_map(Process::free).unique().collect_vec();
@@ -41,6 +45,7 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
     let claimed = variables.iter().rfold(claimed, |body, var| writer.unpacked(var, body));
     let goal =
         Expr::and(data.chain([Expr::forall(variables.into_iter().map(|var| option_of(var).0).collect(), claimed)]));
+    writer.is_whole.then_some(())?;
     let declarations = writer.declarations(bodies);
     Some(Statement { theory, support: "Obligato_CSP", declarations, goal })
 }
@@ -53,6 +58,8 @@ struct Writer<'a> {
     /// The constructor for each channel and top sort, as a whole port.
     events: IndexMap<Port, Name>,
     names: IndexMap<Profile, Name>,
+    /// Whether the support theory has had all the operators so far.
+    is_whole: bool,
 }
 
 fn optional(sort: &Sort) -> Type {
@@ -129,12 +136,12 @@ impl Writer<'_> {
         )
     }
 
-    /// The constructor of the port's events, and the sort that it takes.
-    fn constructor(&mut self, port: &Port) -> (Expr, Sort) {
-        let whole = port.channel.as_ref().map_or_else(|| Port::of_sort(self.top(&port.sort)), Port::of_channel);
+    /// The constructor of the port's events, and the sorts that it takes.
+    fn constructor(&mut self, port: &Port) -> (Expr, Vec<Sort>) {
+        let whole = port.channel.as_ref().map_or_else(|| Port::of_sort(self.top(&port.sorts[0])), Port::of_channel);
         let text = if whole.channel.is_some() { whole.to_string() } else { format!("Of_{whole}") };
         let name = self.events.entry(whole.clone()).or_insert_with(|| Self::unused(&mut self.taken, &text));
-        (Expr::Named(name.clone()), whole.sort)
+        (Expr::Named(name.clone()), whole.sorts)
     }
 
     /// The same sort for all that share a supersort.
@@ -145,23 +152,29 @@ impl Writer<'_> {
     }
 
     fn event(&mut self, event: &Event) -> Expr {
-        let (constructor, sort) = self.constructor(&event.port());
-        constructor.apply([self.value(&event.value.clone().embed(&sort))])
+        let (constructor, sorts) = self.constructor(&event.port());
+        constructor.apply(event.fields.iter().zip(&sorts).map(|(field, sort)| self.value(&field.clone().embed(sort))))
+    }
+
+    fn missing(&mut self) -> Expr {
+        self.is_whole = false;
+        Expr::Constant("Stop")
     }
 
     /// The function from the optional values of the port's sort to its events.
     fn injection(&mut self, port: &Port) -> Expr {
-        let ((constructor, sort), var) = (self.constructor(port), PartialVar::new("v", port.sort.clone()));
-        if sort == port.sort {
+        let [own] = &port.sorts[..] else { return self.missing() };
+        let ((constructor, sorts), var) = (self.constructor(port), PartialVar::new("v", own.clone()));
+        if sorts == port.sorts {
             return constructor;
         }
-        let event = self.event(&port.event(var.term()));
+        let event = self.event(&port.event(std::slice::from_ref(&var)));
         self.function_of(&var, event)
     }
 
     fn events(&mut self, events: &EventSet) -> Expr {
-        let ranges =
-            events.ports().iter().map(|port| Expr::call("image", [self.injection(port), Expr::Constant("top")]));
+        self.is_whole &= events.slices().iter().all(Slice::is_whole);
+        let ranges = events.ports().map(|port| Expr::call("image", [self.injection(port), Expr::Constant("top")]));
         ranges.reduce(|a, b| Expr::call("sup", [a, b])).unwrap_or(Expr::Set(Vec::new()))
     }
 
@@ -189,11 +202,27 @@ impl Writer<'_> {
                 let args = args.iter().map(|arg| self.value(arg)).collect_vec();
                 ("Call", vec![self.name(profile, args)])
             }
-            Form::Prefix(event, _) => return Expr::call("Prefix", [self.event(event), operands.remove(0)]),
-            Form::Input(port, bound, _) => return self.binding("Receive", port, bound, operands.remove(0)),
-            Form::Choose(bound, _) => {
-                return self.binding("Pick", &Port::of_sort(bound.var.sort().clone()), bound, operands.remove(0));
+            Form::Prefix(Pattern { binder, event }, _) => {
+                return match &binder.vars[..] {
+                    [] if binder.condition.as_truth() == Some(true) => {
+                        Expr::call("Prefix", [self.event(event), operands.remove(0)])
+                    }
+                    [var] if event.fields == [var.term()] => {
+                        self.binding("Receive", &event.port(), (var, &binder.condition), operands.remove(0))
+                    }
+                    _ => self.missing(),
+                };
             }
+            Form::Choose(binder, _) => {
+                return match &binder.vars[..] {
+                    [var] if [Term::truth(true), var.term().defined()].contains(&binder.condition) => {
+                        let port = Port::of_sort(var.sort().clone());
+                        self.binding("Pick", &port, (var, &binder.condition), operands.remove(0))
+                    }
+                    _ => self.missing(),
+                };
+            }
+            Form::Any(..) | Form::Replicated(..) | Form::Interrupt(..) | Form::Exception(..) => return self.missing(),
             Form::If(condition, ..) => {
                 return Expr::if_then_else(self.formula(condition), operands.remove(0), operands.remove(0));
             }
@@ -206,22 +235,31 @@ impl Writer<'_> {
                 Interface::Alphabets(left, right) => ("Alphabetised", vec![self.events(left), self.events(right)]),
             },
             Form::Hide(events, _) => ("Hide", vec![self.events(events)]),
-            Form::Rename(symbols, _) => ("Rename", vec![self.relation(symbols)]),
+            Form::Rename(renaming, _) => match &**renaming {
+                Renaming::Relations(symbols) => ("Rename", vec![self.relation(symbols)]),
+                Renaming::Pairs { .. } => return self.missing(),
+            },
         };
         // The remaining operators take their first operand, then their own arguments, then any second operand.
         let mut operands = operands.into_iter();
         Expr::call(constant, operands.next().into_iter().chain(own).chain(operands))
     }
 
-    fn binding(&mut self, constant: &'static str, port: &Port, bound: &Bound, body: Expr) -> Expr {
-        let values = match bound.condition.as_truth() {
+    fn binding(
+        &mut self,
+        constant: &'static str,
+        port: &Port,
+        (var, condition): (&PartialVar, &Term),
+        body: Expr,
+    ) -> Expr {
+        let values = match condition.as_truth() {
             Some(true) => Expr::Constant("top"),
             _ => {
-                let condition = self.formula(&bound.condition);
-                Expr::call("Collect", [self.function_of(&bound.var, condition)])
+                let condition = self.formula(condition);
+                Expr::call("Collect", [self.function_of(var, condition)])
             }
         };
-        Expr::call(constant, [self.injection(port), values, self.function_of(&bound.var, body)])
+        Expr::call(constant, [self.injection(port), values, self.function_of(var, body)])
     }
 
     fn relation(&mut self, symbols: &[Symbol]) -> Expr {
@@ -229,9 +267,10 @@ impl Writer<'_> {
         let case = |symbol: &Symbol| {
             let (domain, range) = renaming_sorts(symbol);
             let vars = [Var::new("x", domain.clone()), Var::new("y", range.clone())];
-            let spelt = ends.iter().zip(&vars).map(|(end, var)| {
-                Expr::Named(end.clone()).equals(self.event(&Event { channel: None, value: var.term() }))
-            });
+            let spelt = ends
+                .iter()
+                .zip(&vars)
+                .map(|(end, var)| Expr::Named(end.clone()).equals(self.event(&Event::of_value(var.term()))));
             Expr::exists(
                 Binder::each(&vars),
                 Expr::and(spelt.chain([renames(symbol, vars[0].term(), vars[1].term()).into()])),
@@ -272,7 +311,7 @@ impl Writer<'_> {
             let unused = Profile { name: Name::new("Unused"), parameters: Vec::new(), alphabet: None };
             bodies.push(self.equation(&unused, &[], &Form::Stop.into()));
         }
-        let events = self.events.into_iter().map(|(port, name)| (name, vec![optional(&port.sort)]));
+        let events = self.events.into_iter().map(|(port, name)| (name, port.sorts.iter().map(optional).collect()));
         let names =
             self.names.into_iter().map(|(profile, name)| (name, profile.parameters.iter().map(optional).collect()));
         let signature =

@@ -29,7 +29,7 @@ use crate::claim::{Meaning, Reason, Verdict};
 use crate::kernel::Settlement;
 use crate::kernel::rules::connectives;
 use crate::logic::Obligation;
-use crate::structure::{All, Goals, Provided, Sufficient, Unstated};
+use crate::structure::{All, Goals, Not, Provided, Sufficient, Unstated};
 
 /// Settles the claims that it knows by the type of their meaning.
 type Engine = fn(&Arc<dyn Meaning>, &mut dyn Judge) -> Option<Settlement>;
@@ -76,6 +76,9 @@ fn compound(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Option<Settlem
             }
         }
         return Some(connectives::all(&claim, answers));
+    }
+    if let Some(claim) = meaning.downcast::<Not>() {
+        return Some(connectives::not(&claim, settle_goals(claim.denied(), judge)));
     }
     if let Some(claim) = meaning.downcast::<Sufficient>() {
         return Some(connectives::sufficient(&claim, settle_goals(claim.premise(), judge)));

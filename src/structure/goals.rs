@@ -57,6 +57,11 @@ impl Goals {
         if self.is_trivial() { self } else { self.clone().with_meaning(Sufficient { goals: self, why: why.into() }) }
     }
 
+    /// Goals that hold exactly if these fail.
+    pub(crate) fn negated(self) -> Self {
+        Self { subjects: self.subjects.clone(), ..Self::default() }.with_meaning(Not(self))
+    }
+
     /// The goals, which assume this specification.
     pub(super) fn about(mut self, spec: &Spec) -> Self {
         self.subjects.extend(spec.theory_with_all_models());
@@ -106,6 +111,23 @@ impl Meaning for All {}
 
 impl All {
     pub(crate) fn parts(&self) -> &[Goals] {
+        &self.0
+    }
+}
+
+/// A claim that holds exactly if some goals fail, which they do if one model breaks them.
+pub(crate) struct Not(Goals);
+
+impl Meaning for Not {
+    /// That they fail in every model, which is enough.
+    fn statement(&self) -> Option<Statement> {
+        let denied = self.0.meaning.as_ref()?.statement()?;
+        Some(Statement { goal: denied.goal.negated(), ..denied })
+    }
+}
+
+impl Not {
+    pub(crate) fn denied(&self) -> &Goals {
         &self.0
     }
 }

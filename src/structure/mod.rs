@@ -22,6 +22,6 @@ pub(crate) use combine::Conflict;
 pub(crate) use entailment::Entailment;
 pub(crate) use expansion::{Carriers, Expandable, Expansions, Extension, Plan, Stage, Twins, at_most};
 pub(crate) use flatten::items_beyond;
-pub(crate) use goals::{All, Goals, Provided, Proviso, Sufficient, Unstated};
+pub(crate) use goals::{All, Goals, Not, Provided, Proviso, Sufficient, Unstated};
 pub(crate) use part::{Item, OwnSymbol, Part, Translation};
 pub(crate) use spec::Spec;

@@ -176,7 +176,16 @@ impl<'a> Parser<'a> {
 
     /// Whether the current token is the first thing on its line.
     pub(crate) fn at_line_start(&self) -> bool {
-        trivia::starts_line(self.lexer.text, self.token.span.start as usize)
+        self.starts_line(self.token.span)
+    }
+
+    pub(crate) fn starts_line(&self, span: Span) -> bool {
+        trivia::starts_line(self.lexer.text, span.start as usize)
+    }
+
+    /// Whether no blank stands before the current token.
+    pub(crate) fn touches_previous(&self) -> bool {
+        self.token.span.start as usize == self.previous_end
     }
 
     /// Takes the current token, and passes the annotations before it.

@@ -72,6 +72,8 @@ pub(crate) enum Cutoff {
     FormulaSize(usize),
     /// The subset construction has too many cases.
     Subsets,
+    /// A replicated operator needs the members of its set.
+    Unlisted,
 }
 
 impl<State, Label, Symptom> Default for Expansion<State, Label, Symptom> {
@@ -121,6 +123,7 @@ impl From<Cutoff> for Reason {
             }
             Cutoff::Steps(most) => format!("a state has more than {most} steps, which is the limit"),
             Cutoff::FormulaSize(most) => format!("the formula of a run has more than {most} parts, which is the limit"),
+            Cutoff::Unlisted => "the set of a replicated operator is loose, infinite or too large to list".to_owned(),
             Cutoff::Subsets => "the specification can follow one event in too many ways".to_owned(),
         })
     }

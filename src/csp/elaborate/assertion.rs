@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::Checked;
-use super::process::Scope;
+use super::scope::Scope;
 use crate::claim::ClaimKind;
 use crate::csp::assertion::{Hint, Model, Property};
 use crate::csp::claims::{Demand, ProcessClaim, adopt, confinement, counterpart, written};
@@ -109,9 +109,14 @@ pub(in crate::csp) fn between_specifications(assertion: &Assertion, context: &mu
         context.claim(name, ClaimKind::Assert, span, move || Goals::open(why.clone()));
         return Ok(());
     }
+    let is_negated = assertion.is_negated;
     let converse = move || if is_equality { source.entails(&target) } else { Default::default() };
-    context.claim(name, ClaimKind::Assert, span, move || Goals::all([converse(), claim.goals()]));
+    context.claim(name, ClaimKind::Assert, span, move || signed(Goals::all([converse(), claim.goals()]), is_negated));
     Ok(())
+}
+
+pub(super) fn signed(goals: Goals, is_negated: bool) -> Goals {
+    if is_negated { goals.negated() } else { goals }
 }
 
 fn specification_name(side: &ast::Process) -> Checked<&Word> {

@@ -1,8 +1,14 @@
 //! The static checks, which turn items into a part of the specification and into claims.
 
 mod assertion;
+mod channels;
 mod pattern;
+mod prefix;
 mod process;
+mod renaming;
+mod replicated;
+mod scope;
+mod set;
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -10,9 +16,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 pub(super) use self::assertion::between_specifications;
-use self::assertion::within_specification;
-use self::process::{Scope, needs_a_sort};
-use super::alphabet::Channel;
+use self::assertion::{signed, within_specification};
+use self::scope::Scope;
 use super::claims::{Demand, ProcessClaim};
 use super::confinement::Alphabets;
 use super::entry::model_of;
@@ -22,11 +27,12 @@ use super::part::Processes;
 use super::process::{Equation, Process, Profile};
 use super::subsorts::check_local_tops;
 use super::syntax::ast::{self, Items, ProcessName, Title};
+use super::syntax::needs_a_sort;
 use crate::claim::ClaimKind;
 use crate::collections::HashSet;
 use crate::logic::{Name, PartialVar};
 use crate::notation::{Basic, Context};
-use crate::structure::Part;
+use crate::structure::{Goals, Part};
 use crate::syntax::{Diagnostic, Span};
 
 type Checked<T> = Result<T, Diagnostic>;
@@ -46,7 +52,9 @@ impl Basic for Items {
             if let Some(claim) =
                 builder.attempt(|this| within_specification(assertion, &this.assertion_scope(), &processes))
             {
-                register(builder.context, &assertion.title, ClaimKind::Assert, assertion.span, claim);
+                let is_negated = assertion.is_negated;
+                let goals = move || signed(claim.goals(), is_negated);
+                register(builder.context, &assertion.title, ClaimKind::Assert, assertion.span, goals);
             }
         }
         builder.context.diagnostics.extend(builder.warnings.take());
@@ -100,10 +108,7 @@ impl Builder<'_, '_> {
         self.processes.model = model_of(self.context.logic).or(self.processes.model);
         self.processes.past.extend(Order::clone(&self.order));
         let before = (self.processes.channels.len(), self.processes.profiles.len());
-        for (name, sort) in &items.channels {
-            let sort = self.attempt(|this| this.scope().data().sort(sort));
-            self.processes.channels.extend(sort.map(|sort| Channel { name: Name::new(name.value.as_str()), sort }));
-        }
+        self.declare_channels_and_sets(items);
         for declaration in &items.declarations {
             let profile = self.attempt(|this| this.scope().declared(declaration));
             self.processes.profiles.extend(profile);
@@ -206,7 +211,9 @@ impl Builder<'_, '_> {
             }
         }
         let is_new: HashSet<&Profile> = new.iter().collect();
-        for profile in unguarded(equations, signature).into_iter().filter(|profile| is_new.contains(profile)) {
+        for profile in
+            unguarded(equations, signature, || spec.theory()).into_iter().filter(|profile| is_new.contains(profile))
+        {
             let warning = Diagnostic::warning(
                 format!("the recursion of `{}` is not guarded", profile.name),
                 equations[profile].span,
@@ -235,15 +242,23 @@ impl Builder<'_, '_> {
             written: Vec::new(),
             implicit_model: Some(model),
         };
-        register(self.context, &written.title, ClaimKind::Implied, equation.span.to(written.body.span), claim);
+        register(self.context, &written.title, ClaimKind::Implied, equation.span.to(written.body.span), move || {
+            claim.goals()
+        });
         Ok(())
     }
 }
 
-fn register(context: &mut Context, title: &Title, kind: ClaimKind, span: Span, claim: ProcessClaim) {
+fn register(
+    context: &mut Context,
+    title: &Title,
+    kind: ClaimKind,
+    span: Span,
+    goals: impl Fn() -> Goals + Send + Sync + 'static,
+) {
     let name = match title {
         Title::Label(label) => label.clone(),
         Title::Text(text) => format!("{}/{text}", context.spec.name()),
     };
-    context.claim(&name, kind, span, move || claim.goals());
+    context.claim(&name, kind, span, goals);
 }

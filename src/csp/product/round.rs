@@ -113,7 +113,9 @@ impl Product<'_> {
         for Solution { choices, guard, values } in cases.into_iter().filter(|case| case.guard.as_truth() != Some(false))
         {
             let label = match &step.label {
-                StepKind::Event(event) => StepKind::Event(event.with_value(rewriter.substitute(&event.value, &values))),
+                StepKind::Event(event) => {
+                    StepKind::Event(event.map_fields(|field| rewriter.substitute(field, &values)))
+                }
                 other => other.clone(),
             };
             let target = match values.is_empty() {

@@ -3,10 +3,13 @@
 //! The rules are those of Roscoe's *The Theory and Practice of Concurrency*, in which termination is
 //! a signal that the environment cannot refuse.
 
+mod choice;
 mod moves;
+mod operators;
+mod start;
 mod state;
 mod unknown;
 
 pub(crate) use moves::{Label, Move, Semantics};
-pub(crate) use state::{Control, Shape, State};
+pub(crate) use state::{Applied, Control, Shape, State};
 pub(super) use unknown::{Generic, simple_processes, starts_at_most_once};

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::collections::QuickHasher;
-use crate::csp::alphabet::EventSet;
-use crate::csp::process::{Form, Interface, Process};
-use crate::logic::{PartialVar, Symbol, Term};
+use crate::csp::binder::assignment;
+use crate::csp::event_set::EventSet;
+use crate::csp::operator::{Interface, Operator, Renaming};
+use crate::csp::process::{Form, Process};
+use crate::logic::{PartialVar, Substitution, Term};
 
 /// The operators that stay in place while a process runs, over sequential parts with their data.
 /// Cloning and hashing are cheap.
@@ -19,6 +21,7 @@ pub(crate) struct State(Arc<Node>);
 struct Node {
     hash: u64,
     size: usize,
+    width: usize,
     shape: Shape,
 }
 
@@ -29,23 +32,60 @@ pub(crate) enum Shape {
     Terminated,
     External(State, State),
     Sequence(State, State),
-    Parallel(Arc<Interface>, State, State),
-    Hide(Arc<EventSet>, State),
-    Rename(Arc<[Symbol]>, State),
+    Interrupt(State, State),
+    Exception(Applied<EventSet>, State, State),
+    Parallel(Applied<Interface>, State, State),
+    Hide(Applied<EventSet>, State),
+    Rename(Applied<Renaming>, State),
+}
+
+/// An operator with a value for each of its free variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Applied<T> {
+    pub operator: Arc<T>,
+    pub values: Vec<Term>,
 }
 
 /// A state without its data.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Control(State);
 
+impl<T: Operator> Applied<T> {
+    pub(crate) fn assignment(&self) -> Substitution {
+        if self.values.is_empty() { Substitution::default() } else { assignment(&self.operator.free(), &self.values) }
+    }
+
+    fn map_values(&self, f: &mut impl FnMut(&PartialVar, &Term) -> Term) -> Self {
+        let vars = if self.values.is_empty() { Vec::new() } else { self.operator.free() };
+        let values = vars.iter().zip(&self.values).map(|(var, value)| f(var, value)).collect();
+        Self { operator: Arc::clone(&self.operator), values }
+    }
+}
+
 impl Shape {
     pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = &State> {
         let operands = match self {
             Self::At(..) | Self::Terminated => [None, None],
             Self::Hide(_, p) | Self::Rename(_, p) => [Some(p), None],
-            Self::External(p, q) | Self::Sequence(p, q) | Self::Parallel(_, p, q) => [Some(p), Some(q)],
+            Self::External(p, q)
+            | Self::Sequence(p, q)
+            | Self::Interrupt(p, q)
+            | Self::Exception(_, p, q)
+            | Self::Parallel(_, p, q) => [Some(p), Some(q)],
         };
         operands.into_iter().flatten()
+    }
+
+    /// Its own data, without those of its operands.
+    fn values(&self) -> &[Term] {
+        match self {
+            Self::At(_, values)
+            | Self::Exception(Applied { values, .. }, ..)
+            | Self::Parallel(Applied { values, .. }, ..)
+            | Self::Hide(Applied { values, .. }, _)
+            | Self::Rename(Applied { values, .. }, _) => values,
+            Self::Terminated | Self::External(..) | Self::Sequence(..) | Self::Interrupt(..) => &[],
+        }
     }
 }
 
@@ -54,12 +94,14 @@ impl From<Shape> for State {
     /// of more recursions finite.
     fn from(shape: Shape) -> Self {
         match &shape {
-            Shape::Hide(outer, hidden) => {
-                if let Shape::Hide(inner, state) = hidden.shape() {
-                    return Shape::Hide(Arc::new(outer.union(inner)), state.clone()).into();
+            Shape::Hide(outer, hidden) => match hidden.shape() {
+                Shape::Hide(inner, state) if outer.values.is_empty() && inner.values.is_empty() => {
+                    let operator = Arc::new(outer.operator.union(&inner.operator));
+                    return Shape::Hide(Applied { operator, values: Vec::new() }, state.clone()).into();
                 }
-            }
-            Shape::Parallel(interface, p, q) if **interface == Interface::Shared(EventSet::default()) => {
+                _ => {}
+            },
+            Shape::Parallel(interface, p, q) if interface.operator.is_interleaving() => {
                 if let Ok(only) = [p, q].into_iter().filter(|side| !side.is_terminated()).exactly_one() {
                     return only.clone();
                 }
@@ -69,7 +111,8 @@ impl From<Shape> for State {
         let mut hasher = QuickHasher::default();
         shape.hash(&mut hasher);
         let size = 1 + shape.operands().map(State::size).sum::<usize>();
-        Self(Arc::new(Node { hash: hasher.finish(), size, shape }))
+        let width = shape.operands().map(State::width).sum::<usize>().max(1);
+        Self(Arc::new(Node { hash: hasher.finish(), size, width, shape }))
     }
 }
 
@@ -89,6 +132,11 @@ impl State {
         self.0.size
     }
 
+    /// The number of sequential parts.
+    pub(crate) fn width(&self) -> usize {
+        self.0.width
+    }
+
     pub(crate) fn is_terminated(&self) -> bool {
         matches!(self.shape(), Shape::Terminated)
     }
@@ -101,7 +149,7 @@ impl State {
 
     /// The data, from left to right.
     pub(crate) fn values(&self) -> impl Iterator<Item = &Term> {
-        self.parts().flat_map(|part| if let Shape::At(_, values) = part.shape() { &values[..] } else { &[] })
+        self.parts().flat_map(|part| part.shape().values())
     }
 
     /// The same control with other data. `f` sees each value, from left to right, with its variable.
@@ -114,9 +162,11 @@ impl State {
             Shape::Terminated => Shape::Terminated,
             Shape::External(p, q) => Shape::External(p.map_values(f), q.map_values(f)),
             Shape::Sequence(p, q) => Shape::Sequence(p.map_values(f), q.map_values(f)),
-            Shape::Parallel(interface, p, q) => Shape::Parallel(interface.clone(), p.map_values(f), q.map_values(f)),
-            Shape::Hide(events, p) => Shape::Hide(events.clone(), p.map_values(f)),
-            Shape::Rename(symbols, p) => Shape::Rename(symbols.clone(), p.map_values(f)),
+            Shape::Interrupt(p, q) => Shape::Interrupt(p.map_values(f), q.map_values(f)),
+            Shape::Exception(events, p, q) => Shape::Exception(events.map_values(f), p.map_values(f), q.map_values(f)),
+            Shape::Parallel(own, p, q) => Shape::Parallel(own.map_values(f), p.map_values(f), q.map_values(f)),
+            Shape::Hide(events, p) => Shape::Hide(events.map_values(f), p.map_values(f)),
+            Shape::Rename(renaming, p) => Shape::Rename(renaming.map_values(f), p.map_values(f)),
         };
         if shape == *self.shape() { self.clone() } else { shape.into() }
     }
@@ -129,10 +179,13 @@ impl State {
     pub(crate) fn has_control_of(&self, other: &State) -> bool {
         let is_alike = match (self.shape(), other.shape()) {
             (Shape::At(a, _), Shape::At(b, _)) => a == b,
-            (Shape::Parallel(a, ..), Shape::Parallel(b, ..)) => a == b,
-            (Shape::Hide(a, _), Shape::Hide(b, _)) => a == b,
-            (Shape::Rename(a, _), Shape::Rename(b, _)) => a == b,
+            (Shape::Parallel(a, ..), Shape::Parallel(b, ..)) => a.operator == b.operator,
+            (Shape::Hide(a, _), Shape::Hide(b, _)) | (Shape::Exception(a, ..), Shape::Exception(b, ..)) => {
+                a.operator == b.operator
+            }
+            (Shape::Rename(a, _), Shape::Rename(b, _)) => a.operator == b.operator,
             (Shape::Terminated, Shape::Terminated)
+            | (Shape::Interrupt(..), Shape::Interrupt(..))
             | (Shape::External(..), Shape::External(..))
             | (Shape::Sequence(..), Shape::Sequence(..)) => true,
             _ => false,

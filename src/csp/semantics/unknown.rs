@@ -1,8 +1,12 @@
 //! Equations for the processes that have none, and so stand for any process.
 
+use itertools::Itertools;
+
 use crate::collections::HashMap;
-use crate::csp::alphabet::{EventSet, Port};
-use crate::csp::process::{Binder, Equation, Equations, Form, Process, Profile};
+use crate::csp::alphabet::{Event, Port};
+use crate::csp::binder::{Binder, Pattern};
+use crate::csp::event_set::EventSet;
+use crate::csp::process::{Equation, Equations, Form, Process, Profile};
 use crate::logic::{Name, PartialVar, Signature, Sort, Symbol, Term, Totality};
 use crate::syntax::Span;
 
@@ -30,8 +34,7 @@ impl<'a> Generic<'a> {
         let states = self.states.clone();
         let running = Profile { name: self.profile.name.refreshed(), parameters: vec![states.clone()], alphabet: None };
         let (state, choice) = (PartialVar::fresh("state", states.clone()), PartialVar::fresh("choice", states.clone()));
-        let mut offers: Vec<Process> =
-            alphabet.ports().iter().map(|port| self.offer(port, &state.term(), &running)).collect();
+        let mut offers: Vec<Process> = alphabet.ports().map(|port| self.offer(port, &state.term(), &running)).collect();
         offers.push(self.perhaps("terminates", &state.term(), Form::Skip));
         offers.push(self.perhaps("diverges", &state.term(), Form::Div));
 
@@ -44,37 +47,66 @@ impl<'a> Generic<'a> {
         });
         let mut body = Form::Call(running.clone(), vec![first]);
         if !is_resolved {
-            body = Form::Choose(Binder { condition: choice.term().defined(), var: choice }, body.into());
+            body = Form::Choose(Binder { condition: choice.term().defined(), vars: vec![choice] }, body.into());
         }
         let offers = Process::any_of(&offers).form().clone();
         [(running, equation(vec![state], offers)), (self.profile.clone(), equation(parameters, body))]
     }
 
     /// A new total symbol, applied.
-    fn apply<const N: usize>(&mut self, role: &str, args: [Term; N], result: &Sort) -> Term {
+    fn apply(&mut self, role: &str, args: impl Into<Vec<Term>>, result: &Sort) -> Term {
+        let args: Vec<Term> = args.into();
         let sorts = args.iter().map(|arg| arg.sort().clone()).collect();
         let symbol = Symbol::new(Name::fresh(format!("{}_{role}", self.profile.name)), sorts, result.clone());
         self.signature.add_symbol(&symbol, Totality::Total);
-        Term::apply(&symbol, args.into())
+        Term::apply(&symbol, args)
     }
 
     fn perhaps(&mut self, role: &str, state: &Term, form: Form) -> Process {
         Form::If(self.apply(role, [state.clone()], &Sort::bool()), form.into(), Form::Stop.into()).into()
     }
 
-    /// Predicates are false of undefined values, so the undefined event has symbols of its own.
+    /// Predicates are false of undefined values, so each choice of the fields that are undefined has its own symbols.
     fn offer(&mut self, port: &Port, state: &Term, running: &Profile) -> Process {
-        let (var, states) = (PartialVar::fresh("x", port.sort.clone()), self.states.clone());
-        let then = |next: Term| Process::from(Form::Call(running.clone(), vec![next]));
-        let args = [state.clone(), var.term()];
-        let condition =
-            Term::and([var.term().defined(), self.apply(&format!("offers_{port}"), args.clone(), &Sort::bool())]);
-        let next = then(self.apply(&format!("after_{port}"), args, &states));
-        let defined = Form::Input(port.clone(), Binder { var, condition }, next);
-        let next = then(self.apply(&format!("after_undefined_{port}"), [state.clone()], &states));
-        let undefined = Form::Prefix(port.event(Term::undefined(port.sort.clone())), next);
-        Form::External(defined.into(), self.perhaps(&format!("offers_undefined_{port}"), state, undefined)).into()
+        let cases = port.sorts.iter().map(|_| [true, false]).multi_cartesian_product();
+        Process::any_of(&cases.map(|is_defined| self.offer_case(port, &is_defined, state, running)).collect_vec())
     }
+
+    fn offer_case(&mut self, port: &Port, is_defined: &[bool], state: &Term, running: &Profile) -> Process {
+        let all = variables(port, PartialVar::fresh);
+        let field = |(var, is_defined): (&PartialVar, &bool)| match is_defined {
+            true => var.term(),
+            false => Term::undefined(var.sort().clone()),
+        };
+        let event = Event { channel: port.channel.clone(), fields: all.iter().zip(is_defined).map(field).collect() };
+        if event.is_carried().simplified().as_truth() == Some(false) {
+            return Form::Stop.into();
+        }
+        let vars = all.iter().zip(is_defined).filter(|(_, is)| **is).map(|(var, _)| var.clone()).collect_vec();
+        let args = [state.clone()].into_iter().chain(vars.iter().map(PartialVar::term)).collect_vec();
+        let role = match is_defined.iter().positions(|is| !is).map(|index| index + 1).join("_") {
+            missing if missing.is_empty() => port.to_string(),
+            _ if vars.is_empty() => format!("undefined_{port}"),
+            missing => format!("undefined_{port}_{missing}"),
+        };
+        let offers = |this: &mut Self| this.apply(&format!("offers_{role}"), args.clone(), &Sort::bool());
+        let next = |this: &mut Self| {
+            let after = this.apply(&format!("after_{role}"), args.clone(), &this.states.clone());
+            Process::from(Form::Call(running.clone(), vec![after]))
+        };
+        if vars.is_empty() {
+            let prefix = Form::Prefix(event.into(), next(self));
+            return Form::If(offers(self), prefix.into(), Form::Stop.into()).into();
+        }
+        let condition = Term::and(vars.iter().map(|var| var.term().defined()).chain([offers(self)]));
+        Form::Prefix(Pattern::new(Binder { vars, condition }, event), next(self)).into()
+    }
+}
+
+/// One for each field.
+fn variables(port: &Port, new: fn(&str, Sort) -> PartialVar) -> Vec<PartialVar> {
+    let var = |(index, sort): (usize, &Sort)| new(&format!("x{}", "'".repeat(index)), sort.clone());
+    port.sorts.iter().enumerate().map(var).collect()
 }
 
 /// Whether no run of the process starts the unknown one twice.
@@ -85,6 +117,7 @@ pub(crate) fn starts_at_most_once(unknown: &Profile, process: &Process, equation
         match process.form() {
             Form::Call(profile, _) => counts.get(profile).copied().unwrap_or(0),
             Form::Internal(..) | Form::If(..) => of_operands.max().unwrap_or(0),
+            Form::Any(..) | Form::Replicated(..) => (of_operands.sum::<usize>() * MANY).min(MANY),
             _ => of_operands.sum::<usize>().min(MANY),
         }
     }
@@ -100,22 +133,24 @@ pub(crate) fn starts_at_most_once(unknown: &Profile, process: &Process, equation
 
 /// Simple processes that may stand for an unknown one in a counterexample, each with its spelling.
 pub(crate) fn simple_processes(profile: &Profile, alphabet: &EventSet) -> Vec<(String, Equation)> {
+    let any = |port: &Port| {
+        let vars = variables(port, PartialVar::new);
+        Pattern::new(Binder::any(vars.clone()), port.event(&vars))
+    };
     let once = |next: Form| {
-        let offer = |port: &Port| {
-            Form::Input(port.clone(), Binder::any(PartialVar::new("x", port.sort.clone())), next.clone().into()).into()
-        };
-        Process::any_of(&alphabet.ports().iter().map(offer).collect::<Vec<_>>()).form().clone()
+        let offer = |port: &Port| Form::Prefix(any(port), next.clone().into()).into();
+        Process::any_of(&alphabet.ports().map(offer).collect_vec()).form().clone()
     };
     let send_any = |port: &Port| {
-        let var = PartialVar::new("x", port.sort.clone());
-        Form::Choose(Binder::any(var.clone()), Form::Prefix(port.event(var.term()), Form::Stop.into()).into())
+        let Pattern { binder, event } = any(port);
+        Form::Choose(binder, Form::Prefix(event.into(), Form::Stop.into()).into())
     };
-    let chosen = alphabet.ports().iter().map(send_any).reduce(|p, q| Form::Internal(p.into(), q.into()));
+    let chosen = alphabet.ports().map(send_any).reduce(|p, q| Form::Internal(p.into(), q.into()));
     let forms = [
         ("STOP".to_owned(), Form::Stop),
-        (format!("RUN({alphabet})"), Form::Run(alphabet.clone())),
+        (format!("RUN({alphabet})"), Form::Run(alphabet.carried())),
         ("SKIP".to_owned(), Form::Skip),
-        (format!("CHAOS({alphabet})"), Form::Chaos(alphabet.clone())),
+        (format!("CHAOS({alphabet})"), Form::Chaos(alphabet.carried())),
         ("DIV".to_owned(), Form::Div),
         (format!("any one event of {alphabet}, then STOP"), once(Form::Stop)),
         (format!("any one event of {alphabet}, then SKIP"), once(Form::Skip)),

@@ -1,17 +1,65 @@
 //! The syntax tree.
 
+use std::rc::Rc;
+
 use crate::casl::ast::{Formula, Named, Term};
 use crate::csp::assertion::Model;
 use crate::syntax::{Span, Spanned};
 
 pub(in crate::csp) type Word = Spanned<String>;
 
-/// Sorts and channels, which stand for all their events.
-pub(in crate::csp) type EventSet = Vec<Named>;
+pub(in crate::csp) type Set = Spanned<Box<SetForm>>;
+
+/// A set of events or of values.
+pub(in crate::csp) enum SetForm {
+    /// A sort, a channel, a constant, or a named set with its arguments.
+    Named(Named, Vec<Term>),
+    /// `{lo..hi}` or `{lo..}`
+    Range(Term, Option<Term>),
+    /// `{a, c.i | i <- S}`, with or without bars
+    Listed(Vec<Dotted>, Vec<Statement>),
+    Union(Vec<Set>),
+    Intersection(Set, Set),
+    Difference(Set, Set),
+}
+
+/// A term, a sort, or a channel with its first fields.
+pub(in crate::csp) struct Dotted {
+    pub head: Term,
+    pub fields: Vec<Term>,
+    pub span: Span,
+}
+
+/// What follows the bar of a comprehension.
+pub(in crate::csp) enum Statement {
+    Generator(Word, Set),
+    Condition(Formula),
+}
+
+/// `a <- b, c.i <- d.i | i <- S`, or the same with `<->`.
+pub(in crate::csp) struct Pairs {
+    /// Each with its text.
+    pub pairs: Vec<(Dotted, Dotted, String)>,
+    pub statements: Vec<Statement>,
+}
+
+pub(in crate::csp) struct Channels {
+    pub names: Vec<Word>,
+    pub fields: Vec<Set>,
+}
+
+pub(in crate::csp) struct SetDefinition {
+    pub name: Word,
+    pub parameters: Vec<Variable>,
+    pub set: Set,
+}
 
 #[derive(Default)]
 pub(in crate::csp) struct Items {
-    pub channels: Vec<(Word, Named)>,
+    /// Where `channels carry defined values` stands.
+    pub defined_values: Option<Span>,
+    pub channels: Vec<Channels>,
+    pub sets: Vec<SetDefinition>,
     pub declarations: Vec<Declaration>,
     pub equations: Vec<Equation>,
     /// The processes that stand alone or after `let ... in`.
@@ -23,7 +71,7 @@ pub(in crate::csp) struct Items {
 pub(in crate::csp) struct Declaration {
     pub name: Word,
     pub parameters: Vec<Named>,
-    pub alphabet: Option<EventSet>,
+    pub alphabet: Option<Rc<Set>>,
 }
 
 pub(in crate::csp) enum ProcessName {
@@ -68,21 +116,64 @@ pub(in crate::csp) enum Form {
     Stop,
     Skip,
     Div,
-    Run(Option<EventSet>),
-    Chaos(Option<EventSet>),
+    Run(Option<Set>),
+    Chaos(Option<Set>),
     Call(ProcessName, Vec<Term>),
-    /// `t -> P` or `c ! t -> P`
-    Prefix(Option<Word>, Term, Process),
-    /// `? x : S -> P` or `c ? x -> P`
-    Receive(Option<Word>, Variable, Process),
-    /// `|~| x :: S -> P` or `c ! x :: S -> P`
-    SendAny(Option<Word>, Variable, Process),
-    /// `|~| x : S @ P`
-    Choose(Variable, Process),
+    Prefix(Action, Process),
+    /// `F & P`. Up to the first arrow it may be an event instead, if `&` is an operation.
+    Guard(Formula, Process, Option<Whole>),
+    /// `? x : S -> P`
+    Receive(Index, Process),
+    /// `|~| x :: S -> P`
+    SendAny(Index, Process),
+    Replicated(Replicator, Index, Process),
     If(Formula, Process, Process),
     Binary(Operator, Process, Process),
-    Hide(Process, EventSet),
-    Rename(Process, Vec<Named>),
+    Hide(Process, Set),
+    /// `P [[ r ]]`
+    Relate(Process, Vec<Named>),
+    Rename(Process, Pairs),
+}
+
+/// What stands before an arrow, in one reading or both. The signs between fields can be operations too.
+pub(in crate::csp) struct Action {
+    pub whole: Option<Whole>,
+    pub fields: Option<(Word, Vec<Field>)>,
+}
+
+/// `t` or `c ! t`
+pub(in crate::csp) struct Whole {
+    pub channel: Option<Word>,
+    pub term: Term,
+}
+
+pub(in crate::csp) enum Field {
+    Output(Term),
+    /// `? x : S`
+    Input(Match, Option<Set>),
+    /// `$ x : S`, whose value the process chooses
+    Choice(Match, Option<Set>),
+}
+
+/// The pattern of an input.
+pub(in crate::csp) enum Match {
+    Anything,
+    Number(Term),
+    /// A variable, or a constructor with its arguments.
+    Name(Word, Vec<Match>),
+}
+
+/// `x : S`
+pub(in crate::csp) struct Index {
+    pub name: Word,
+    pub set: Set,
+}
+
+pub(in crate::csp) enum Replicator {
+    External,
+    Internal,
+    Shared(Set),
+    Alphabets(Set),
 }
 
 pub(in crate::csp) enum Operator {
@@ -90,13 +181,17 @@ pub(in crate::csp) enum Operator {
     Internal,
     Timeout,
     Sequence,
+    Interrupt,
+    Exception(Set),
     Synchronous,
-    Shared(EventSet),
-    Alphabets(EventSet, EventSet),
+    Shared(Set),
+    Alphabets(Set, Set),
+    Linked(Pairs),
 }
 
 pub(in crate::csp) struct Assertion {
     pub title: Title,
+    pub is_negated: bool,
     pub subject: Process,
     pub predicate: Predicate,
     pub hints: Vec<Hint>,

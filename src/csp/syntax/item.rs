@@ -1,10 +1,15 @@
 //! Channels, declarations and equations of processes, and assertions.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 
-use super::ast::{Assertion, Declaration, Equation, Hint, Items, Pattern, Predicate, Title, Word};
+use super::ast::{
+    Assertion, Channels, Declaration, Equation, Hint, Items, Pattern, Predicate, SetDefinition, Title, Word,
+};
 use super::lookahead::{at_bare_declaration, at_declaration, at_equation, at_process};
-use super::process::{event_set, parameters, process, process_name, profile};
+use super::process::{parameters, process, process_name, profile};
+use super::set::{at_set, set, single_set};
 use super::{HINTS, PROCESSES};
 use crate::casl::ast::Marks;
 use crate::casl::{end_item, parse_formula};
@@ -47,16 +52,47 @@ pub(in crate::csp) fn parse_assertion(p: &mut Parser, name: &Word) -> Parsed<Ass
 }
 
 fn channels(p: &mut Parser, items: &mut Items) -> Parsed<()> {
+    let start = p.span();
+    if p.at("carry") && p.peek_nth(1).text == "defined" {
+        ["carry", "defined", "values"].into_iter().try_for_each(|word| p.expect(word).map(drop))?;
+        items.defined_values.get_or_insert(p.span_from(start));
+        p.eat(";");
+        return Ok(());
+    }
     loop {
-        let names = p.separated(",", |p| p.word("a channel"))?;
-        p.expect(":").map_err(|error| {
-            error.with_help("a channel carries a sort; for an event with no data, declare a constant")
-        })?;
-        let sort = p.sort_id()?;
-        items.channels.extend(names.into_iter().map(|name| (name, sort.clone())));
-        p.eat_any(&[";", ","]);
-        if !at_declaration(p) {
+        let (names, mut fields) = (p.separated(",", |p| p.word("a channel"))?, Vec::new());
+        while if fields.is_empty() { p.eat(":") } else { at_next_field(p) && p.eat(".") } {
+            fields.push(single_set(p)?);
+        }
+        items.channels.push(Channels { names, fields });
+        let has_next = p.eat_any(&[";", ","]) && p.kind() == TokenKind::Word && !at_equation(p);
+        if !has_next && !at_declaration(p) {
             return Ok(());
+        }
+    }
+}
+
+/// A dot also begins an axiom.
+fn at_next_field(p: &Parser) -> bool {
+    let [next, after] = [1, 2].map(|n| p.peek_nth(n));
+    let is_formula =
+        next.kind == TokenKind::Keyword || after.kind == TokenKind::Sign || ["=", "("].contains(&&*after.text);
+    p.touches_previous() || (!p.at_line_start() && (next.text == "{" || !is_formula))
+}
+
+/// `A(i : S) = { ... }`, if an equation for a set stands here.
+fn set_definition(p: &mut Parser, earlier: &[SetDefinition]) -> Parsed<Option<SetDefinition>> {
+    let start = p.checkpoint();
+    let head = p.word("a name").and_then(|name| Ok((name, parameters(p)?)));
+    match head {
+        Ok((name, parameters)) if p.eat("=") && at_set(p, earlier) => {
+            let set = single_set(p)?;
+            p.eat(";");
+            Ok(Some(SetDefinition { name, parameters, set }))
+        }
+        _ => {
+            p.rewind(start);
+            Ok(None)
         }
     }
 }
@@ -65,10 +101,13 @@ fn processes(p: &mut Parser, items: &mut Items) -> Parsed<()> {
     let mut is_first = true;
     loop {
         if at_equation(p) {
-            items.equations.push(equation(p, false)?);
+            match set_definition(p, &items.sets)? {
+                Some(definition) => items.sets.push(definition),
+                None => items.equations.push(equation(p, false)?),
+            }
         } else if at_declaration(p) || at_bare_declaration(p) {
             let profiles = p.separated(",", profile)?;
-            let alphabet = p.eat(":").then(|| event_set(p)).transpose()?;
+            let alphabet = p.eat(":").then(|| set(p).map(Rc::new)).transpose()?;
             let declare = |(name, parameters)| Declaration { name, parameters, alphabet: alphabet.clone() };
             items.declarations.extend(profiles.into_iter().map(declare));
             p.eat(";");
@@ -118,14 +157,15 @@ fn text_from(p: &Parser, start: Span) -> Title {
 }
 
 fn assertion(p: &mut Parser, name: Option<&Word>, start: Span) -> Parsed<Assertion> {
+    let (first, is_negated) = (p.span(), p.eat("not"));
     let subject = process(p)?;
     let predicate = predicate(p)?;
-    let title = name.map_or_else(|| text_from(p, subject.span), |name| Title::Label(name.value.clone()));
+    let title = name.map_or_else(|| text_from(p, first), |name| Title::Label(name.value.clone()));
     let mut hints = Vec::new();
     while p.eat("via") {
         hints.push(hint(p)?);
     }
-    Ok(Assertion { title, subject, predicate, hints, span: p.span_from(start) })
+    Ok(Assertion { title, is_negated, subject, predicate, hints, span: p.span_from(start) })
 }
 
 fn predicate(p: &mut Parser) -> Parsed<Predicate> {

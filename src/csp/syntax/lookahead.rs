@@ -26,6 +26,37 @@ pub(super) fn at_event(p: &Parser) -> bool {
     !p.at("->") && outer_tokens(p).find(ends_a_term).is_some_and(|end| end.text == "->")
 }
 
+/// Whether a formula and then `&` stand here.
+pub(super) fn at_guard(p: &Parser) -> bool {
+    const CONNECTIVES: [&str; 19] = [
+        "not", "def", "true", "false", "=", "=e=", "≠", "in", "∉", "as", ":", ".", "/\\", "\\/", "=>", "<=>", "forall",
+        "exists", "and",
+    ];
+    let (mut follows_operand, mut end) = (false, p.span().start);
+    for token in outer_tokens(p) {
+        let is_operand = matches!(token.kind, TokenKind::Word | TokenKind::Number) || token.text == "(";
+        let is_over = match (token.kind, &*token.text) {
+            (_, "&") => return token.span != p.span(),
+            (TokenKind::Reserved, _) | (_, ";" | ")" | "<->" | "@") => true,
+            (TokenKind::Keyword, text) => !CONNECTIVES.contains(&text),
+            // These begin a parallel operator, and the next equation.
+            (_, "[") => follows_operand && token.span.start != end,
+            _ => follows_operand && is_operand && p.starts_line(token.span),
+        };
+        if is_over {
+            return false;
+        }
+        (follows_operand, end) = (is_operand || matches!(&*token.text, "]" | "}"), token.span.end);
+    }
+    false
+}
+
+/// Whether this sign stands between here and the bracket that closes the present one.
+pub(super) fn has_before_closing(p: &Parser, sign: &str) -> bool {
+    let ends = |token: &Token| token.kind == TokenKind::Reserved || matches!(&*token.text, "]" | ")" | ";");
+    outer_tokens(p).take_while(|token| !ends(token)).any(|token| token.text.starts_with(sign))
+}
+
 pub(super) fn at_qualified_name(p: &Parser) -> bool {
     p.at("(") && p.peek_nth(1).text == "process"
 }
@@ -65,9 +96,10 @@ pub(super) fn at_bare_declaration(p: &mut Parser) -> bool {
 }
 
 pub(super) fn at_process(p: &Parser) -> bool {
-    p.at_any(&["(", "if", "SKIP", "STOP", "DIV", "RUN", "CHAOS", "[]", "|~|", "?", "!"])
+    p.at_any(&["(", "if", "SKIP", "STOP", "DIV", "RUN", "CHAOS", "[]", "|~|", "?", "!", "|||", "||", "[|"])
         || p.kind() == TokenKind::Word
         || at_event(p)
+        || at_guard(p)
 }
 
 /// Whether a variable, `::`, a sort and `->` stand here, and not a term that is built with `::`.

@@ -1,11 +1,14 @@
 //! CSP-CASL as it is written, in the paper's notation or in that of Hets.
 
+mod action;
 pub(super) mod ast;
 mod item;
 mod lookahead;
 mod process;
+mod set;
 
 pub(super) use item::{parse_assertion, parse_items};
+pub(super) use process::needs_a_sort;
 
 use crate::syntax::Dialect;
 
@@ -20,13 +23,16 @@ const PROCESSES: Dialect = Dialect {
         ("→", "->"), ("⟶", "->"), ("□", "[]"), ("◻", "[]"), ("☐", "[]"), ("⊓", "|~|"), ("▷", "[>"), ("⊳", "[>"),
         ("⨾", ";;"), ("⨟", ";;"), ("∥∣", "|||"), ("∥", "||"), ("‖", "||"), ("⫴", "|||"), ("⦀", "|||"), ("∖", "\\"), ("⧵", "\\"),
         ("⟦", "[["), ("⟧", "]]"), ("⊑FD", "[FD="), ("⊑F", "[F="), ("⊑T", "[T="), ("⊑_FD", "[FD="), ("⊑_F", "[F="), ("⊑_T", "[T="),
-        ("∼", "~"),
+        ("∼", "~"), ("△", "/\\"),
     ],
 };
 
 /// Within an event, CSP's other operators are free to be the names of operations.
-const EVENTS: Dialect =
-    Dialect { keywords: &["process", "assert"], symbols: &["->"], pasted: &[("→", "->"), ("⟶", "->")] };
+const EVENTS: Dialect = Dialect {
+    keywords: &["process", "assert"],
+    symbols: &["->"],
+    pasted: &[("→", "->"), ("⟶", "->"), ("←", "<-"), ("⟧", "]]")],
+};
 
 /// The formula of a `via` ends at the next clause or item.
 const HINTS: Dialect =

@@ -1,15 +1,22 @@
-//! Processes. The operators bind as in Hets, loosest first: the parallel ones; the choices; `;`;
-//! prefixes and `if`; hiding and renaming.
+//! Processes. The operators bind as in Hets, loosest first: the parallel ones; the exception; the choices; the
+//! interrupt; `;`; prefixes, guards and `if`; hiding and renaming.
 
-use super::EVENTS;
-use super::ast::{Declaration, EventSet, Form, Operator, Process, ProcessName, Variable, Word};
-use super::lookahead::{at_declaration, at_equation, at_event, at_process, at_qualified_name, at_sorted_variable};
+use std::rc::Rc;
+
+use super::action::{action, whole};
+use super::ast::{Declaration, Form, Index, Operator, Process, ProcessName, Replicator, SetForm, Variable, Word};
+use super::lookahead::{at_declaration, at_equation, at_guard, at_process, at_qualified_name, has_before_closing};
+use super::set::{empty_set, pairs, set, single_set};
 use crate::casl::ast::Named;
 use crate::casl::{parse_formula, parse_term};
-use crate::syntax::{Dialect, Parsed, Parser, Span, Spanned, TokenKind};
+use crate::syntax::{Diagnostic, Dialect, Parsed, Parser, Span, Spanned, TokenKind};
 
 pub(super) fn process(p: &mut Parser) -> Parsed<Process> {
-    chain(p, parallel_operator, |p| chain(p, choice_operator, |p| chain(p, sequence_operator, prefixed)))
+    chain(p, parallel_operator, |p| chain(p, exception_operator, |p| chain(p, choice_operator, interrupted)))
+}
+
+fn interrupted(p: &mut Parser) -> Parsed<Process> {
+    chain(p, |p| Ok(p.eat("/\\").then_some(Operator::Interrupt)), |p| chain(p, sequence_operator, prefixed))
 }
 
 fn built(p: &Parser, start: Span, form: Form) -> Process {
@@ -40,31 +47,50 @@ fn chain(
 fn parallel_operator(p: &mut Parser) -> Parsed<Option<Operator>> {
     let open = p.span();
     Ok(Some(if p.eat("|||") {
-        Operator::Shared(Vec::new())
+        Operator::Shared(empty_set(open))
     } else if p.eat("||") {
         Operator::Synchronous
     } else if p.eat("[|") {
-        let shared = event_set(p)?;
+        let shared = set(p)?;
         p.expect_closing("|]", open)?;
         Operator::Shared(shared)
     } else if p.eat("|[") {
-        let left = event_set(p)?;
-        let right = p.eat_any(&["||", "|"]).then(|| event_set(p)).transpose()?;
+        let left = set(p)?;
+        let right = p.eat_any(&["||", "|"]).then(|| set(p)).transpose()?;
         p.expect_closing("]|", open)?;
-        right.map_or(Operator::Shared(left.clone()), |right| Operator::Alphabets(left, right))
+        match right {
+            Some(right) => Operator::Alphabets(left, right),
+            None => Operator::Shared(left),
+        }
     } else if p.eat("[") {
-        let left = event_set(p)?;
+        if has_before_closing(p, "<->") {
+            let links = pairs(p, "<->")?;
+            return p.expect_closing("]", open).map(|_| Some(Operator::Linked(links)));
+        }
+        let left = set(p)?;
         if !p.eat_any(&["||", "|"]) {
             return Err(p
                 .expected("`||`")
                 .with_help("write `P [ A || B ] Q`, `P [| A |] Q`, or a refinement with `[T=`, `[F=` or `[FD=`"));
         }
-        let right = event_set(p)?;
+        let right = set(p)?;
         p.expect_closing("]", open)?;
         Operator::Alphabets(left, right)
     } else {
         return Ok(None);
     }))
+}
+
+fn exception_operator(p: &mut Parser) -> Parsed<Option<Operator>> {
+    let before = p.checkpoint();
+    if p.eat("[|") {
+        let events = set(p)?;
+        if p.eat_prefix("|>") {
+            return Ok(Some(Operator::Exception(events)));
+        }
+        p.rewind(before);
+    }
+    Ok(None)
 }
 
 fn choice_operator(p: &mut Parser) -> Parsed<Option<Operator>> {
@@ -84,31 +110,90 @@ fn sequence_operator(p: &mut Parser) -> Parsed<Option<Operator>> {
 
 fn prefixed(p: &mut Parser) -> Parsed<Process> {
     let start = p.span();
-    let is_channel = p.kind() == TokenKind::Word && p.peek_nth(1).text.starts_with(['?', '!']);
-    let channel = is_channel.then(|| p.word("a channel")).transpose()?;
-    let form = if p.eat_prefix("?") || (channel.is_none() && p.eat("[]")) {
-        Form::Receive(channel, variable(p)?, continuation(p)?)
-    } else if channel.is_none() && p.eat_any(&["|~|", "!"]) {
-        let chosen = variable(p)?;
-        match p.eat_any(&["@", "."]) {
-            true => Form::Choose(chosen, p.nested(prefixed)?),
-            false => Form::SendAny(None, chosen, continuation(p)?),
-        }
-    } else if channel.is_some() && p.eat_prefix("!") && at_sorted_variable(p) {
-        Form::SendAny(channel, variable(p)?, continuation(p)?)
-    } else if channel.is_some() || at_event(p) {
-        Form::Prefix(channel, p.with_dialect(&EVENTS, |p| parse_term(p, &[]))?, continuation(p)?)
+    let form = if let Some(form) = indexed(p)? {
+        form
+    } else if at_guard(p) {
+        guard(p)?
+    } else if let Some(action) = action(p)? {
+        Form::Prefix(action, continuation(p)?)
     } else if p.eat("if") {
         let condition = p.with_dialect(&Dialect::CASL, |p| parse_formula(p, &[]))?;
         p.expect("then")?;
         let then = p.nested(process)?;
-        p.expect("else").map_err(|error| error.with_help("for a guard, write `if F then P else STOP`"))?;
+        p.expect("else").map_err(|error| error.with_help("for a guard, write `F & P`"))?;
         Form::If(condition, then, p.nested(prefixed)?)
     } else {
         let operand = primary(p)?;
         return postfixed(p, operand);
     };
     Ok(built(p, start, form))
+}
+
+fn guard(p: &mut Parser) -> Parsed<Form> {
+    let as_event = whole(p);
+    let condition = p.with_dialect(&Dialect::CASL, |p| parse_formula(p, &["&"]))?;
+    p.expect("&")?;
+    Ok(Form::Guard(condition, p.nested(prefixed)?, as_event))
+}
+
+/// An operator over an index, if one stands here. As in FDR, the process after `@` reaches as far as it can.
+fn indexed(p: &mut Parser) -> Parsed<Option<Form>> {
+    let open = p.span();
+    let (replicator, index) = if p.eat_prefix("?") {
+        return Ok(Some(Form::Receive(index(p)?, continuation(p)?)));
+    } else if p.eat("[]") {
+        match index(p)? {
+            index if p.at("->") => return Ok(Some(Form::Receive(index, continuation(p)?))),
+            index => (Replicator::External, index),
+        }
+    } else if p.eat_any(&["|~|", "!"]) {
+        return internal_choice(p).map(Some);
+    } else if p.eat("|||") {
+        (Replicator::Shared(empty_set(open)), index(p)?)
+    } else if p.eat("[|") {
+        let shared = set(p)?;
+        p.expect_closing("|]", open)?;
+        (Replicator::Shared(shared), index(p)?)
+    } else if p.eat("||") {
+        let index = index(p)?;
+        at_sign(p)?;
+        let alphabet = p.bracketed("[", "]", set).map_err(|error| error.with_help("write `|| i : S @ [A] P`"))?;
+        return Ok(Some(Form::Replicated(Replicator::Alphabets(alphabet), index, p.nested(process)?)));
+    } else {
+        return Ok(None);
+    };
+    at_sign(p)?;
+    Ok(Some(Form::Replicated(replicator, index, p.nested(process)?)))
+}
+
+/// Over a sort it binds as a prefix does, as in Hets.
+fn internal_choice(p: &mut Parser) -> Parsed<Form> {
+    let index = index(p)?;
+    if !p.eat_prefix("@") && !p.eat(".") {
+        return Ok(Form::SendAny(index, continuation(p)?));
+    }
+    let is_over_name = matches!(&*index.set.value, SetForm::Named(_, args) if args.is_empty());
+    Ok(Form::Replicated(Replicator::Internal, index, p.nested(if is_over_name { prefixed } else { process })?))
+}
+
+fn at_sign(p: &mut Parser) -> Parsed<()> {
+    match p.eat_prefix("@") || p.eat(".") {
+        true => Ok(()),
+        false => Err(p.expected("`@`").with_help("a replicated operator has one index; for more, nest them")),
+    }
+}
+
+fn index(p: &mut Parser) -> Parsed<Index> {
+    let name = p.word("a variable")?;
+    if !p.eat_any(&["::", ":", "<-"]) {
+        return Err(needs_a_sort(&name));
+    }
+    Ok(Index { name, set: single_set(p)? })
+}
+
+pub(in crate::csp) fn needs_a_sort(variable: &Word) -> Diagnostic {
+    Diagnostic::error(format!("`{}` needs a sort", variable.value), variable.span)
+        .with_help(format!("write `{} : S`", variable.value))
 }
 
 fn continuation(p: &mut Parser) -> Parsed<Process> {
@@ -124,11 +209,14 @@ fn variable(p: &mut Parser) -> Parsed<Variable> {
 fn postfixed(p: &mut Parser, operand: Process) -> Parsed<Process> {
     let (start, open) = (operand.span, p.span());
     let form = if p.eat("\\") {
-        Form::Hide(operand, event_set(p)?)
+        Form::Hide(operand, set(p)?)
     } else if p.eat("[[") {
-        let symbols = p.separated(",", |p| p.id("a predicate or an operation"))?;
+        let form = match p.kind() != TokenKind::Place && (has_before_closing(p, "<-") || has_before_closing(p, "←")) {
+            true => Form::Rename(operand, pairs(p, "<-")?),
+            false => Form::Relate(operand, p.separated(",", |p| p.id("a predicate or an operation"))?),
+        };
         p.expect_closing("]]", open)?;
-        Form::Rename(operand, symbols)
+        form
     } else {
         return Ok(operand);
     };
@@ -138,7 +226,7 @@ fn postfixed(p: &mut Parser, operand: Process) -> Parsed<Process> {
 
 fn primary(p: &mut Parser) -> Parsed<Process> {
     let start = p.span();
-    let events = |p: &mut Parser| at_arguments(p).then(|| p.bracketed("(", ")", event_set)).transpose();
+    let events = |p: &mut Parser| at_arguments(p).then(|| p.bracketed("(", ")", set)).transpose();
     let form = if p.eat("STOP") {
         Form::Stop
     } else if p.eat("SKIP") {
@@ -155,9 +243,6 @@ fn primary(p: &mut Parser) -> Parsed<Process> {
         let name = process_name(p)?;
         let arguments = |p: &mut Parser| p.bracketed("(", ")", |p| p.separated(",", |p| parse_term(p, &[])));
         let args = at_arguments(p).then(|| p.with_dialect(&Dialect::CASL, arguments)).transpose()?;
-        if p.at(".") && p.span().start == p.span_from(start).end {
-            return Err(p.expected("an operator").with_help("to send a value on a channel, write `c ! v -> P`"));
-        }
         Form::Call(name, args.unwrap_or_default())
     };
     Ok(built(p, start, form))
@@ -175,7 +260,7 @@ pub(super) fn process_name(p: &mut Parser) -> Parsed<ProcessName> {
         p.expect("process")?;
         let (name, parameters) = profile(p)?;
         p.expect(":")?;
-        Ok(ProcessName::Qualified(Declaration { name, parameters, alphabet: Some(event_set(p)?) }))
+        Ok(ProcessName::Qualified(Declaration { name, parameters, alphabet: Some(Rc::new(set(p)?)) }))
     })
 }
 
@@ -201,20 +286,4 @@ pub(super) fn parameters(p: &mut Parser) -> Parsed<Vec<Variable>> {
         group
     };
     Ok(groups.into_iter().flat_map(sorted).collect())
-}
-
-/// Sorts and channels with commas between them, perhaps in `{ }` or `{| |}`.
-pub(super) fn event_set(p: &mut Parser) -> Parsed<EventSet> {
-    let members = |p: &mut Parser| {
-        p.separated(",", |p| if p.at_sort_id() { p.sort_id() } else { Err(p.expected_name("a sort or a channel")) })
-    };
-    if !p.at("{") {
-        return members(p);
-    }
-    p.bracketed("{", "}", |p| {
-        let has_bars = p.eat_prefix("|");
-        let set = if p.at_any(&["}", "|"]) { Vec::new() } else { members(p)? };
-        has_bars.then(|| p.expect("|")).transpose()?;
-        Ok(set)
-    })
 }

@@ -154,7 +154,7 @@ impl<'r> Trace<'r> {
 }
 
 fn spelt(event: &Event, value: &mut impl FnMut(&Term) -> Term) -> String {
-    event.with_value(value(&event.value)).to_string()
+    event.map_fields(value).to_string()
 }
 
 /// The events of the moves whose guards hold. An input is shown by its channel or sort.
@@ -165,7 +165,7 @@ fn offers(moves: &[Move], value: &mut impl FnMut(&Term) -> Term) -> String {
         let (on_choices, on_state): (Vec<Term>, Vec<Term>) =
             step.guard.conjuncts().iter().cloned().partition(has_choice);
         let is_enabled = value(&Term::and(on_state)).as_truth() != Some(false);
-        let text = match (has_choice(&event.value), on_choices.is_empty()) {
+        let text = match (event.fields.iter().any(has_choice), on_choices.is_empty()) {
             (false, _) => spelt(event, value),
             (true, true) => format!("those of {}", event.port()),
             (true, false) => format!("some of {}", event.port()),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::claim::{Reason, Verdict};
 use crate::kernel::{Rejection, Settlement};
-use crate::structure::{All, Goals, Provided, Sufficient};
+use crate::structure::{All, Goals, Not, Provided, Sufficient};
 
 /// A conjunction holds if each part does, and fails if one does. The answers are to its first parts, in order.
 pub(crate) fn all(claim: &Arc<All>, answers: Vec<Settlement>) -> Settlement {
@@ -25,6 +25,16 @@ pub(crate) fn all(claim: &Arc<All>, answers: Vec<Settlement>) -> Settlement {
         _ => Settlement::open(reason.unwrap_or(Rejection::Invalid("a part of a claim has no answer").into()), findings),
     }
     .with_notes(notes)
+}
+
+/// A negation holds if what it denies fails, and fails if that holds.
+pub(crate) fn not(claim: &Arc<Not>, answer: Settlement) -> Settlement {
+    let answer = answer.confirmed(&claim.denied().obligations, claim.denied().meaning.as_ref());
+    match answer.verdict() {
+        Verdict::Proved => Settlement::refuted(claim, Vec::new()).with_note("what it denies is proved"),
+        Verdict::Refuted => Settlement::proved(claim, Vec::new()).with_note("what it denies is refuted"),
+        Verdict::Open => answer,
+    }
 }
 
 /// A claim holds if what suffices for it does. If that fails, the claim is open.

@@ -13,6 +13,7 @@ pub(crate) mod cases;
 mod connectives;
 mod equations;
 mod guess;
+mod listing;
 pub(crate) mod one_point;
 mod plain;
 mod quantifiers;

@@ -44,14 +44,18 @@ impl Solution {
 impl Rewriter {
     /// Replaces the choices that the guard allows only one value.
     pub(crate) fn solve(&self, choices: Vec<Var>, guard: &Term) -> Solution {
-        let mut solution = Solution { choices, guard: self.simplify(guard), values: Substitution::default() };
+        self.solve_further(Solution { choices, guard: guard.clone(), values: Substitution::default() })
+    }
+
+    pub(super) fn solve_further(&self, mut solution: Solution) -> Solution {
+        solution.guard = self.simplify(&solution.guard);
         while let Some((values, condition)) = solution.pinned() {
             solution = self.fix(&solution, values, condition);
         }
         solution
     }
 
-    fn fix(&self, solution: &Solution, mut values: Substitution, condition: Term) -> Solution {
+    pub(super) fn fix(&self, solution: &Solution, mut values: Substitution, condition: Term) -> Solution {
         let guard = self.simplify(&Term::and([condition, solution.guard.substitute(&values)]));
         let choices = solution.choices.iter().filter(|var| !values.contains_key(var)).cloned().collect();
         let earlier = solution.values.iter().map(|(var, term)| (var.clone(), self.substitute(term, &values)));
