@@ -17,6 +17,11 @@ pub(crate) trait Notation: Sync {
     /// The keywords that begin its items. They end the CASL text before them, in which they are reserved.
     fn item_keywords(&self) -> &'static Dialect;
 
+    /// All the words and symbols that are shown as its own.
+    fn dialect(&self) -> &'static Dialect {
+        self.item_keywords()
+    }
+
     /// A word that may stand for `spec` under any logic, and puts the body into this notation.
     fn definition_keyword(&self) -> Option<&'static str> {
         None

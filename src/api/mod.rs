@@ -183,7 +183,9 @@ impl Project {
     /// A report on this project as one HTML page, with the source and the graph of specifications.
     pub fn html(&self, report: &Report) -> String {
         let libraries = || self.libraries.iter().map(|(_, library)| library);
-        let sources = libraries().filter_map(|library| Some(&**self.sources.get(library.source()?))).collect_vec();
+        let sources =
+            libraries().filter_map(|library| Some((&**self.sources.get(library.source()?), library.dialects())));
+        let sources = sources.collect_vec();
         let links = libraries().flat_map(|library| library.links()).unique().collect_vec();
         on_large_stack(|| Ok(html::render(report, &sources, &self.specs(), &links)))
             .unwrap_or_else(|error| html::failure(&error.to_string(), ""))

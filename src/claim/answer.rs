@@ -33,6 +33,36 @@ pub(crate) struct Run {
     pub steps: Vec<Step>,
     /// What goes wrong at the end, as in "refuses right.0".
     pub ending: String,
+    /// What lies behind the steps, in a notation that has components.
+    pub chart: Chart,
+}
+
+/// The components of a system, and all that they do in a run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Chart {
+    pub components: Vec<Component>,
+    pub moves: Vec<Interaction>,
+    /// The position of the move from which the rest repeats for ever.
+    pub cycle: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Component {
+    pub name: String,
+    /// How many moves come before it starts, and before it is gone.
+    pub starts: usize,
+    pub ends: Option<usize>,
+    /// What it offers at the end, where that is the point.
+    pub status: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Interaction {
+    /// An internal choice, say, has none.
+    pub event: Option<String>,
+    pub is_hidden: bool,
+    /// The position of each component that takes part, with the event as it sees it.
+    pub parts: Vec<(usize, Option<String>)>,
 }
 
 #[derive(Clone, Debug, Default)]

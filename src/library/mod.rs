@@ -17,15 +17,15 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 pub(crate) use loader::Loader;
-pub(crate) use outcome::Link;
 use outcome::Outcome;
+pub(crate) use outcome::{Link, LinkClaim};
 use scope::{Meaning, Scope};
 
 use crate::casl::{self, GlobalAnnotations};
 use crate::claim::{Claim, ClaimKind};
 use crate::notation::PendingClaim;
 use crate::structure::Spec;
-use crate::syntax::{Diagnostic, SourceId, Span};
+use crate::syntax::{Diagnostic, Dialect, SourceId, Span};
 
 /// A library that has been read. Its claims mean something only if that gave no error.
 #[derive(Default)]
@@ -92,6 +92,13 @@ impl Library {
 
     pub(crate) fn links(&self) -> impl Iterator<Item = &Link> {
         self.outcome.links.iter().unique()
+    }
+
+    /// The words and symbols that its notations and the library language reserve, beyond CASL's.
+    pub(crate) fn dialects(&self) -> Vec<&'static Dialect> {
+        const ITEMS: Dialect = Dialect { keywords: parse::HEADINGS, ..Dialect::CASL };
+        let used = self.specs().filter_map(|(.., spec)| Some(spec.any_part()?.notation())).unique();
+        used.filter_map(logics::Logic::named).map(|logic| logic.notation.dialect()).chain([&ITEMS]).collect()
     }
 
     /// The claims, in the order in which they can rest on each other.

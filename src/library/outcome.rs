@@ -13,10 +13,18 @@ pub(super) struct Outcome {
     pub links: Vec<Link>,
 }
 
-/// An edge of the graph of specifications: `to` is built on `from`, or a view leads there.
+/// An edge of the graph of specifications: `to` is built on `from`, or is claimed to refine it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Link {
     pub from: String,
     pub to: String,
-    pub view: Option<String>,
+    pub claim: Option<LinkClaim>,
+}
+
+/// A view, a refinement or an assertion between two specifications.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LinkClaim {
+    pub name: String,
+    /// The specification under which an assertion is reported, since another may have one of its name.
+    pub spec: Option<String>,
 }

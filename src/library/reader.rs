@@ -1,14 +1,15 @@
 //! Goes through the items of one library.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::Library;
 use super::ast::{Definition, Generics, Import, Word};
 use super::elaborate::Elaborator;
 use super::locate::{NUMBERS, Place};
 use super::logics::{self, Logic, Selection};
 use super::parse::{self, Grammar, HEADINGS, Heading, UNSUPPORTED_ITEMS};
 use super::scope::{Entry, Generic, Meaning};
+use super::{Library, Link, LinkClaim};
 use crate::casl::GlobalAnnotations;
 use crate::notation::{Context, Definitions};
 use crate::structure::Spec;
@@ -25,6 +26,19 @@ struct Reader<'a> {
     selection: Selection,
     /// The logic of the last definition that chose its own.
     last_chosen: Option<Logic>,
+}
+
+/// Notes which specifications an assertion names.
+struct Noting<'a> {
+    scope: &'a dyn Definitions,
+    names: RefCell<Vec<String>>,
+}
+
+impl Definitions for Noting<'_> {
+    fn spec(&self, name: &Spanned<String>) -> Result<Spec, Option<Diagnostic>> {
+        self.names.borrow_mut().push(name.value.clone());
+        self.scope.spec(name)
+    }
 }
 
 /// Fills `library` from its text.
@@ -223,16 +237,21 @@ impl Reader<'_> {
                 .with_help("mark a formula with `%implied`, or choose a notation with `logic NAME`"));
         };
         let Library { scope, annotations, outcome, name: library, .. } = &mut *self.library;
+        let (named, before) = (Noting { scope, names: RefCell::default() }, outcome.claims.len());
         let mut context = Context {
             spec: Spec::default().named(library),
             logic: logic.name,
             implied: false,
             annotations,
             diagnostics: &mut outcome.diagnostics,
-            definitions: scope,
+            definitions: &named,
             claims: &mut outcome.claims,
         };
         logic.notation.assertion(&name, p, &mut context)?;
+        if let (Ok([from, to]), Some(claim)) = (<[_; 2]>::try_from(named.names.take()), outcome.claims.get(before)) {
+            let claim = LinkClaim { name: claim.name.clone(), spec: Some(claim.spec.clone()) };
+            outcome.links.extend((from != to).then_some(Link { from, to, claim: Some(claim) }));
+        }
         p.eat("end");
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Claims and obligations with their verdicts.
 
-use super::{Model, seconds};
+use super::{Model, Run, seconds};
 use crate::claim::{self, Claim};
 use crate::kernel::{Finding, Induction, Outcome, Summary, Witness};
 use crate::logic::{Sentence, Term};
@@ -151,35 +151,11 @@ pub struct Binding {
     pub value: String,
 }
 
-/// A counterexample that unfolds in steps.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Run {
-    /// The steps, in order.
-    pub steps: Vec<Step>,
-    /// What goes wrong after the last.
-    pub ending: String,
-}
-
-/// One step of a [`Run`].
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Step {
-    /// What happens.
-    pub event: String,
-    /// The state after it, or nothing.
-    pub state: String,
-}
-
 impl ClaimReport {
     pub(crate) fn new(claim: &Claim, decision: &Decision, sources: &Sources) -> ClaimReport {
         let settlement = &decision.settlement;
         let obligation =
             |finding: &Finding| ObligationReport::new(finding, decision.logs.get(&finding.obligation.name));
-        let run = |run: &claim::Run| Run {
-            steps: run.steps.iter().map(|step| Step { event: step.event.clone(), state: step.state.clone() }).collect(),
-            ending: run.ending.clone(),
-        };
         ClaimReport {
             name: claim.name.clone(),
             spec: claim.spec.clone(),
@@ -193,7 +169,7 @@ impl ClaimReport {
             reason: settlement.reason().map(ToString::to_string),
             fault: decision.fault().map(str::to_owned),
             notes: settlement.notes.clone(),
-            run: settlement.run.as_ref().map(run),
+            run: settlement.run.as_ref().map(Run::new),
             theory: None,
         }
     }

@@ -1,8 +1,8 @@
 //! Lays out specifications in columns, each to the right of those that it builds on.
 
-use super::{ClaimKind, Report, SpecSummary, Verdict};
+use super::{ClaimKind, ClaimReport, Report, SpecSummary, Verdict};
 use crate::collections::{HashSet, IndexSet};
-use crate::library::Link;
+use crate::library::{Link, LinkClaim};
 use itertools::Itertools;
 use petgraph::graph::DiGraph;
 use petgraph::visit::{DfsEvent, depth_first_search};
@@ -38,11 +38,19 @@ struct Node {
 #[derive(Serialize)]
 struct Edge {
     path: String,
+    label: Option<Label>,
+}
+
+/// A view or a refinement, in the gap after the column of its left end.
+#[derive(Serialize)]
+struct Label {
+    name: String,
     status: String,
-    view: Option<String>,
-    label_x: f64,
-    label_y: f64,
-    label_width: f64,
+    /// The position of its claim in the report.
+    claim: Option<usize>,
+    x: f64,
+    y: f64,
+    width: f64,
 }
 
 /// The worst of the verdicts, as the name of a style.
@@ -60,15 +68,13 @@ impl Graph {
         let ends = links.iter().map(|link| (position(&link.from), position(&link.to))).collect_vec();
         let columns = columns(names.len(), &ends);
 
+        let drawn = links.iter().filter_map(|link| link.claim.as_ref()).unique().collect_vec();
+        let own = report.claims.iter().filter(|claim| claim.kind != ClaimKind::View);
+        let own = own.filter(|claim| !drawn.iter().any(|edge| edge.spec.is_some() && is_claim_of(edge, claim)));
+        let verdicts = own.map(|claim| (claim.spec.as_str(), claim.verdict)).into_group_map();
         let node = |name: &&str| Node {
             name: (*name).to_owned(),
-            status: status(
-                report
-                    .claims
-                    .iter()
-                    .filter(|claim| claim.spec == *name && claim.kind != ClaimKind::View)
-                    .map(|claim| claim.verdict),
-            ),
+            status: status(verdicts.get(name).into_iter().flatten().copied()),
             x: 0.0,
             y: 0.0,
             width: text_width(name) + 2.0 * PADDING,
@@ -77,74 +83,94 @@ impl Graph {
         let mut nodes = names.iter().map(node).collect_vec();
         let linked: HashSet<usize> = ends.iter().flat_map(|(from, to)| [*from, *to]).collect();
         let (linked, alone): (Vec<usize>, Vec<usize>) = (0..nodes.len()).partition(|node| linked.contains(node));
-        let mut left = MARGIN;
+        let (mut left, mut gaps) = (MARGIN, Vec::new());
         for column in 0..columns.iter().max().map_or(0, |last| last + 1) {
             let members = linked.iter().copied().filter(|node| columns[*node] == column).collect_vec();
             place(&members, left, &ends, &columns, &mut nodes);
-            let leaving = links.iter().zip(&ends).filter(|(_, (from, _))| columns[*from] == column);
+            let leaving = links.iter().zip(&ends).filter(|(_, (from, to))| columns[*from].min(columns[*to]) == column);
             let labels =
-                leaving.filter_map(|(link, _)| link.view.as_deref()).map(|view| text_width(view) + 2.0 * PADDING);
-            left += members.iter().map(|member| nodes[*member].width).fold(0.0, f64::max)
-                + labels.fold(COLUMN_GAP, f64::max);
+                leaving.filter_map(|(link, _)| link.claim.as_ref()).map(|claim| label_width(claim) + COLUMN_GAP);
+            let gap = labels.fold(COLUMN_GAP, f64::max);
+            left += members.iter().map(|member| nodes[*member].width).fold(0.0, f64::max) + gap;
+            gaps.push(left - gap / 2.0);
         }
 
-        let below = linked.iter().map(|node| nodes[*node].y + ROW_HEIGHT).fold(MARGIN, f64::max);
+        let (mut edges, mut taken) = (Vec::new(), Vec::new());
+        for (link, &(from, to)) in links.iter().zip(&ends) {
+            let (gap, from, to) = (gaps[columns[from].min(columns[to])], &nodes[from], &nodes[to]);
+            let label =
+                link.claim.as_ref().map(|claim| Label::new(claim, report, (gap, (from.y + to.y) / 2.0), &mut taken));
+            edges.push(Edge::new(from, to, label));
+        }
+        let labels = || edges.iter().filter_map(|edge| edge.label.as_ref());
+        let below = linked.iter().map(|node| nodes[*node].y + ROW_HEIGHT).chain(labels().map(|label| label.y + MARGIN));
+        let below = below.fold(MARGIN, f64::max);
         place_in_rows(&alone, below, &mut nodes);
 
-        let edge = |(link, (from, to)): (&&Link, &(usize, usize))| {
-            let claims = report
-                .claims
-                .iter()
-                .filter(|claim| claim.kind == ClaimKind::View && Some(&claim.name) == link.view.as_ref());
-            Edge::new(&nodes[*from], &nodes[*to], link.view.clone(), status(claims.map(|claim| claim.verdict)))
-        };
-        let mut edges = links.iter().zip(&ends).map(edge).collect_vec();
-        separate_labels(&mut edges);
-        let bottoms = nodes.iter().map(|node| node.y + NODE_HEIGHT).chain(edges.iter().map(|edge| edge.label_y));
-        let rights = nodes
-            .iter()
-            .map(|node| node.x + node.width)
-            .chain(edges.iter().map(|edge| edge.label_x + edge.label_width / 2.0));
+        let bottoms = nodes.iter().map(|node| node.y + NODE_HEIGHT).chain(labels().map(|label| label.y));
+        let rights =
+            nodes.iter().map(|node| node.x + node.width).chain(labels().map(|label| label.x + label.width / 2.0));
         Graph { width: rights.fold(0.0, f64::max) + MARGIN, height: bottoms.fold(0.0, f64::max) + MARGIN, nodes, edges }
     }
 }
 
-impl Edge {
-    fn new(from: &Node, to: &Node, view: Option<String>, status: String) -> Edge {
-        let (x1, y1) = (from.x + from.width, from.y + NODE_HEIGHT / 2.0);
-        let (x2, y2) = (to.x, to.y + NODE_HEIGHT / 2.0);
-        let reach = ((x2 - x1) / 2.0).max(MARGIN);
-        // A level view bows up between the rows, clear of the nodes and extensions on its way.
-        let bow = if view.is_some() && (y1 - y2).abs() < NODE_HEIGHT { ROW_HEIGHT * 2.0 / 3.0 } else { 0.0 };
-        let path = format!(
-            "M{x1:.0},{y1:.0} C{:.0},{:.0} {:.0},{:.0} {x2:.0},{y2:.0}",
-            x1 + reach,
-            y1 - bow,
-            x2 - reach,
-            y2 - bow
-        );
-        let label_width = view.as_deref().map_or(0.0, text_width);
-        Edge { path, status, view, label_x: (x1 + x2) / 2.0, label_y: (y1 + y2) / 2.0 - bow * 0.75, label_width }
-    }
-}
-
-/// Moves each view's name down until it covers no earlier one.
-fn separate_labels(edges: &mut [Edge]) {
-    const LINE: f64 = 17.0;
-    let mut taken: Vec<(f64, f64, f64)> = Vec::new();
-    for edge in edges.iter_mut().filter(|edge| edge.view.is_some()) {
-        let width = edge.label_width;
-        while taken
-            .iter()
-            .any(|(x, y, other)| (x - edge.label_x).abs() < (width + other) / 2.0 && (y - edge.label_y).abs() < LINE)
-        {
-            edge.label_y += LINE;
+fn is_claim_of(edge: &LinkClaim, claim: &ClaimReport) -> bool {
+    claim.name == edge.name
+        && match &edge.spec {
+            Some(spec) => claim.kind == ClaimKind::Assert && claim.spec == *spec,
+            None => matches!(claim.kind, ClaimKind::View | ClaimKind::Refinement),
         }
-        taken.push((edge.label_x, edge.label_y, width));
+}
+
+impl Label {
+    /// It stands above the line between its ends, or as far below as it takes to cover no earlier label.
+    fn new(edge: &LinkClaim, report: &Report, (x, top): (f64, f64), taken: &mut Vec<(f64, f64)>) -> Label {
+        const LINE: f64 = 22.0;
+        let mut y = top - LINE / 3.0;
+        while taken.iter().any(|other| other.0 == x && (other.1 - y).abs() < LINE - 1.0) {
+            y += LINE;
+        }
+        taken.push((x, y));
+        let claims = report.claims.iter().positions(|claim| is_claim_of(edge, claim)).collect_vec();
+        let status = status(claims.iter().map(|claim| report.claims[*claim].verdict));
+        Label {
+            name: edge.name.clone(),
+            status,
+            claim: claims.first().copied(),
+            x,
+            y: y.round(),
+            width: label_width(edge),
+        }
     }
 }
 
-fn text_width(text: &str) -> f64 {
+impl Edge {
+    /// It joins the sides of the nodes that face each other, by way of its label.
+    fn new(from: &Node, to: &Node, label: Option<Label>) -> Edge {
+        let is_back = to.x < from.x;
+        let side =
+            |node: &Node, is_left: bool| (node.x + if is_left { 0.0 } else { node.width }, node.y + NODE_HEIGHT / 2.0);
+        let (start, end) = (side(from, is_back), side(to, !is_back));
+        let curve = |(x1, y1): (f64, f64), (x2, y2): (f64, f64)| {
+            format!("{x1:.0},{y1:.0} C{0:.0},{y1:.0} {0:.0},{y2:.0} {x2:.0},{y2:.0}", (x1 + x2) / 2.0)
+        };
+        let path = match &label {
+            Some(Label { x, y, width, .. }) => {
+                let half = if is_back { -width / 2.0 } else { width / 2.0 };
+                format!("M{} M{}", curve(start, (x - half, *y)), curve((x + half, *y), end))
+            }
+            None => format!("M{}", curve(start, end)),
+        };
+        Edge { path, label }
+    }
+}
+
+/// A mark of the verdict follows the name.
+fn label_width(claim: &LinkClaim) -> f64 {
+    text_width(&claim.name) + 2.0 * PADDING
+}
+
+pub(super) fn text_width(text: &str) -> f64 {
     text.chars().count() as f64 * LETTER_WIDTH
 }
 

@@ -1,11 +1,12 @@
 //! The report as one HTML page, which has no script and loads nothing.
 
 use super::graph::{Graph, status};
+use super::sequence::Diagram;
 use super::terminal::{Detail, advice};
 use super::witness::model_lines;
 use super::{ClaimReport, Model, ObligationReport, Report, SpecSummary, Verdict};
 use crate::library::Link;
-use crate::syntax::Source;
+use crate::syntax::{Dialect, Highlight, Source, highlights};
 use itertools::Itertools;
 use serde::Serialize;
 use tera::{Context, Tera};
@@ -31,11 +32,18 @@ struct File<'a> {
 #[derive(Serialize)]
 struct Line<'a> {
     number: usize,
-    text: &'a str,
+    pieces: Vec<Piece<'a>>,
     /// The specifications that are defined here.
     specs: Vec<&'a str>,
     status: String,
     claims: Vec<ShownClaim<'a>>,
+}
+
+#[derive(Clone, Serialize)]
+struct Piece<'a> {
+    text: &'a str,
+    /// The name of its style, if it has one.
+    style: &'static str,
 }
 
 #[derive(Serialize)]
@@ -44,6 +52,7 @@ struct ShownClaim<'a> {
     position: usize,
     report: &'a ClaimReport,
     obligations: Vec<ShownObligation<'a>>,
+    diagram: Option<Diagram>,
     advice: Vec<String>,
 }
 
@@ -67,9 +76,12 @@ struct ShownTable<'a> {
     grid: Vec<Vec<String>>,
 }
 
-pub(crate) fn render(report: &Report, sources: &[&Source], specs: &[SpecSummary], links: &[&Link]) -> String {
+/// A file with the dialects of its notations.
+type Text<'a> = (&'a Source, Vec<&'static Dialect>);
+
+pub(crate) fn render(report: &Report, sources: &[Text], specs: &[SpecSummary], links: &[&Link]) -> String {
     let page = Page {
-        title: sources.iter().map(|source| source.name()).join(", "),
+        title: sources.iter().map(|(source, _)| source.name()).join(", "),
         counts: [Verdict::Proved, Verdict::Refuted, Verdict::Open]
             .map(|verdict| (verdict, report.count(verdict)))
             .into(),
@@ -96,17 +108,38 @@ fn filled(template: &str, page: &impl Serialize) -> String {
         .unwrap_or_else(|cause| panic!("the template does not fit the page: {cause}"))
 }
 
-fn file<'a>(source: &'a Source, report: &'a Report, specs: &'a [SpecSummary]) -> File<'a> {
+fn file<'a>((source, dialects): &Text<'a>, report: &'a Report, specs: &'a [SpecSummary]) -> File<'a> {
     let claims = report.claims.iter().enumerate().filter(|(_, claim)| claim.file == source.name());
     let mut claims = claims.map(shown_claim).into_group_map_by(|claim| claim.report.line);
     let specs = specs.iter().filter(|spec| spec.file == source.name());
     let mut specs = specs.map(|spec| (spec.line, spec.name.as_str())).into_group_map();
-    let line = |(text, number)| {
+    let line = |(pieces, number)| {
         let claims = claims.remove(&number).unwrap_or_default();
         let status = status(claims.iter().map(|claim| claim.report.verdict));
-        Line { number, text, specs: specs.remove(&number).unwrap_or_default(), status, claims }
+        Line { number, pieces, specs: specs.remove(&number).unwrap_or_default(), status, claims }
     };
-    File { name: source.name(), lines: source.text().lines().zip(1..).map(line).collect() }
+    File { name: source.name(), lines: coloured(source.text(), dialects).into_iter().zip(1..).map(line).collect() }
+}
+
+/// The pieces of each line.
+fn coloured<'a>(text: &'a str, dialects: &[&'static Dialect]) -> Vec<Vec<Piece<'a>>> {
+    let (mut lines, mut line) = (Vec::new(), Vec::new());
+    for (highlight, text) in highlights(text, dialects) {
+        let style = match highlight {
+            Highlight::Plain => "",
+            Highlight::Keyword => "keyword",
+            Highlight::Operator => "operator",
+            Highlight::Literal => "literal",
+            Highlight::Comment => "comment",
+            Highlight::Annotation => "annotation",
+        };
+        for part in text.split_inclusive('\n') {
+            let text = part.trim_end_matches(['\n', '\r']);
+            line.extend((!text.is_empty()).then_some(Piece { text, style }));
+            lines.extend(part.ends_with('\n').then(|| std::mem::take(&mut line)));
+        }
+    }
+    lines.into_iter().chain((!line.is_empty()).then_some(line)).collect()
 }
 
 fn shown_claim((position, report): (usize, &ClaimReport)) -> ShownClaim<'_> {
@@ -119,7 +152,8 @@ fn shown_claim((position, report): (usize, &ClaimReport)) -> ShownClaim<'_> {
             models: excerpt.into_iter().chain(whole.map(|model| shown_model(model, true))).collect(),
         }
     });
-    ShownClaim { position, report, obligations: obligations.collect(), advice: advice(report) }
+    let diagram = report.run.as_ref().and_then(Diagram::new);
+    ShownClaim { position, report, obligations: obligations.collect(), diagram, advice: advice(report) }
 }
 
 fn shown_model(model: &Model, is_whole: bool) -> ShownModel<'_> {

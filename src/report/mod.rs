@@ -8,15 +8,17 @@ mod graph;
 pub(crate) mod html;
 pub(crate) mod junit;
 mod model;
+mod run;
+mod sequence;
 pub(crate) mod terminal;
 mod witness;
 
 pub use claims::{
-    Attempt, Binding, ClaimKind, ClaimReport, Counterexample, ListedClaim, ListedObligation, ObligationReport, Run,
-    Step, Verdict,
+    Attempt, Binding, ClaimKind, ClaimReport, Counterexample, ListedClaim, ListedObligation, ObligationReport, Verdict,
 };
 pub use diagnostic::{Diagnostic, Severity};
 pub use model::{Carrier, Model, ModelReport, Row, Table};
+pub use run::{Component, Move, Participant, Run, Step};
 
 use serde::Serialize;
 use std::path::PathBuf;

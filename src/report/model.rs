@@ -1,14 +1,17 @@
 //! Models, as text.
 
 use crate::claim::{HasModel, Reason, Thoroughness, Verdict};
-use crate::collections::HashMap;
+use crate::collections::{HashMap, IndexMap};
 use crate::engines::Consistency;
 use crate::kernel::Settlement;
 use crate::kernel::rules::consistency::{by_clash, by_model};
-use crate::logic::{self, Term, Theory};
+use crate::logic::{self, Symbol, Term, Theory, Var};
 use itertools::Itertools;
 use serde::Serialize;
 use std::sync::Arc;
+
+/// A table with no more rows is easier to read than equations.
+const SMALL_TABLE: usize = 8;
 
 /// The parts of a model that its specification leaves open. Free types, and what the axioms define, are not listed.
 #[derive(Clone, Debug, Serialize)]
@@ -42,6 +45,9 @@ pub struct Table {
     pub symbol: String,
     /// One row for each list of arguments.
     pub rows: Vec<Row>,
+    /// Equations that say the same as the rows, for a selector.
+    #[serde(skip)]
+    equations: Option<String>,
 }
 
 /// A symbol's value on one list of arguments.
@@ -125,6 +131,7 @@ impl Model {
                 .iter()
                 .map(|(args, value)| Row { arguments: texts(args), value: value.to_string() })
                 .collect(),
+            equations: selection(table),
         };
         let equations = model.definitions.iter().map(|each| each.symbol.on(&each.parameters).equals(each.body.clone()));
         Model {
@@ -147,22 +154,53 @@ impl Model {
     }
 }
 
+/// The rows as equations, if the symbol takes a fixed argument of each constructor or is undefined on it.
+fn selection(table: &logic::Table) -> Option<String> {
+    let mut by_constructor: IndexMap<&Symbol, Vec<(&[Term], &Term)>> = IndexMap::default();
+    for (args, value) in &table.rows {
+        let (constructor, parts) = args.iter().exactly_one().ok()?.as_application()?;
+        by_constructor.entry(constructor).or_default().push((parts, value));
+    }
+    let mut equations = Vec::new();
+    for (constructor, rows) in by_constructor.iter().filter(|(_, rows)| !rows.iter().all(|row| row.1.is_undefined())) {
+        let vars =
+            constructor.args().iter().zip(1..).map(|(sort, at)| Var::new(format!("x{at}").as_str(), sort.clone()));
+        let vars = vars.collect_vec();
+        let taken = (0..vars.len()).find(|at| rows.iter().all(|(parts, value)| parts[*at] == **value))?;
+        let argument = Some(constructor.on(&vars)).filter(|argument| *argument.sort() == table.symbol.args()[0])?;
+        equations.push(format!("{} = {}", Term::apply(&table.symbol, vec![argument]), vars[taken].name()));
+    }
+    let rest = if equations.len() < by_constructor.len() { ", and is otherwise undefined" } else { "" };
+    (table.rows.len() > SMALL_TABLE).then(|| format!("{}{rest}", equations.join(", ")))
+}
+
 impl Table {
-    /// The whole table in one line: a constant, one value throughout, or a relation by its few true rows.
+    fn is_relation(&self) -> bool {
+        self.rows.iter().all(|row| matches!(row.value.as_str(), "true" | "false"))
+    }
+
+    /// The value of the rows that need not be listed.
+    pub(super) fn blank(&self) -> &'static str {
+        if self.is_relation() { "false" } else { "undefined" }
+    }
+
+    /// The whole table in one line: a constant, one value throughout, a selector, or a relation by its few true rows.
     pub(super) fn in_a_line(&self) -> Option<String> {
         let symbol = &self.symbol;
         if let Ok(value) = self.rows.iter().map(|row| &row.value).all_equal_value() {
             let verb = if self.rows[0].arguments.is_empty() { "=" } else { "is always" };
             return Some(format!("{symbol} {verb} {value}"));
         }
+        if let Some(equations) = &self.equations {
+            return Some(format!("{symbol} has {equations}"));
+        }
         let tuple = |row: &Row| match &row.arguments[..] {
             [only] => only.clone(),
             several => format!("({})", several.join(", ")),
         };
-        let is_relation = self.rows.iter().all(|row| matches!(row.value.as_str(), "true" | "false"));
-        let blank = if is_relation { "false" } else { "undefined" };
+        let blank = self.blank();
         let filled = self.rows.iter().filter(|row| row.value != blank).collect_vec();
-        (2 * filled.len() <= self.rows.len()).then(|| match is_relation {
+        (2 * filled.len() <= self.rows.len()).then(|| match self.is_relation() {
             true => format!("{symbol} holds only for {}", filled.into_iter().map(tuple).join(", ")),
             false => {
                 let mut maplets = filled.iter().map(|row| format!("{} |-> {}", tuple(row), row.value));

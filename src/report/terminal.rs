@@ -1,6 +1,6 @@
 //! Reports as lines of text.
 
-use super::witness::{abridged, counterexample_lines, indented, model_lines, paged, run_lines};
+use super::witness::{abridged, counterexample_lines, indented, model_lines, paged};
 use super::{ClaimReport, ListedClaim, ModelReport, ObligationReport, Report, Verdict};
 use super::{counted, printable};
 use clap::builder::styling::{AnsiColor, Style};
@@ -128,7 +128,7 @@ pub(crate) fn explanation(claim: &ClaimReport, detail: Detail) -> Vec<String> {
     lines.extend(note_lines(claim, detail));
     // The notes of other claims hold hints to be pasted, so they are never cut within a line.
     let mut evidence = if claim.verdict == Verdict::Refuted { std::mem::take(&mut lines) } else { Vec::new() };
-    evidence.extend(claim.run.iter().flat_map(|run| run_lines(run, detail)));
+    evidence.extend(claim.run.iter().flat_map(|run| run.lines(detail)));
     let mut witnesses = shown.iter().take(room).filter_map(|each| each.counterexample.as_ref()).collect_vec();
     if claim.run.is_some() && detail == Detail::Brief {
         let all = claim.obligations.iter().rev().filter_map(|obligation| obligation.counterexample.as_ref());

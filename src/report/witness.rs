@@ -1,16 +1,14 @@
 //! Counterexamples, runs and models as lines of text.
 
 use super::terminal::Detail;
-use super::{Counterexample, Model, Run, Table};
+use super::{Counterexample, Model, Table};
 use itertools::Itertools;
 
 /// The most lines, and the most characters in each, that a brief account of a counterexample has.
 const PAGE_LINES: usize = 38;
 const PAGE_WIDTH: usize = 240;
-/// A brief account of a longer run leaves out its middle.
-const SHOWN_STEPS: usize = 28;
 /// A wider table or list of values is turned into a column.
-const TABLE_WIDTH: usize = 110;
+pub(super) const TABLE_WIDTH: usize = 110;
 
 impl Counterexample {
     /// The model, or the part of it that matters, unless there is nothing to show.
@@ -47,20 +45,6 @@ pub(super) fn counterexample_lines(counterexample: &Counterexample, detail: Deta
     lines
 }
 
-pub(super) fn run_lines(run: &Run, detail: Detail) -> Vec<String> {
-    let width = run.steps.iter().map(|step| step.event.chars().count()).max().unwrap_or(0).min(TABLE_WIDTH);
-    let steps = run.steps.iter().zip(1..).map(|(step, at)| format!("{at:>3}. {:<width$}   {}", step.event, step.state));
-    let mut lines = steps.map(|line| line.trim_end().to_owned()).collect_vec();
-    if detail == Detail::Brief && lines.len() > SHOWN_STEPS {
-        let middle = SHOWN_STEPS / 2 - 1..lines.len() - SHOWN_STEPS / 2;
-        let gap = format!("     ... {} steps, which `obligato show` lists", middle.len());
-        lines.splice(middle, [gap]);
-    }
-    let lead = if run.steps.is_empty() { "at the start:" } else { "then:" };
-    lines.extend((!run.ending.is_empty()).then(|| format!("{lead} {}", run.ending)));
-    lines
-}
-
 pub(super) fn model_lines(model: &Model) -> Vec<String> {
     let carriers = model.carriers.iter().map(|carrier| format!("{} = {{{}}}", carrier.sort, carrier.values.join(", ")));
     carriers.chain(model.tables.iter().flat_map(table_lines)).chain(model.definitions.iter().cloned()).collect()
@@ -74,7 +58,10 @@ fn table_lines(table: &Table) -> Vec<String> {
     let width = |column: usize| grid.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0);
     let widths = (0..grid[0].len()).map(width).collect_vec();
     let body = if widths.iter().map(|width| width + 2).sum::<usize>() > TABLE_WIDTH {
-        table.rows.iter().map(|row| format!("{} |-> {}", row.arguments.join(", "), row.value)).collect()
+        let blank = table.blank();
+        let filled = table.rows.iter().filter(|row| row.value != blank).collect_vec();
+        let rest = (filled.len() < table.rows.len()).then(|| format!("otherwise {blank}"));
+        filled.iter().map(|row| format!("{} |-> {}", row.arguments.join(", "), row.value)).chain(rest).collect()
     } else {
         let line = |cells: &Vec<String>| {
             let mut padded = cells.iter().zip(&widths).map(|(cell, &width)| format!("{cell:<width$}"));

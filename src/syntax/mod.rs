@@ -5,6 +5,7 @@ mod annotation;
 mod claiming;
 mod diagnostic;
 mod expect;
+mod highlight;
 mod id;
 mod ledger;
 mod lexer;
@@ -17,6 +18,7 @@ mod trivia;
 
 pub(crate) use annotation::{Annotation, AnnotationKind, Associativity, SyntaxRule};
 pub(crate) use diagnostic::{Diagnostic, Label, Severity, closest};
+pub(crate) use highlight::{Highlight, highlights};
 pub(crate) use id::{Id, PLACE};
 pub(crate) use lexer::character_length;
 pub(crate) use parser::{Checkpoint, MAX_NESTING, Parsed, Parser};

@@ -106,3 +106,18 @@ fn a_state_variable_that_is_a_function_is_not_repeated_in_the_model() {
     let run = printed(text, "prove", &[]);
     assert!(!run.assert_prints(&["On(Lamp#1)"]).stdout.contains(" : Lamp"), "{}", run.stdout);
 }
+
+#[test]
+fn a_selector_is_shown_by_its_equation_and_keeps_its_rows() {
+    let text = "spec S = free type C ::= r | g | b  free type P ::= two(left :? C; right :? C) | one(C)
+                op odd : P -> C  . forall x, y : C . odd(two(x, y)) = x /\\ odd(one(x)) = r";
+    printed(text, "model", &["S"]).assert_prints(&[
+        "left : P -> C has left(two(x1, x2)) = x1, and is otherwise undefined",
+        "right : P -> C has right(two(x1, x2)) = x2, and is otherwise undefined",
+    ]);
+    assert!(!printed(text, "model", &["S"]).stdout.contains("C has odd"));
+    assert_eq!(
+        printed(text, "model", &["S", "--json"]).json["model"]["tables"][0]["rows"].as_array().unwrap().len(),
+        12
+    );
+}

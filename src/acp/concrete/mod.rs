@@ -38,7 +38,7 @@ impl Counterexample {
                 let [left, right] = [left, right].map(|side| rules.value(side, &valuation.values, &valuation.past));
                 let ending =
                     format!("the left side is {} and the right side is {}{valuation}", left.letter(), right.letter());
-                (left != right).then_some(Run { steps: Vec::new(), ending })
+                (left != right).then_some(Run { ending, ..Run::default() })
             }
             (Self::Violation(violation), Assertion::Correct(pre, process, post)) => {
                 violation.replay(rules, pre, process, post, budget)
@@ -73,6 +73,7 @@ impl Violation {
             state: String::new(),
         };
         (starts_well && states.contains(&None) && outcome != Truth::True).then(|| Run {
+            chart: Default::default(),
             steps: self.steps.iter().map(step).collect(),
             ending: format!(
                 "started after {}, the process ends here, and the postcondition is {}{}",
@@ -132,7 +133,7 @@ impl Tester<'_> {
                 Test::Meaningless(valuation) => {
                     let ending =
                         format!("the {} side is meaningless{valuation}, and the {} side is not", own.0, other.0);
-                    return Some(Run { steps, ending });
+                    return Some(Run { steps, ending, ..Run::default() });
                 }
                 Test::Ends(valuation, event) => break (format!("{event} and terminate"), valuation),
                 Test::Continues(valuation, event, tests) => {
@@ -148,7 +149,7 @@ impl Tester<'_> {
             }
         };
         let ending = format!("the {} side can do {ability}{valuation}, and the {} side cannot", own.0, other.0);
-        Some(Run { steps, ending })
+        Some(Run { steps, ending, ..Run::default() })
     }
 }
 

@@ -147,7 +147,11 @@ impl<'r> Trace<'r> {
             Symptom::Hint => "meets no `via` clause".to_owned(),
         };
         (
-            claim::Run { steps: events.into_iter().map(|event| Step { event, ..Step::default() }).collect(), ending },
+            claim::Run {
+                steps: events.into_iter().map(|event| Step { event, ..Step::default() }).collect(),
+                ending,
+                ..Default::default()
+            },
             notes,
         )
     }

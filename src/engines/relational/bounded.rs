@@ -107,6 +107,10 @@ pub(super) fn refute(claim: &Arc<Safety>, moves: &[usize], inquiry: &mut Inquiry
 /// The verdict, with the run in the user's notation, for a witness against the trace's denial.
 pub(super) fn refutation(claim: &Arc<Safety>, trace: &Trace, witness: Witness) -> Settlement {
     let ending = if claim.is_about_deadlock { "no operation is possible" } else { "the property does not hold" };
-    let run = Run { steps: narrate::trace(&claim.side, trace, "init", &witness), ending: ending.to_owned() };
+    let run = Run {
+        steps: narrate::trace(&claim.side, trace, "init", &witness),
+        ending: ending.to_owned(),
+        ..Run::default()
+    };
     Settlement::or_open(safety::by_run(claim, &trace.moves, witness).map(|verdict| verdict.with_run(Some(run))))
 }

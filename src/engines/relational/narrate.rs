@@ -25,7 +25,7 @@ pub(super) fn run<'a>(
         event: if step.label.options.is_empty() { first.to_owned() } else { narrator.stage(&step.label) },
         state,
     };
-    Run { steps: run.path().zip(states).map(told).collect(), ending: narrator.ending(observation) }
+    Run { steps: run.path().zip(states).map(told).collect(), ending: narrator.ending(observation), ..Run::default() }
 }
 
 /// The steps of one data type with the witness's values. `first` says how it came to the first state.

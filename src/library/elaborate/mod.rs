@@ -21,7 +21,7 @@ pub(super) use value::UnitType;
 use super::ast::{Definition, SpecExpr, Word};
 use super::locate::Place;
 use super::scope::{Generic, Meaning, Scope};
-use super::{Link, Outcome};
+use super::{Link, LinkClaim, Outcome};
 use crate::casl::GlobalAnnotations;
 use crate::claim::ClaimKind;
 use crate::collections::HashMap;
@@ -114,15 +114,23 @@ impl<'a> Elaborator<'a> {
 
     fn link_by_view(&mut self, source: &SpecExpr, target: &SpecExpr) {
         if let Some((source, target)) = source.reference().zip(target.reference()) {
-            let (from, to) = (source.name.value.clone(), target.name.value.clone());
-            self.outcome.links.push(Link { from, to, view: Some(self.name.clone()) });
+            self.link_by_claim(&source.name, &target.name);
         }
+    }
+
+    /// The claim of this definition leads from one name to the other, which then need no links to the definition.
+    fn link_by_claim(&mut self, source: &Word, target: &Word) {
+        let (from, to) = (source.value.clone(), target.value.clone());
+        let is_covered =
+            |link: &Link| link.claim.is_none() && link.to == self.name && [&from, &to].contains(&&link.from);
+        self.outcome.links.retain(|link| !is_covered(link));
+        self.outcome.links.push(Link { from, to, claim: Some(LinkClaim { name: self.name.clone(), spec: None }) });
     }
 
     fn resolve(&mut self, name: &Word) -> Checked<Meaning> {
         let entry = self.scope.find(name)?;
         self.outcome.references.push((name.span, entry.span));
-        self.outcome.links.push(Link { from: name.value.clone(), to: self.name.clone(), view: None });
+        self.outcome.links.push(Link { from: name.value.clone(), to: self.name.clone(), claim: None });
         Ok(entry.meaning.clone())
     }
 

@@ -11,7 +11,7 @@ use super::unit::define_unit;
 use super::value::{Unit, UnitValue, Units};
 use super::{Checked, Elaborator, conflict};
 use crate::collections::IndexMap;
-use crate::library::ast::{ArchSpec, RefinementExpr, RefinementKind, UnitItem, UnitSpec};
+use crate::library::ast::{ArchSpec, RefinementExpr, RefinementKind, UnitItem, UnitSpec, Word};
 use crate::library::scope::Meaning;
 use crate::structure::{Entailment, Goals, Spec, Translation};
 use crate::syntax::{Diagnostic, Span, Spanned};
@@ -78,8 +78,12 @@ impl Elaborator<'_> {
             RefinementKind::Unit(unit) => self.unit_or_named(unit),
             RefinementKind::Architecture(arch) => self.architecture(arch),
             RefinementKind::Step { source, behavioural, rules, target } => {
+                let ends = source.name().zip(target.first_name());
                 let source = self.unit_or_named(source)?.into_unit(expression.span)?;
                 let target = self.refinement(target)?.into_unit(target.span)?;
+                if let Some((from, to)) = ends {
+                    self.link_by_claim(from, to);
+                }
                 let maplets = maplets(&source.end.result.spec, rules, &Spec::default())?;
                 let doubt = behavioural.then_some("a behavioural refinement may hold where the literal one fails");
                 Ok(Refinement::Unit(self.step(source, &maplets, target, doubt, expression.span)?.into()))
@@ -202,6 +206,22 @@ fn parameter_goals(
 }
 
 impl RefinementExpr {
+    /// The name of what it starts with.
+    fn first_name(&self) -> Option<&Word> {
+        match &self.value {
+            RefinementKind::Unit(unit) | RefinementKind::Step { source: unit, .. } => unit.name(),
+            RefinementKind::Architecture(arch) => {
+                if let ArchSpec::Named(name) = &**arch {
+                    Some(name)
+                } else {
+                    None
+                }
+            }
+            RefinementKind::Composition(members) => members[0].first_name(),
+            RefinementKind::Components(_) => None,
+        }
+    }
+
     fn names_refinement(&self, elaborator: &Elaborator) -> bool {
         let RefinementKind::Unit(unit) = &self.value else { return false };
         let entry = unit.name().and_then(|name| elaborator.scope.find(name).ok());

@@ -66,3 +66,48 @@ fn a_run_is_drawn_step_by_step() {
     let events = page.split("<code class=\"event\">").skip(1).filter_map(|rest| rest.split('<').next());
     assert_eq!(events.collect::<Vec<_>>(), ["pay", "leave"]);
 }
+
+#[test]
+fn the_source_is_coloured_line_by_line() {
+    let folder =
+        Folder::with("logic Relational %{ a sort\r\n<b> }%\r\nadt Lamp = state on : pred () init . on %(lit)%\r\nend");
+    folder.prove(FILE, &["--html", "report.html"]).assert_status(0);
+    let page = folder.read("report.html");
+    for fragment in [
+        "<span class=\"comment\">%{ a sort</span></code>",
+        "<span>2</span><code><span class=\"comment\">&lt;b&gt; }%</span></code>",
+        "<span class=\"keyword\">adt</span> Lamp <span class=\"operator\">=</span> <span class=\"keyword\">state</span> on",
+        "<span class=\"annotation\">%(lit)%</span>",
+        "<span>4</span><code><span class=\"keyword\">end</span></code>",
+    ] {
+        assert!(page.contains(fragment), "{fragment} is not in {page}");
+    }
+}
+
+#[test]
+fn each_kind_of_refinement_is_an_edge_with_its_own_verdict() {
+    let folder = Folder::with(
+        "spec Any = sort S ops a, b : S end
+         spec Same = sort S ops a, b : S . a = b end
+         refinement t_down = Any refined to Same end
+         refinement f_up = Same refined to Any end
+         view f_view : Same to Any end
+         logic Relational
+         adt Free = state on : pred () operation Flip . on' <=> on' end
+         adt Once = state on : pred () init . on operation Flip . on . not on' end
+         assert t_less : Free to Once traces
+         assert f_more : Once to Free traces
+         logic CspCASL
+         spec Loop = data free type E ::= e process let P = e -> P in P end
+         spec Halt = data free type E ::= e process STOP end
+         assert t_halt : Loop [T= Halt",
+    );
+    folder.prove(FILE, &["--html", "report.html"]).assert_as_named();
+    let page = folder.read("report.html");
+    let labels = page.split(" view\" href=").skip(1).filter_map(|rest| rest.split("<title>").nth(1)?.split('<').next());
+    let expected =
+        ["t_down: proved", "f_up: refuted", "f_view: refuted", "t_less: proved", "f_more: refuted", "t_halt: proved"];
+    assert_eq!(labels.collect::<Vec<_>>(), expected);
+    assert_eq!(page.matches("<rect").count(), 6);
+    assert!(!page.contains("<title>Free: refuted"));
+}
