@@ -1,11 +1,12 @@
 //! How a notation plugs into the library language.
 //!
 //! The library reads definitions, all structuring and `data SPEC`. A notation reads its own items,
-//! turns them into a [`Part`] of the specification, and says what its assertions claim.
+//! turns them into a [`Part`] of the specification, and says what its assertions claim. It may also read a whole
+//! file by itself, as a [`Script`].
 
 use std::sync::Arc;
 
-use crate::casl::GlobalAnnotations;
+use crate::casl::{BasicSpec, GlobalAnnotations};
 use crate::claim::ClaimKind;
 use crate::structure::{Goals, Part, Spec};
 use crate::syntax::{Diagnostic, Dialect, Parsed, Parser, Span, Spanned};
@@ -35,12 +36,35 @@ pub(crate) trait Notation: Sync {
     /// Reads items from one of [`Self::item_keywords`] up to the first token that belongs to none.
     fn parse(&self, parser: &mut Parser) -> Parsed<Box<dyn Basic>>;
 
+    /// Reads a whole file that is no library, if it knows the text for its own. The parser is at the start.
+    fn script(&self, _text: &str, _parser: &mut Parser) -> Option<Parsed<Script>> {
+        None
+    }
+
+    /// An error in a part of `text` that is in this notation, in words that suit its users.
+    fn explained(&self, error: Diagnostic, _text: &str) -> Diagnostic {
+        error
+    }
+
     /// Reads and checks what follows `assert NAME :` outside a specification, and claims it in the
     /// context, whose own specification is empty.
     fn assertion(&self, name: &Spanned<String>, _parser: &mut Parser, _context: &mut Context) -> Parsed<()> {
         let message = format!("in {}, an assertion stands inside a specification", self.names()[0]);
         Err(Diagnostic::error(message, name.span).with_help("move it before the `end` of the specification"))
     }
+}
+
+/// One specification, which takes the name of its file.
+pub(crate) struct Script {
+    /// The libraries and the specifications of theirs that it extends.
+    pub imports: Vec<(&'static str, &'static str)>,
+    /// Each extends those before it.
+    pub sections: Vec<Spanned<Section>>,
+}
+
+pub(crate) enum Section {
+    Data(BasicSpec),
+    Items(Box<dyn Basic>),
 }
 
 /// A notation's items as they were read.

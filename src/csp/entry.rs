@@ -2,8 +2,8 @@
 
 use super::assertion::Model;
 use super::{elaborate, syntax};
-use crate::notation::{Basic, Context, Notation};
-use crate::syntax::{Dialect, Parsed, Parser, Spanned};
+use crate::notation::{Basic, Context, Notation, Script};
+use crate::syntax::{Diagnostic, Dialect, Parsed, Parser, Spanned};
 
 pub(crate) static NOTATION: &dyn Notation = &CspCasl;
 
@@ -32,6 +32,14 @@ impl Notation for CspCasl {
 
     fn parse(&self, parser: &mut Parser) -> Parsed<Box<dyn Basic>> {
         Ok(Box::new(syntax::parse_items(parser)?))
+    }
+
+    fn script(&self, text: &str, parser: &mut Parser) -> Option<Parsed<Script>> {
+        syntax::script::is_script(text).then(|| syntax::script::parse_script(parser, self.item_keywords()))
+    }
+
+    fn explained(&self, error: Diagnostic, text: &str) -> Diagnostic {
+        syntax::fdr::named(error, text)
     }
 
     fn assertion(&self, name: &Spanned<String>, parser: &mut Parser, context: &mut Context) -> Parsed<()> {

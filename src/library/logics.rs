@@ -45,6 +45,11 @@ impl Selection {
 }
 
 impl Logic {
+    /// Each notation under its usual name.
+    pub(super) fn usual() -> [Logic; 4] {
+        notations().map(|notation| Logic { notation, name: notation.names()[0] })
+    }
+
     fn all() -> impl Iterator<Item = Logic> {
         notations().into_iter().flat_map(|notation| notation.names().iter().map(move |name| Logic { notation, name }))
     }

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::ast::{Definition, Generics, Import, Word};
+use super::Library;
+use super::ast::{Definition, Generics, Import, Reference, SpecExpr, SpecKind, Word, joined};
 use super::elaborate::Elaborator;
 use super::locate::{NUMBERS, Place};
 use super::logics::{self, Logic, Selection};
@@ -11,9 +12,9 @@ use super::parse::{self, Grammar, HEADINGS, Heading, UNSUPPORTED_ITEMS};
 use super::scope::{Entry, Generic, Meaning};
 use super::{Library, Link, LinkClaim};
 use crate::casl::GlobalAnnotations;
-use crate::notation::{Context, Definitions};
+use crate::notation::{Context, Definitions, Script, Section};
 use crate::structure::Spec;
-use crate::syntax::{Diagnostic, Parsed, Parser, Source, Spanned};
+use crate::syntax::{Diagnostic, Parsed, Parser, Source, Span, Spanned};
 
 /// Gives the library that an import names.
 type Importer<'a> = &'a mut dyn FnMut(&Word) -> Result<Arc<Library>, Diagnostic>;
@@ -26,6 +27,8 @@ struct Reader<'a> {
     selection: Selection,
     /// The logic of the last definition that chose its own.
     last_chosen: Option<Logic>,
+    /// Where each item begins, with its notation.
+    regions: Vec<(u32, Option<Logic>)>,
 }
 
 /// Notes which specifications an assertion names.
@@ -46,28 +49,16 @@ pub(super) fn read(importer: Importer, place: &Place, source: &Source, library: 
     library.source = Some(source.id());
     let mut parser = Parser::new(source);
     parser.set_headings(HEADINGS);
-    let mut reader = Reader { importer, place, source, library, selection: Selection::Casl, last_chosen: None };
-    reader.take_annotations(&mut parser);
-    match parse::header(&mut parser) {
-        Ok(name) => name.into_iter().for_each(|name| reader.name_library(&name)),
-        Err(error) => parser.recover(error, parse::at_resumption),
+    let (selection, regions) = (Selection::Casl, Vec::new());
+    let mut reader = Reader { importer, place, source, library, selection, last_chosen: None, regions };
+    let own = |logic: Logic| Some((logic, logic.notation.script(source.text(), &mut parser)?));
+    match Logic::usual().into_iter().find_map(own) {
+        Some((logic, script)) => reader.script(logic, script, &mut parser),
+        None => reader.items(&mut parser),
     }
-    loop {
-        reader.take_annotations(&mut parser);
-        if parser.at_end() {
-            break;
-        }
-        let start = parser.span();
-        if let Err(error) = reader.item(&mut parser) {
-            parser.report(error);
-            if parser.span() == start {
-                parser.bump();
-            }
-            skip_item(&mut parser);
-        }
-    }
-    library.annotations.dot_words = std::mem::take(&mut parser.dot_words);
-    library.outcome.diagnostics.extend(parser.finish());
+    reader.library.annotations.dot_words = std::mem::take(&mut parser.dot_words);
+    let diagnostics = std::mem::take(&mut reader.library.outcome.diagnostics).into_iter().chain(parser.finish());
+    reader.library.outcome.diagnostics = diagnostics.map(|each| reader.explained(each)).collect();
 }
 
 fn skip_item(p: &mut Parser) {
@@ -75,6 +66,60 @@ fn skip_item(p: &mut Parser) {
 }
 
 impl Reader<'_> {
+    fn items(&mut self, p: &mut Parser) {
+        self.take_annotations(p);
+        match parse::header(p) {
+            Ok(name) => name.into_iter().for_each(|name| self.name_library(&name)),
+            Err(error) => p.recover(error, parse::at_resumption),
+        }
+        loop {
+            self.take_annotations(p);
+            if p.at_end() {
+                break;
+            }
+            let start = p.span();
+            self.regions.push((start.start, Logic::defined_by(p.text()).or(self.selection.logic())));
+            if let Err(error) = self.item(p) {
+                p.report(error);
+                if p.span() == start {
+                    p.bump();
+                }
+                skip_item(p);
+            }
+        }
+    }
+
+    /// Defines the specification that a notation has read from the whole file.
+    fn script(&mut self, logic: Logic, script: Parsed<Script>, p: &mut Parser) {
+        let at_start = Parser::new(self.source);
+        let (start, span) = (at_start.checkpoint(), at_start.span());
+        (self.selection, self.regions) = (Selection::Notation(logic), vec![(0, Some(logic))]);
+        let Script { imports, sections } = match script {
+            Ok(script) if !p.has_errors_since(start) => script,
+            faulty => return faulty.err().into_iter().for_each(|error| p.report(error)),
+        };
+        let (word, mut members) = (|text: &str| Spanned::new(text.to_owned(), span), Vec::new());
+        for (library, name) in imports {
+            self.import(&Import { library: word(library), names: Some(vec![(word(name), word(name))]) });
+            members
+                .push(Spanned::new(SpecKind::Reference(Reference { name: word(name), arguments: Vec::new() }), span));
+        }
+        members.extend(sections.into_iter().map(|Spanned { value, span }| match value {
+            Section::Data(data) => Spanned::new(SpecKind::Data(data), span),
+            Section::Items(items) => Spanned::new(SpecKind::Items(items, logic), span),
+        }));
+        self.define_unnamed(joined(members, SpecKind::Extension, p.span_from(span)), span);
+    }
+
+    /// An error in the words of the notation in whose text it is.
+    fn explained(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let span = diagnostic.span().filter(|span| diagnostic.is_error() && span.source == self.source.id());
+        match span.and_then(|span| self.regions.iter().rfind(|(start, _)| *start <= span.start)?.1) {
+            Some(logic) => logic.notation.explained(diagnostic, self.source.text()),
+            None => diagnostic,
+        }
+    }
+
     fn name_library(&mut self, name: &Word) {
         self.library.name = name.value.clone();
         if matches!(self.place, Place::Bundled { name: NUMBERS, .. }) {
@@ -152,7 +197,6 @@ impl Reader<'_> {
         parsed.map(drop)
     }
 
-    /// A specification without a heading takes the name of its library.
     fn unnamed_spec(&mut self, p: &mut Parser) -> Parsed<()> {
         let (start, span) = (p.checkpoint(), p.span());
         let is_first = !self.library.own_definitions().any(|_| true);
@@ -166,15 +210,20 @@ impl Reader<'_> {
                     .suggesting(p.text(), parse::ITEM_WORDS));
             }
         };
+        if !p.has_errors_since(start) {
+            self.define_unnamed(body, span);
+        }
+        Ok(())
+    }
+
+    /// A specification without a heading takes the name of its library.
+    fn define_unnamed(&mut self, body: SpecExpr, span: Span) {
         let stem = self.library.name.rsplit('/').next().unwrap_or_default();
         let names = (1..).map(|count| if count == 1 { stem.to_owned() } else { format!("{stem}_{count}") });
         let name = names.into_iter().find(|name| !self.library.scope.0.contains_key(name)).unwrap_or_default();
         let name = Spanned::new(name, span);
-        if !p.has_errors_since(start) {
-            let meaning = self.meaning(&name, &Definition::Spec(Generics::default(), body));
-            self.define(&name, meaning);
-        }
-        Ok(())
+        let meaning = self.meaning(&name, &Definition::Spec(Generics::default(), body));
+        self.define(&name, meaning);
     }
 
     fn meaning(&mut self, name: &Word, definition: &Definition) -> Meaning {

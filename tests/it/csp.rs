@@ -1,6 +1,7 @@
 //! CSP-CASL, from outside: its syntax, its static checks, and its verdicts.
 
 mod denotational;
+mod fdr;
 mod order;
 mod relations;
 mod scope;
@@ -100,7 +101,7 @@ fn bad_input_is_refused_with_its_cause() {
         ("process P = STOP P = SKIP", &["has an equation already"]),
         ("process P : c; P = c ? x -> Q Q = d ? x -> Q", &["events of `d`", "alphabet"]),
         ("process P : c; P : d; Q = P", &["ambiguous"]),
-        ("process P = STOP \\ a", &["neither a sort nor a channel"]),
+        ("process P = STOP \\ z", &["neither a sort nor a channel"]),
         ("process P = STOP [[ a ]]", &["neither a binary predicate nor"]),
         ("process P = if a = b then STOP", &["`else`"]),
         ("assert x : STOP = STOP", &["=T="]),

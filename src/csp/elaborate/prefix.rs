@@ -80,6 +80,10 @@ impl<'a> Scope<'a> {
 
     /// Its least sort tells more about an event, but may need the field's to be unambiguous.
     pub(super) fn output(&self, term: &WrittenTerm, sort: &Sort) -> Checked<Term> {
+        if let Some(name) = term.as_token().filter(|name| matches!(self.variable(name), Some(Referent::Event(_)))) {
+            return Err(Diagnostic::error(format!("`{name}` stands for an event, which is no value"), term.span)
+                .with_help("let the variable range over the values of a field"));
+        }
         Ok(self.data().term(term, Some(sort))?.unembedded().clone())
     }
 

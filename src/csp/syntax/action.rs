@@ -2,6 +2,7 @@
 
 use super::EVENTS;
 use super::ast::{Action, Field, Match, Whole, Word};
+use super::fdr::TUPLES;
 use super::lookahead::{at_event, at_sorted_variable};
 use super::set::single_set;
 use crate::casl::ast::{Piece, Term};
@@ -87,8 +88,7 @@ fn pattern(p: &mut Parser) -> Parsed<Match> {
         Ok(Match::Name(Spanned::new("[]".to_owned(), p.span_from(start)), Vec::new()))
     } else if p.at("(") {
         let mut parts = p.bracketed("(", ")", |p| p.separated(",", infix_pattern))?;
-        let tuple = Diagnostic::error("FDR's tuples are not read", p.span_from(start))
-            .with_help("give the channel a field for each part, or declare a free type with one constructor");
+        let tuple = Diagnostic::error("FDR's tuple is not read", p.span_from(start)).with_help(TUPLES);
         parts.pop().filter(|_| parts.is_empty()).ok_or(tuple)
     } else {
         let name = p.word("a variable or a pattern")?;

@@ -39,6 +39,11 @@ pub(in crate::csp) fn parse_items(p: &mut Parser) -> Parsed<Items> {
                 }
                 items.assertions.push(assertion(p, name.as_ref(), keyword)?);
                 p.eat(";");
+            } else if at_equation(p) {
+                let message = "an equation must follow `process` or another equation";
+                return Err(Diagnostic::error(message, keyword)
+                    .with_note("unlike in FDR, hiding binds most tightly, and the parallel operators bind alike")
+                    .with_help("write `process` before it"));
             } else {
                 return Ok(Items { span: start, ..items });
             }

@@ -2,9 +2,11 @@
 
 mod action;
 pub(super) mod ast;
+pub(super) mod fdr;
 mod item;
 mod lookahead;
 mod process;
+pub(super) mod script;
 mod set;
 
 pub(super) use item::{parse_assertion, parse_items};

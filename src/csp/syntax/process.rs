@@ -37,6 +37,18 @@ fn chain(
     ) -> Parsed<Process> {
         let Some(found) = operator(p)? else { return Ok(left) };
         let (start, right) = (left.span, operand(p)?);
+        let is_parallel = matches!(found, Operator::Shared(_) | Operator::Alphabets(..) | Operator::Linked(_));
+        if let Form::Hide(hidden_in, _) = &*right.value
+            && is_parallel
+            && right.span.end == p.previous_end()
+        {
+            let warning = Diagnostic::warning("this hides events in the last component only", right.span);
+            let warning = warning.with_label(hidden_in.span, "this is the component");
+            p.report(
+                warning
+                    .with_help("write `(P [| A |] Q) \\ B` to hide in the whole, as FDR does, or `P [| A |] (Q \\ B)`"),
+            );
+        }
         let both = built(p, start, Form::Binary(found, left, right));
         p.nested(|p| rest(p, both, operator, operand))
     }

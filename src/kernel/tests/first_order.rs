@@ -15,7 +15,7 @@ use crate::passes::partiality::Vocabulary;
 use crate::passes::{Origin, Problem};
 use crate::smt::Pool;
 use crate::smt::ask::{Asker, Effort, Style};
-use crate::structure::{All, Goals, Sufficient};
+use crate::structure::{All, Goals, Not, Sufficient};
 
 const NAT: &str = "free type N ::= 0 | s(N)";
 
@@ -308,6 +308,10 @@ fn a_theorem_settles_only_the_claim_that_it_is_about() {
     let meaning = |goals: Goals| -> Arc<dyn Meaning> { goals.meaning.unwrap() };
     let sufficient = meaning(goals("other").sufficient("")).downcast::<Sufficient>().unwrap();
     assert!(is_fault(connectives::sufficient(&sufficient, proved.clone())));
+    let denial = |name: &str| meaning(goals(name).negated()).downcast::<Not>().unwrap();
+    assert_eq!(connectives::not(&denial("given"), proved.clone()).verdict(), Verdict::Refuted);
+    assert!(is_fault(connectives::not(&denial("other"), proved.clone())));
+    assert_eq!(connectives::not(&denial("given"), proved.clone().left_open(Reason::Time)).verdict(), Verdict::Open);
     let both = meaning(Goals::all([goals("given"), goals("other").sufficient("")])).downcast::<All>().unwrap();
     (1..3).for_each(|count| assert!(is_fault(connectives::all(&both, vec![proved.clone(); count]))));
 }

@@ -62,6 +62,7 @@ pub(super) fn scan<'t, 'a>(
         let (names, kind) = match form {
             // In UTP, `state` is also a term.
             Form::List(_) if !body.first().is_some_and(is_free) => continue,
+            Form::List(_) if (text(body, 0), text(body, 1)) == ("carry", "defined") => continue,
             Form::List(kind) => (listed(body), kind),
             Form::First(_) if body.get(1).is_some_and(is_infix) => continue,
             Form::First(kind) => (body.iter().take(1).collect(), kind),
@@ -133,7 +134,7 @@ pub(super) fn binder(tokens: &[Token], word: &Token) -> Option<Span> {
         let before = at.checked_sub(1).map_or("", |at| text(tokens, at));
         let after_list = (at + 1..).step_by(2).find(|at| text(tokens, *at) != ",").unwrap_or(at);
         match (before, text(tokens, after_list)) {
-            ("?", _) | ("!" | "]" | "|~|", "::") => true,
+            ("?" | "$", _) | ("|" | ",", "<-") | ("!" | "]" | "|~|", "::") => true,
             ("(" | ",", _) if has_parameters && at < closing => true,
             (":" | "assert", _) => false,
             (_, after) => after == ":" && text(tokens, after_list + 1) != "[",
