@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::Library;
 use super::ast::{Definition, Generics, Import, Reference, SpecExpr, SpecKind, Word, joined};
 use super::elaborate::Elaborator;
 use super::locate::{NUMBERS, Place};

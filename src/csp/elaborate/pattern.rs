@@ -106,6 +106,19 @@ impl<'a> Matching<'a> {
 }
 
 impl<'a> Scope<'a> {
+    /// An input that matches nothing is not offered, but a choice needs a value.
+    pub(super) fn require_choice(&self, pattern: &Match, set: Option<&ast::Set>) -> Checked<()> {
+        let (Match::Name(name, _), Some(sort)) = (pattern, set.and_then(|set| self.as_sort(set))) else {
+            return Ok(());
+        };
+        let mut constructors = self.constructors(&name.value, &sort).peekable();
+        if constructors.peek().is_some() && !constructors.any(|own| self.order().is_subsort(own.result(), &sort)) {
+            let message = format!("the constructor `{}` may lie outside `{sort}`, and leave no choice", name.value);
+            return Err(Diagnostic::error(message, name.span).with_help("to choose any value, rename the variable"));
+        }
+        Ok(())
+    }
+
     /// The constructors with this name whose values may be of the sort.
     pub(super) fn constructors(&self, name: &str, sort: &Sort) -> impl Iterator<Item = &'a Symbol> {
         let is_related = |symbol: &&Symbol| meeting_sort(self.order(), symbol.result(), sort).is_some();

@@ -108,6 +108,7 @@ impl<'a> Scope<'a> {
                         )
                         .with_help("take the input in an event of its own"));
                     } else {
+                        self.require_choice(pattern, set.as_ref())?;
                         chosen = Some(chosen.unwrap_or_default().and(&binder));
                     }
                     value

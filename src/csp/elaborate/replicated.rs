@@ -26,6 +26,7 @@ impl Scope<'_> {
 
     /// `|~| x :: S -> P`
     pub(super) fn send_any(&self, index: &Index, next: &ast::Process) -> Checked<Process> {
+        self.require_choice(&index.pattern(), Some(&index.set))?;
         let send = |(Pattern { binder, event }, next): Branch| (binder, Form::Prefix(event.into(), next).into());
         Ok(internal_choice(&self.branches(index, next)?.into_iter().map(send).collect_vec()))
     }
@@ -37,7 +38,10 @@ impl Scope<'_> {
                 let any = branches()?.map(|(binder, body)| Form::Any(binder, body).into());
                 return Ok(Process::any_of(&any.collect_vec()));
             }
-            Replicator::Internal => return Ok(internal_choice(&branches()?.collect_vec())),
+            Replicator::Internal => {
+                self.require_choice(&index.pattern(), Some(&index.set))?;
+                return Ok(internal_choice(&branches()?.collect_vec()));
+            }
             Replicator::Shared(set) => (true, set),
             Replicator::Alphabets(set) => (false, set),
         };
@@ -57,7 +61,7 @@ impl Scope<'_> {
     }
 
     /// One branch for a set of values, and one for each port of a set of events.
-    fn branches(&self, Index { name, set }: &Index, body: &ast::Process) -> Checked<Vec<Branch>> {
+    fn branches(&self, index @ Index { name, set }: &Index, body: &ast::Process) -> Checked<Vec<Branch>> {
         let Some(sort) = self.index_sort(set)? else {
             return self
                 .possible(&self.events(set)?)
@@ -67,8 +71,7 @@ impl Scope<'_> {
                 .collect();
         };
         let mut matching = Matching::new(self, true);
-        let (binder, value) =
-            matching.field(&Match::Name(name.clone(), Vec::new()), Some(set), &sort, "the set has")?;
+        let (binder, value) = matching.field(&index.pattern(), Some(set), &sort, "the set has")?;
         Ok(vec![(Pattern { binder, event: Event::of_value(value) }, matching.scope.process(body)?)])
     }
 
@@ -78,6 +81,12 @@ impl Scope<'_> {
             events.at(events.port.sorts.iter().map(|sort| scope.bind(&format!("{}#", name.value), sort)).collect());
         scope.variables.push((name.value.clone(), Referent::Event(pattern.event.clone())));
         Ok((pattern, scope.process(body)?))
+    }
+}
+
+impl Index {
+    fn pattern(&self) -> Match {
+        Match::Name(self.name.clone(), Vec::new())
     }
 }
 
