@@ -146,7 +146,7 @@ fn a_pattern_that_cannot_be_matched_is_refused() {
         ("process let P(on : Mode) = STOP in P(auto)", "`on` is a constructor"),
         ("process P(x : B) = STOP assert P(off) :[divergence free] via P(off)", "`off` is a constructor"),
         ("process P = |~| off :: Lit -> STOP", "may lie outside `Lit`"),
-        ("process P = c ? 0 -> STOP", "expected a variable"),
+        ("process P = c ? 0 -> STOP", "unknown name `0`"),
     ] {
         check(&with_switches(items)).assert_error(&[cause]);
     }
