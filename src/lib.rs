@@ -36,6 +36,7 @@ mod cli;
 mod collections;
 mod csp;
 mod engines;
+mod finite;
 mod isabelle;
 mod kernel;
 mod library;

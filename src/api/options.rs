@@ -30,7 +30,7 @@ pub struct Options {
     /// The wall time for the whole call. Each claim gets a quick try first, and the rest goes to those that are
     /// open. A claim that is cut off is reported as open.
     pub deadline: Option<Duration>,
-    /// How many obligations are worked on at once.
+    /// How many obligations are worked on at once, and how many cores they may use together.
     pub jobs: usize,
     /// The memory cap of each solver process, and of what the run adds to this process, in megabytes.
     pub memory: u64,
@@ -80,6 +80,7 @@ impl Default for Options {
 impl Options {
     pub(super) fn settings(&self) -> Result<Settings, Error> {
         let budget = Budget::of_run(self.cancel.clone(), self.memory).child(self.deadline.unwrap_or(Duration::MAX));
+        let budget = budget.with_cores(self.jobs.max(1));
         let z3 = self.solver("z3")?;
         let solvers: Vec<Solver> = self.solvers.iter().unique().map(|name| self.solver(name)).try_collect()?;
         if solvers.is_empty() {

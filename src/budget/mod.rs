@@ -1,5 +1,6 @@
-//! What a piece of work may use: time, memory, and the patience of whoever asked for it.
+//! What a piece of work may use: time, memory, cores, and the patience of whoever asked for it.
 
+mod cores;
 mod memory;
 pub(crate) mod threads;
 
@@ -7,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use cores::Cores;
 use memory::Ceiling;
 pub(crate) use memory::{release_free_pages, share_one_heap_if_limited};
 
@@ -47,6 +49,7 @@ pub(crate) struct Budget {
     /// The time that it had at its start.
     length: Duration,
     job: Arc<Job>,
+    cores: Arc<Cores>,
 }
 
 /// What a budget shares with its children, down to the next [`Budget::job`].
@@ -97,7 +100,17 @@ impl Budget {
     }
 
     fn root(cancel: Cancel, ceiling: Ceiling) -> Self {
-        Self { deadline: Instant::now() + FOREVER, length: FOREVER, job: Job::within(&[cancel], ceiling) }
+        let job = Job::within(&[cancel], ceiling);
+        Self { deadline: Instant::now() + FOREVER, length: FOREVER, job, cores: Cores::new(1) }
+    }
+
+    /// The same with this many cores, which all its children share. It has one to begin with.
+    pub(crate) fn with_cores(self, count: usize) -> Self {
+        Self { cores: Cores::new(count), ..self }
+    }
+
+    pub(crate) fn cores(&self) -> &Arc<Cores> {
+        &self.cores
     }
 
     /// A child that can be cancelled on its own, and that has met no limit yet.

@@ -65,6 +65,7 @@ pub(super) fn serve(settings: &Settings, orders: impl IntoIterator<Item = Order>
     let pools = Pools::new(settings);
     let mut panel = None;
     for Order { ticket, task, lemmas, budget } in orders {
+        let core = budget.cores().occupy();
         let (start, checked) = (Instant::now(), kernel::time_spent());
         let due = if ticket.effort == Effort::Full { settings.timeout } else { brief(settings.timeout) };
         let limit = due.min(budget.remaining());
@@ -88,6 +89,7 @@ pub(super) fn serve(settings: &Settings, orders: impl IntoIterator<Item = Order>
         if let Some(limit) = cut {
             decision.settlement = naming(limit, decision.settlement);
         }
+        drop(core);
         // The receiver is gone only if the whole run has been given up.
         let _ = results.send(Done { ticket, decision, cut });
     }
