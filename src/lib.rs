@@ -57,4 +57,6 @@ pub use api::{Error, Event, Exported, Format, Input, Options, Project, Shard};
 pub use budget::Cancel;
 #[doc(hidden)]
 pub use cli::run_command_line;
+#[doc(hidden)]
+pub use engines::Method;
 pub use report::{Report, Verdict};

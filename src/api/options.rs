@@ -2,6 +2,7 @@
 
 use super::Error;
 use crate::budget::{Budget, Cancel};
+use crate::engines::Method;
 use crate::prove::cache::Cache;
 use crate::prove::{Member, Settings};
 use crate::smt::{Pool, Solver};
@@ -52,6 +53,8 @@ pub struct Options {
     pub isabelle: Option<PathBuf>,
     /// Ends the run early.
     pub cancel: Cancel,
+    #[doc(hidden)]
+    pub method: Method,
 }
 
 impl Default for Options {
@@ -73,6 +76,7 @@ impl Default for Options {
             run_isabelle: false,
             isabelle: None,
             cancel: Cancel::default(),
+            method: Method::Any,
         }
     }
 }
@@ -100,6 +104,7 @@ impl Options {
             timeout: self.timeout.min(LONGEST_TIMEOUT),
             jobs: self.jobs.max(1),
             megabytes: self.memory,
+            method: self.method,
             members: solvers.into_iter().map(member).collect(),
             cross_check: self.cross_check.as_deref().map(|name| self.solver(name)).transpose()?,
             z3,

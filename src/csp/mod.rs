@@ -15,6 +15,7 @@ mod data_logic;
 mod elaborate;
 pub(crate) mod entry;
 mod event_set;
+pub(crate) mod finite;
 mod guardedness;
 mod operator;
 mod order;

@@ -9,10 +9,24 @@ use crate::collections::IndexMap;
 use crate::kernel::{Exploration, Finding, Outcome, Theorem, Witness};
 use crate::logic::{Definition, Obligation, Sort, Symbol, TableLiteral, Term, Theory, Var};
 
+/// Which of the two ways to settle a claim about a transition system may be used. Tests compare them.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    #[default]
+    Any,
+    Explicit,
+    Symbolic,
+}
+
 /// Each call returns by about its `limit`, and by the end of the judge's budget.
 pub(crate) trait Judge {
     /// The user's limit for one obligation, or for the whole search of a claim that does not consist of obligations.
     fn time_limit(&self) -> Duration;
+
+    fn method(&self) -> Method {
+        Method::Any
+    }
 
     /// The budget of the work at hand. An engine's own loops ask it, or a child of it.
     fn budget(&self) -> Budget;

@@ -23,6 +23,7 @@ pub(crate) use {
 };
 
 pub(crate) use first_order::Prover;
+pub use judge::Method;
 pub(crate) use judge::{Consistency, Guess, HornProblem, Judge};
 
 use crate::claim::{Meaning, Reason, Verdict};

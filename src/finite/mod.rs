@@ -80,6 +80,28 @@ pub(crate) trait Source {
     fn supply(&mut self, role: Role, need: Need, network: &mut Network) -> Result<(), Stop>;
 }
 
+/// How far a search may go. Unlike time, this is the same on every machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Allowance {
+    /// For the source, in steps that it works out from terms.
+    pub work: usize,
+    pub nodes: usize,
+}
+
+impl Allowance {
+    /// It costs less than a solver takes to start.
+    pub(crate) const BRIEF: Self = Self { work: 400, nodes: 10_000 };
+    pub(crate) const MODERATE: Self = Self { work: 20_000, nodes: 500_000 };
+    /// For many components, which need little work and have many states together.
+    pub(crate) const WIDE: Self = Self { work: 100_000, nodes: usize::MAX };
+    pub(crate) const LONG: Self = Self { work: 1_000_000, nodes: usize::MAX };
+    pub(crate) const UNLIMITED: Self = Self { work: usize::MAX, nodes: usize::MAX };
+
+    pub(crate) fn includes(self, other: Self) -> bool {
+        self.work >= other.work && self.nodes >= other.nodes
+    }
+}
+
 /// Why a search has no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {

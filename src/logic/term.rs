@@ -151,6 +151,13 @@ impl Term {
         self.0.tree_size.min(limit)
     }
 
+    /// Whether it is still cheap to compute with. A value that is computed from itself can double in size each time.
+    pub(crate) fn is_small(&self) -> bool {
+        const MOST: usize = 4096;
+        let is_short = |part: &Term| part.as_number().is_none_or(|number| number.bits() < MOST as u64);
+        self.tree_size(MOST) < MOST && self.subterms().all(is_short)
+    }
+
     pub(crate) fn is_same_node(&self, other: &Term) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

@@ -19,6 +19,7 @@ pub(crate) use schedule::settle;
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::collections::IndexMap;
+use crate::engines::Method;
 use crate::kernel::Settlement;
 use crate::smt::Solver;
 use cache::Cache;
@@ -31,6 +32,7 @@ pub(crate) struct Settings {
     pub(crate) timeout: Duration,
     pub(crate) jobs: usize,
     pub(crate) megabytes: u64,
+    pub(crate) method: Method,
     /// The solver under the search, which also finds models and answers the questions of methods.
     pub(crate) z3: Solver,
     /// Who is asked about each obligation, in this order.
@@ -128,6 +130,7 @@ impl Settings {
         Settings {
             timeout: Duration::from_secs(60),
             jobs: 1,
+            method: Method::Any,
             megabytes: crate::smt::Pool::DEFAULT_MEGABYTES,
             z3: Solver::z3(None),
             members: vec![Member::Search],

@@ -7,7 +7,7 @@ use super::{Attempt, Log, Member, Question, Settings};
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::collections::IndexMap;
-use crate::engines::{Consistency, Guess, HornProblem, Judge, Prover};
+use crate::engines::{Consistency, Guess, HornProblem, Judge, Method, Prover};
 use crate::kernel::certificate::Argument;
 use crate::kernel::rules::solver;
 use crate::kernel::{Exploration, Lemmas, Outcome};
@@ -220,6 +220,10 @@ impl<'run> Panel<'run> {
 impl Judge for Panel<'_> {
     fn time_limit(&self) -> Duration {
         self.time_limit
+    }
+
+    fn method(&self) -> Method {
+        self.settings.method
     }
 
     fn budget(&self) -> Budget {

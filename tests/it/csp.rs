@@ -1,6 +1,7 @@
 //! CSP-CASL, from outside: its syntax, its static checks, and its verdicts.
 
 mod denotational;
+mod explicit;
 mod fdr;
 mod order;
 mod relations;

@@ -187,7 +187,7 @@ impl<'a> Product<'a> {
         round.expansion
     }
 
-    fn steps_and_faults(&mut self, position: &Position, known: &Term, pruner: &mut dyn Pruner) -> Expansion {
+    pub(super) fn steps_and_faults(&mut self, position: &Position, known: &Term, pruner: &mut dyn Pruner) -> Expansion {
         let is_refinement = matches!(self.property, Property::Refines { .. });
         if is_refinement && position.specification.contains(&position.implementation.clone().into()) {
             return Expansion::default();

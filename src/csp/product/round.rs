@@ -10,7 +10,7 @@ use crate::transition::{Fault, Pruner};
 const MOST_DEFINEDNESS_CASES: usize = 32;
 
 /// An expansion under way.
-pub(super) struct Round<'r, 'o> {
+pub(in crate::csp) struct Round<'r, 'o> {
     pub position: &'r Position,
     /// What holds at the position, with `premise`.
     pub known: Term,
@@ -21,7 +21,7 @@ pub(super) struct Round<'r, 'o> {
 }
 
 impl Product<'_> {
-    pub(super) fn round<'r, 'o>(
+    pub(in crate::csp) fn round<'r, 'o>(
         &self,
         position: &'r Position,
         known: &Term,
@@ -60,7 +60,7 @@ impl Product<'_> {
     }
 
     /// Adds the step of a silent or visible move of the implementation.
-    pub(super) fn follow(&mut self, round: &mut Round, step: &Move, specification: Vec<Family>) {
+    pub(in crate::csp) fn follow(&mut self, round: &mut Round, step: &Move, specification: Vec<Family>) {
         let guard = match self.tactics.is_lazy && step.label == Label::Silent {
             true => Some(self.simplified(round, &step.guard)).filter(|guard| guard.as_truth() != Some(false)),
             false => self.possible(round, &step.guard),

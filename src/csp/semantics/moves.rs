@@ -78,7 +78,7 @@ pub(crate) struct Semantics<'a> {
     pub rewriter: &'a Rewriter,
     /// The order of sorts by which events are compared.
     pub order: &'a Signature,
-    pub(super) equations: Equations,
+    pub(in crate::csp) equations: Equations,
     /// The moves need to be right only as far as this model sees.
     pub(super) model: Model,
     /// Each name at its own parameters.

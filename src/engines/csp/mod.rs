@@ -1,8 +1,9 @@
 //! Settles properties of processes for every model of their data.
 //!
 //! `graph` covers the product with finitely many controls, and `proof` keeps the faults there out of reach.
-//! `witness` finds the data of a run to a fault. `strategy` takes turns at both.
+//! `witness` finds the data of a run to a fault. `strategy` takes turns at both, and with `explicit`.
 
+mod explicit;
 mod graph;
 mod imitation;
 mod obstacles;
@@ -20,12 +21,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use self::explicit::Explicit;
 #[cfg(test)]
 pub(crate) use self::graph::plain_closed_set;
 use self::strategy::Strategy;
 use self::witness::Traces;
 use super::systems::{Inquiry, Search, within_share};
-use super::{Judge, settle_goals, within_limit};
+use super::{Judge, Method, settle_goals, within_limit};
 use crate::claim::{Meaning, Reason, Verdict};
 use crate::csp::{Check, Checks, Product, Reading};
 use crate::kernel::Settlement;
@@ -84,7 +86,15 @@ fn settle_one(check: &Arc<Check>, judge: &mut dyn Judge) -> Settlement {
         Err(reason) => return Settlement::open(reason, Vec::new()),
     };
     let interpretation = reading.general();
-    let mut strategy = Strategy::new(&interpretation, judge);
+    let mut explicit = match judge.method() {
+        Method::Explicit => return Explicit::new(&interpretation).alone(judge),
+        Method::Any => reading.alternatives().is_empty().then(|| Explicit::new(&interpretation)),
+        Method::Symbolic => None,
+    };
+    if let Some(answer) = explicit.as_mut().and_then(|explicit| explicit.first(judge)) {
+        return answer;
+    }
+    let mut strategy = Strategy::new(&interpretation, explicit, judge);
     let shortcut = (!reading.alternatives().is_empty())
         .then(|| strategy.prove_by_imitation().or_else(|| refute_an_instance(&reading, strategy.judge())));
     shortcut.flatten().unwrap_or_else(|| strategy.settle())

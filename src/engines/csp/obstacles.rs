@@ -12,6 +12,8 @@ pub(super) struct Obstacles {
     pub cutoff: Option<Cutoff>,
     /// What stopped a stage that is not tried again.
     pub limit: Option<Limit>,
+    /// What stopped the explicit search.
+    pub listing_limit: Option<Limit>,
     pub has_failed_hint: bool,
     pub lacks_ranking: bool,
 }
@@ -24,6 +26,9 @@ impl Obstacles {
             Self { has_failed_hint: true, .. } => {
                 let why = "the relation of `via` is not shown to be kept, and to match every step";
                 return open(Reason::FailedHint(why.to_owned()));
+            }
+            Self { cutoff: Some(cutoff @ Cutoff::ControlStates(_)), listing_limit: Some(limit), .. } => {
+                return open(limit.into()).with_note(Reason::from(cutoff).to_string());
             }
             Self { cutoff: Some(cutoff), .. } => return open(cutoff.into()),
             _ if has_suspect => "a trace may break it, but no model of the data was found that allows the trace",

@@ -1,4 +1,5 @@
-//! Turns a route through a small model into a run of the product, for which data are then found as for any other.
+//! Turns a route through a small model, or the plan of an explicit search, into a run of the product. Its data are then
+//! found as for any other.
 
 use std::rc::Rc;
 
@@ -7,9 +8,11 @@ use itertools::Itertools;
 use super::proof::Attempt;
 use super::witness::Traces;
 use crate::collections::IndexMap;
-use crate::csp::{Position, Product, StepKind};
+use crate::csp::finite::Plan;
+use crate::csp::{Interpretation, Position, Product, StepKind};
 use crate::engines::systems::{Confirmation, Inquiry, Route, Target};
 use crate::kernel::Settlement;
+use crate::kernel::rules::csp::replayed;
 use crate::kernel::rules::systems::{Run, Unfolding};
 use crate::logic::Term;
 use crate::transition::Step;
@@ -31,10 +34,26 @@ pub(super) fn retrace(route: &Route, attempt: &Attempt, inquiry: &mut Inquiry) -
         let next = product.expand(&step.target, &Term::truth(true), Some(&step.label), inquiry).ok()?;
         steps.push((std::mem::replace(&mut last, next), index));
     }
+    let runs = (0..last.faults().len()).map(|fault| Run { steps: steps.clone(), last: Rc::clone(&last), fault });
+    confirm(&product, runs, inquiry)
+}
+
+/// The refutation along a plan, if it is one.
+pub(super) fn replay(plan: &Plan, interpretation: &Interpretation, inquiry: &mut Inquiry) -> Option<Settlement> {
+    let mut product = Unfolding::new(Product::for_counterexample(interpretation));
+    let runs = replayed(&mut product, plan, inquiry)?;
+    confirm(&product, runs, inquiry)
+}
+
+fn confirm<'a>(
+    product: &Unfolding<Product<'a>>,
+    mut runs: impl Iterator<Item = Run<Product<'a>>>,
+    inquiry: &mut Inquiry,
+) -> Option<Settlement> {
     let mut traces = Traces::default();
-    (0..last.faults().len()).find_map(|fault| {
-        let run = Run { steps: steps.clone(), last: Rc::clone(&last), fault };
-        if let Confirmation::Found(found) = traces.confirm(&product, &run, inquiry) { Some(found) } else { None }
+    runs.find_map(|run| match traces.confirm(product, &run, inquiry) {
+        Confirmation::Found(found) => Some(found),
+        _ => None,
     })
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::explicit::Explicit;
 use super::graph::{MOST_CONTROL_STATES, closed_set};
 use super::imitation::imitations;
 use super::obstacles::Obstacles;
@@ -44,6 +45,7 @@ pub(super) struct Strategy<'a, 'j> {
     positions: usize,
     attempts: Vec<Attempt<'a>>,
     obstacles: Obstacles,
+    explicit: Option<Explicit<'a>>,
 }
 
 /// `Break` with the verdict, or `Continue` to try something else.
@@ -52,11 +54,15 @@ type Progress<T = ()> = ControlFlow<Settlement, T>;
 const IMITATION: Tactics = Tactics { follows_hints: false, picks: Some(imitations), splits: false, is_lazy: false };
 
 impl<'a, 'j> Strategy<'a, 'j> {
-    pub(super) fn new(interpretation: &'a Interpretation<'a>, judge: &'j mut dyn Judge) -> Self {
+    pub(super) fn new(
+        interpretation: &'a Interpretation<'a>,
+        explicit: Option<Explicit<'a>>,
+        judge: &'j mut dyn Judge,
+    ) -> Self {
         let inquiry = Inquiry::new(judge, interpretation.rewriter().theory(), REST);
         let search = Search::new(Traces::default(), Product::for_counterexample(interpretation));
         let (positions, attempts, obstacles) = (FIRST_POSITIONS, Vec::new(), Obstacles::default());
-        Self { interpretation, inquiry, search, positions, attempts, obstacles }
+        Self { interpretation, inquiry, search, positions, attempts, obstacles, explicit }
     }
 
     pub(super) fn judge(&mut self) -> &mut dyn Judge {
@@ -85,6 +91,8 @@ impl<'a, 'j> Strategy<'a, 'j> {
         let hinted = self.attempts.len();
         self.follow(plain, Precision::Tags, None)?;
         (0..hinted).try_for_each(|index| self.infer_cheaply(index))?;
+        let is_covered = matches!(self.obstacles.cutoff, None | Some(Cutoff::Subsets | Cutoff::Parts(_)));
+        self.list_states(|explicit, judge| explicit.second(is_covered, judge))?;
         if self.obstacles.cutoff.take_if(|cutoff| *cutoff == Cutoff::Subsets).is_some() {
             self.follow(IMITATION, Precision::Tags, Some(1))?;
             self.follow(plain, Precision::Tags, Some(WIDTH))?;
@@ -104,6 +112,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
         (early..self.attempts.len()).try_for_each(|index| self.infer(index, Inference::Rich))?;
         (0..self.attempts.len()).try_for_each(|index| self.infer(index, Inference::Horn))?;
         (0..self.attempts.len()).try_for_each(|index| self.certify(index, MINOR))?;
+        self.list_states(Explicit::last)?;
         self.positions = MOST_CONTROL_STATES;
         let is_too_large = self.obstacles.cutoff.is_some_and(|cutoff| !matches!(cutoff, Cutoff::Budget(_)));
         self.look_for_counterexample(if is_too_large { GLANCE } else { HALF })?;
@@ -114,6 +123,13 @@ impl<'a, 'j> Strategy<'a, 'j> {
             self.note_limit();
         }
         ControlFlow::Continue(())
+    }
+
+    fn list_states(&mut self, stage: impl Fn(&mut Explicit<'a>, &mut dyn Judge) -> Option<Settlement>) -> Progress {
+        let Some(explicit) = &mut self.explicit else { return ControlFlow::Continue(()) };
+        let answer = stage(explicit, self.inquiry.judge);
+        self.obstacles.listing_limit = explicit.limit();
+        answer.map_or(ControlFlow::Continue(()), ControlFlow::Break)
     }
 
     fn attempt(

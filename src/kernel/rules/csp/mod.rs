@@ -1,10 +1,12 @@
 //! The verdicts on claims about processes.
 
 mod closed_set;
+mod explicit;
 
 use std::sync::Arc;
 
 pub(crate) use closed_set::{ClosedSet, Cover, Link, Node};
+pub(crate) use explicit::{by_explicit_search, replayed};
 
 use super::systems::{Counterexample, Unfolding};
 use crate::claim::{Meaning, Verdict};

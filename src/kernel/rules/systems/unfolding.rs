@@ -56,7 +56,7 @@ impl<S: Space> Unfolding<S> {
         self.record(Some(state.clone()), known, assistant, |space, pruner| space.expand(state, known, arrival, pruner))
     }
 
-    fn record(
+    pub(in crate::kernel) fn record(
         &mut self,
         state: Option<S::State>,
         known: &Term,
