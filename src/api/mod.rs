@@ -1,11 +1,13 @@
 //! The library's interface. The command line is built on it.
 
+mod explore;
 mod export;
 mod options;
 mod prove;
 mod select;
 mod theories;
 
+pub use explore::Explorer;
 pub use export::{Exported, Format};
 pub use options::{Options, Shard};
 pub use prove::Event;

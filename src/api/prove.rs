@@ -10,7 +10,6 @@ use crate::isabelle::Scope;
 use crate::kernel::Lemmas;
 use crate::prove::{self, Audit, Decision, Settings};
 use crate::report::{ClaimReport, ModelReport, Report, Verdict, seconds};
-use crate::syntax::closest;
 use itertools::Itertools;
 use std::time::Instant;
 
@@ -101,18 +100,7 @@ impl Project {
 
     /// Looks for a model of the named specification, or for a smallest set of its axioms that clash.
     pub fn model(&self, spec: &str, options: &Options) -> Result<ModelReport, Error> {
-        if self.has_errors() {
-            return Err(Error::Input);
-        }
-        let libraries = || self.libraries.iter().map(|(_, library)| library);
-        let Some(found) = libraries().find_map(|library| library.spec(spec)) else {
-            let names = libraries().flat_map(|library| library.specs()).map(|(name, ..)| name).collect_vec();
-            let way_out = match closest(spec, &names) {
-                Some(name) => format!("did you mean `{name}`?"),
-                None => format!("the file defines: {}", names.join(", ")),
-            };
-            return Err(Error::Usage(format!("there is no specification `{spec}`; {way_out}")));
-        };
+        let (_, found) = self.spec(spec)?;
         on_large_stack(|| {
             let (theory, settings) = (found.theory_of_all_models(), options.settings()?);
             let report = prove::with_judge(&settings, Lemmas::default(), |judge| {

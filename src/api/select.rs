@@ -2,6 +2,8 @@
 
 use super::{Error, Options, Project};
 use crate::claim::Claim;
+use crate::library::Library;
+use crate::structure::Spec;
 use crate::syntax::closest;
 use itertools::Itertools;
 use std::path::Path;
@@ -20,6 +22,21 @@ impl Selection<'_> {
 }
 
 impl Project {
+    /// The specification that the user names, and the library in which it has that name.
+    pub(super) fn spec(&self, name: &str) -> Result<(&Library, &Spec), Error> {
+        if self.has_errors() {
+            return Err(Error::Input);
+        }
+        self.libraries().find_map(|library| Some((library, library.spec(name)?))).ok_or_else(|| {
+            let names = self.libraries().flat_map(|library| library.specs()).map(|(name, ..)| name).collect_vec();
+            let way_out = match closest(name, &names) {
+                Some(name) => format!("did you mean `{name}`?"),
+                None => format!("the file defines: {}", names.join(", ")),
+            };
+            Error::Usage(format!("there is no specification `{name}`; {way_out}"))
+        })
+    }
+
     pub(super) fn select(&self, options: &Options) -> Result<Selection<'_>, Error> {
         if self.has_errors() {
             return Err(Error::Input);

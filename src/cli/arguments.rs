@@ -71,6 +71,8 @@ pub(super) enum Command {
         #[command(flatten)]
         solving: Solving,
     },
+    /// Step through a process or a data type, at a terminal or by a script on standard input
+    Explore(Explore),
     /// Write the claims for another prover
     Export(Export),
     /// Serve an editor: the Language Server Protocol on standard input and output
@@ -127,6 +129,22 @@ pub(super) struct Prove {
     pub(super) quiet: bool,
     #[command(flatten)]
     pub(super) selection: Selection,
+    #[command(flatten)]
+    pub(super) solving: Solving,
+}
+
+#[derive(Args)]
+pub(super) struct Explore {
+    /// The library that defines the specification
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+    /// The name of a data type, or of a specification with processes
+    pub(super) spec: String,
+    /// A process, such as System or 'Count(0)' [default: the specification's main process]
+    #[arg(value_name = "NAME")]
+    pub(super) process: Option<String>,
+    #[command(flatten)]
+    pub(super) common: Common,
     #[command(flatten)]
     pub(super) solving: Solving,
 }

@@ -20,7 +20,12 @@ pub(super) fn load(files: &[PathBuf], common: &Common, console: &Console) -> Pro
 }
 
 /// Prints the result as JSON, if that is asked for. A failure gives an object too.
-fn print_json<T: Serialize>(result: &Result<T, Error>, project: &Project, common: &Common, console: &Console) {
+pub(super) fn print_json<T: Serialize>(
+    result: &Result<T, Error>,
+    project: &Project,
+    common: &Common,
+    console: &Console,
+) {
     print_json_with(result, project.diagnostics(), common, console);
 }
 

@@ -49,6 +49,12 @@ impl Console {
         }
     }
 
+    /// Prints the start of a line that the user is to finish.
+    pub(super) fn prompt(&self, text: &str) {
+        let _ = write!(io::stdout(), "{}", self.painter.paint(Style::new().bold(), text))
+            .and_then(|()| io::stdout().flush());
+    }
+
     pub(super) fn is_closed(&self) -> bool {
         self.broken.get().is_some()
     }

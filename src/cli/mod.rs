@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod explore;
 mod prove;
 mod reports;
 mod watch;
@@ -101,6 +102,7 @@ fn run(command: &Command, console: &Console) -> Status {
         Command::Model { file, spec, common, solving } => {
             commands::model(file, spec, common, &solving.options(&interrupt()), console)
         }
+        Command::Explore(arguments) => explore::run(arguments, &interrupt(), console),
         Command::Export(arguments) => commands::export(arguments, &interrupt(), console),
         Command::Lsp { libraries, solving, .. } => {
             let was_shut_down = crate::lsp::serve(libraries.input(), solving.options(&Cancel::default()));

@@ -4,6 +4,7 @@ pub(crate) mod acp;
 mod consistency;
 mod csp;
 mod expansion;
+pub(crate) mod explore;
 mod first_order;
 #[cfg(forgeries)]
 mod forgeries;

@@ -94,6 +94,11 @@ impl Library {
         self.outcome.links.iter().unique()
     }
 
+    /// How its terms are read.
+    pub(crate) fn annotations(&self) -> &GlobalAnnotations {
+        &self.annotations
+    }
+
     /// The words and symbols that its notations and the library language reserve, beyond CASL's.
     pub(crate) fn dialects(&self) -> Vec<&'static Dialect> {
         const ITEMS: Dialect = Dialect { keywords: parse::HEADINGS, ..Dialect::CASL };

@@ -9,10 +9,12 @@ pub(crate) mod html;
 pub(crate) mod junit;
 mod model;
 mod run;
+pub(crate) mod scene;
 mod sequence;
 pub(crate) mod terminal;
 mod witness;
 
+pub use crate::engines::explore::{Happening, Offer, Refusal, Scene};
 pub use claims::{
     Attempt, Binding, ClaimKind, ClaimReport, Counterexample, ListedClaim, ListedObligation, ObligationReport, Verdict,
 };

@@ -6,9 +6,11 @@
 mod measure;
 mod pool;
 mod space;
+mod stepper;
 mod system;
 
 pub(crate) use measure::Measure;
 pub(crate) use pool::VariablePool;
 pub(crate) use space::{Cutoff, Expansion, ExpansionOf, Fault, Pruner, Space, Step, relevant};
+pub(crate) use stepper::{Action, Branch, Phrases, Stepper};
 pub(crate) use system::{Edge, Location, LocationId, Start, System, Transition, cycles};

@@ -22,7 +22,7 @@ mod safety;
 mod simulation;
 mod strategy;
 mod suggestions;
-mod tables;
+pub(super) mod tables;
 mod witness;
 
 use std::sync::Arc;

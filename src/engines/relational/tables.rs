@@ -17,7 +17,7 @@ const LARGEST_NUMBER: i32 = 6;
 /// The share of the time for the search. The rest is for the check.
 const SEARCH: f64 = 0.5;
 
-pub(super) fn counterexample(obligation: &Obligation, limit: Duration, judge: &mut dyn Judge) -> Option<Witness> {
+pub(crate) fn counterexample(obligation: &Obligation, limit: Duration, judge: &mut dyn Judge) -> Option<Witness> {
     let (theory, budget) = (&obligation.theory, judge.budget().child(limit));
     let ((vars, mut holds), splitter) = (obligation.goal.as_formula()?.strip_foralls(), Splitter::new(theory));
     let rewriter = &splitter.rewriter;
