@@ -8,7 +8,7 @@ pub(crate) mod statement;
 use std::any::Any;
 use std::sync::Arc;
 
-pub(crate) use answer::{Component, Interaction, Reason, Run, Step, Verdict};
+pub(crate) use answer::{Chart, Component, Interaction, Reason, Run, Step, Verdict};
 
 use crate::logic::{Obligation, Theory};
 use crate::syntax::Span;

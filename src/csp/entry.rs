@@ -26,6 +26,10 @@ impl Notation for CspCasl {
         &Dialect { keywords: &["channel", "channels", "process", "assert"], symbols: &[], pasted: &[] }
     }
 
+    fn dialect(&self) -> &'static Dialect {
+        &syntax::PROCESSES
+    }
+
     fn definition_keyword(&self) -> Option<&'static str> {
         Some("ccspec")
     }

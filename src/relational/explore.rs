@@ -115,7 +115,7 @@ impl Stepper for Machine<'_> {
         self.side.data_type.state.iter().zip(&step.state).map(line).collect()
     }
 
-    fn read(&self, text: &str, branches: &[Branch<Performance>], phrases: &Phrases) -> Parsed<Vec<Term>> {
+    fn read(&self, text: &str, branches: &[Branch<Performance>], phrases: &Phrases, _: &Budget) -> Parsed<Vec<Term>> {
         let (name, inputs, outputs) = phrases.parse(text, |parser| {
             parser.eat("internal");
             let (name, inputs) = (parser.word("an operation")?, arguments(parser)?);

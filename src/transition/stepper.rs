@@ -29,7 +29,13 @@ pub(crate) trait Stepper {
     fn state(&self, step: &Self::Step, budget: &Budget) -> Vec<String>;
 
     /// Reads an event or a call, and gives for each branch the condition under which it is that.
-    fn read(&self, text: &str, branches: &[Branch<Self::Step>], phrases: &Phrases) -> Parsed<Vec<Term>>;
+    fn read(
+        &self,
+        text: &str,
+        branches: &[Branch<Self::Step>],
+        phrases: &Phrases,
+        budget: &Budget,
+    ) -> Parsed<Vec<Term>>;
 }
 
 /// For all values of the inputs and results that meet the guard, a step.

@@ -28,10 +28,12 @@ use super::process::{Equation, Process, Profile};
 use super::subsorts::check_local_tops;
 use super::syntax::ast::{self, Items, ProcessName, Title};
 use super::syntax::needs_a_sort;
+use crate::casl::GlobalAnnotations;
 use crate::claim::ClaimKind;
 use crate::collections::HashSet;
 use crate::logic::{Name, PartialVar};
 use crate::notation::{Basic, Context};
+use crate::structure::Spec;
 use crate::structure::{Goals, Part};
 use crate::syntax::{Diagnostic, Span};
 
@@ -60,6 +62,19 @@ impl Basic for Items {
         builder.context.diagnostics.extend(builder.warnings.take());
         Some(processes)
     }
+}
+
+/// A process that is written outside the specification, in which these variables are in scope.
+pub(super) fn over_specification(
+    process: &ast::Process,
+    spec: &Spec,
+    annotations: &GlobalAnnotations,
+    variables: &[PartialVar],
+) -> Checked<Process> {
+    let (processes, warnings) = (&Processes::of(spec), &RefCell::default());
+    let mut scope = Scope { spec, annotations, processes, locals: Vec::new(), variables: Vec::new(), warnings };
+    scope.locals = processes.locals.iter().filter(|local| scope.named(local.name.text()).is_empty()).collect();
+    scope.with(variables).process(process)
 }
 
 struct Builder<'a, 'c> {

@@ -26,7 +26,7 @@ impl Product<'_> {
                     self.add_fault(
                         round,
                         Term::and([step.guard.clone(), terminates.negated()]),
-                        Symptom::Trace(Label::Termination),
+                        Symptom::Trace(step.clone()),
                     );
                 }
                 Label::Event(event) => self.answer(round, step, event, closure),
@@ -79,9 +79,9 @@ impl Product<'_> {
         }
         for (guard, families) in cases {
             if families.is_empty() {
-                self.add_fault(round, guard, Symptom::Trace(step.label.clone()));
+                self.add_fault(round, guard, Symptom::Trace(step.clone()));
             } else {
-                let target = round.moved(&step.target, families);
+                let target = self.target(round, step, families);
                 self.add_step(
                     round,
                     Step { choices: step.choices.clone(), guard, label: StepKind::Event(event.clone()), target },

@@ -73,7 +73,12 @@ impl Guide {
                 let kept = position.relations.iter().filter(|earlier| !is_superseded(earlier)).cloned();
                 let relations = kept.chain([Relation { hint, parts: subject.to_vec(), values }]);
                 let relations = relations.sorted_by_key(|each| each.hint).collect();
-                let target = Position { implementation: position.implementation.clone(), specification, relations };
+                let target = Position {
+                    implementation: position.implementation.clone(),
+                    specification,
+                    relations,
+                    arrival: Default::default(),
+                };
                 Some(Narrowing { choices, guard, target })
             };
             if clause.specification.is_empty() {

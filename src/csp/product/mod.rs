@@ -175,6 +175,7 @@ impl<'a> Product<'a> {
             implementation,
             specification: other.into_iter().map(Family::from).collect(),
             relations: Vec::new(),
+            arrival: Default::default(),
         };
         let mut round = self.round(&position, &Term::truth(true), Term::truth(true), pruner);
         let step = Step {

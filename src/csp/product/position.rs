@@ -1,10 +1,12 @@
 //! The states, steps and faults of the product.
 
+use std::hash::{Hash, Hasher};
+
 use itertools::Itertools;
 
 use super::normal::Family;
 use crate::csp::alphabet::Event;
-use crate::csp::semantics::{Label, Move, State};
+use crate::csp::semantics::{Act, Label, Move, State};
 use crate::logic::{Rewriter, Term, Var};
 use crate::transition::{self};
 
@@ -16,6 +18,23 @@ pub(crate) struct Position {
     pub specification: Vec<Family>,
     /// The last hints that the components have met on the way here.
     pub relations: Vec<Relation>,
+    pub arrival: Arrival,
+}
+
+/// What the sequential parts did in the step to a position of a counterexample. It tells no positions apart.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Arrival(pub Vec<Act>);
+
+impl PartialEq for Arrival {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Arrival {}
+
+impl Hash for Arrival {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
 /// A hint's formula holds of these values of its variables.
@@ -41,8 +60,8 @@ pub(crate) enum StepKind {
 
 #[derive(Clone)]
 pub(crate) enum Symptom {
-    /// The specification cannot follow this event or termination.
-    Trace(Label),
+    /// The specification cannot follow the event or termination of this move.
+    Trace(Move),
     /// The implementation is stable with only these moves, and the specification never offers so little.
     Refusal(Vec<Move>),
     Deadlock,
@@ -84,7 +103,7 @@ impl Position {
             values: relation.values.iter().map(|value| f("earlier", &[], value)).collect(),
             ..relation.clone()
         });
-        Self { implementation, specification, relations: relations.collect() }
+        Self { implementation, specification, relations: relations.collect(), arrival: Arrival::default() }
     }
 
     /// The condition that this one, with `at` applied to its data, is the other, if they have the same control.

@@ -1,6 +1,6 @@
 //! Adding steps and faults to an expansion.
 
-use super::position::{Expansion, Step};
+use super::position::{Arrival, Expansion, Step};
 use super::{Family, Position, Product, StepKind, Symptom};
 use crate::csp::semantics::{Label, Move, State};
 use crate::logic::{Solution, Term, Var};
@@ -67,8 +67,14 @@ impl Product<'_> {
         };
         let Some(guard) = guard else { return };
         let label = step.event().cloned().map_or(StepKind::Silent, StepKind::Event);
-        let target = round.moved(&step.target, specification);
+        let target = self.target(round, step, specification);
         self.add_step(round, Step { choices: step.choices.clone(), guard, label, target });
+    }
+
+    /// The position after a move of the implementation.
+    pub(super) fn target(&self, round: &Round, step: &Move, specification: Vec<Family>) -> Position {
+        let acts = if self.can_refute() { step.acts.clone() } else { Vec::new() };
+        Position { arrival: Arrival(acts), ..round.moved(&step.target, specification) }
     }
 
     /// Adds a step, narrowed by the hints that apply to its target.
@@ -122,8 +128,11 @@ impl Product<'_> {
                 true => step.target.clone(),
                 false => step.target.map_terms(&mut |_, _, term| rewriter.substitute(term, &values)),
             };
-            let step =
+            let acts =
+                step.target.arrival.0.iter().map(|act| act.map_fields(|field| rewriter.substitute(field, &values)));
+            let mut step =
                 Step { choices, guard: Term::and([round.premise.clone(), guard]), label, target }.settled(rewriter);
+            step.target.arrival = Arrival(acts.collect());
             let steps = if self.tactics.splits { self.by_definedness(round, step) } else { vec![step] };
             round.expansion.steps.extend(steps);
         }
@@ -173,6 +182,11 @@ impl Product<'_> {
 
 impl Round<'_, '_> {
     pub(super) fn moved(&self, implementation: &State, specification: Vec<Family>) -> Position {
-        Position { implementation: implementation.clone(), specification, relations: self.position.relations.clone() }
+        Position {
+            implementation: implementation.clone(),
+            specification,
+            relations: self.position.relations.clone(),
+            arrival: Arrival::default(),
+        }
     }
 }

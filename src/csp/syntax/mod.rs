@@ -12,10 +12,10 @@ mod set;
 pub(super) use item::{parse_assertion, parse_items};
 pub(super) use process::needs_a_sort;
 
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, Parsed, Parser};
 
 #[rustfmt::skip]
-const PROCESSES: Dialect = Dialect {
+pub(super) const PROCESSES: Dialect = Dialect {
     keywords: &["channel", "channels", "process", "assert", "data", "let", "via", "SKIP", "STOP", "DIV", "RUN", "CHAOS"],
     symbols: &[
         "->", "[]", "|~|", "[>", ";;", "||", "|||", "[|", "|]", "|[", "]|", "\\", "[[", "]]", "::", ":[",
@@ -39,3 +39,7 @@ const EVENTS: Dialect = Dialect {
 /// The formula of a `via` ends at the next clause or item.
 const HINTS: Dialect =
     Dialect { keywords: &["channel", "channels", "process", "assert", "via"], symbols: &[], pasted: &[] };
+
+pub(super) fn parse_process(p: &mut Parser) -> Parsed<ast::Process> {
+    p.with_dialect(&PROCESSES, process::process)
+}

@@ -15,6 +15,7 @@ mod proof;
 mod relation;
 mod retrace;
 mod strategy;
+mod valuation;
 mod witness;
 
 use std::sync::Arc;

@@ -1,15 +1,19 @@
 //! What the search for a run needs to know of processes: which positions are alike, how data are
 //! found for a trace, and how it is put into words.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
-use crate::claim::{self, Step};
+use super::valuation::Valuation;
+use crate::budget::Budget;
+use crate::claim::{self, Chart, Step};
 use crate::collections::{HashSet, IndexMap, IndexSet};
-use crate::csp::{Control, Event, Family, Label, Move, Position, Product, StepKind, Symptom};
+use crate::csp::{self, Act, Control, Event, Family, Label, Move, Position, Product, StepKind, Story, Symptom};
 use crate::engines::systems::{Confirmation, Inquiry, Target};
 use crate::kernel::rules::csp::by_run;
 use crate::kernel::rules::systems::{Counterexample, Query, Run, Unfolding};
-use crate::kernel::{Outcome, Settlement, Witness};
+use crate::kernel::{Outcome, Settlement};
 use crate::logic::{PartialVar, Rewriter, Substitution, Term, Var};
 use crate::transition::{VariablePool, relevant};
 
@@ -17,6 +21,8 @@ use crate::transition::{VariablePool, relevant};
 const MOST_FAMILIES: usize = 512;
 /// The first suspect is most often real, so it has at least this share of the time, even in a short search.
 const SHARE_OF_FIRST_SUSPECT: f64 = 0.3;
+/// A run that has been found may take this long to be told in detail.
+const TIME_TO_TELL: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 pub(super) struct Traces<'a> {
@@ -87,6 +93,10 @@ impl<'a> Target for Traces<'a> {
         let (trace, rewriter) = (Trace::of(product.space(), run), product.space().rewriter());
         let mut probes = Probes { rewriter, variables: IndexMap::default() };
         trace.describe(&mut |term| probes.add(term));
+        let acts = run.path().flat_map(|step| &step.target.arrival.0).chain(trace.last_acts());
+        acts.filter_map(Act::event).flat_map(|event| &event.fields).for_each(|field| drop(probes.add(field)));
+        let shown = run.path().flat_map(|step| step.target.implementation.values()).flat_map(Term::free_vars);
+        let shown = shown.unique().collect_vec();
         let pinned = Term::and(probes.variables.iter().map(|(term, variable)| variable.clone().equals(term.clone())));
         // A counterexample with defined values says more to the reader, so it is tried first.
         let is_defined = probes.variables.values().map(|variable| rewriter.simplify(&variable.clone().defined()));
@@ -95,14 +105,16 @@ impl<'a> Target for Traces<'a> {
         let attempts = [has_partial.then_some((plain, budget.question())), Some((pinned, budget.remaining()))];
         let mut confirmation = Confirmation::Impossible;
         for (condition, limit) in attempts.into_iter().flatten().filter(|(each, _)| each.as_truth() != Some(false)) {
-            let query = Query { name: "Trace".into(), shown: Vec::new(), condition };
+            let query = Query { name: "Trace".into(), shown: shown.clone(), condition };
             let denial = match product.denial(run, &query) {
                 Ok(denial) => denial,
                 Err(rejection) => return Confirmation::Found(Settlement::or_open(Err(rejection))),
             };
             confirmation = match inquiry.judge.refute(&denial, limit) {
                 Outcome::Refuted(witness) => {
-                    let (told, notes) = trace.describe(&mut |term| probes.value(term, &witness));
+                    let valuation = Valuation::new(rewriter, &witness);
+                    let (mut told, notes) = trace.describe(&mut |term| probes.value(term, &valuation));
+                    told.chart = chart(product.space(), run, &probes, &valuation, budget.overtime(TIME_TO_TELL));
                     // The run shows the values, under better names than the path's variables.
                     let found = Counterexample { run: run.clone(), query, witness: witness.without_bindings() };
                     let mut refutation = Settlement::or_open(by_run(product, found)).with_notes(notes);
@@ -126,12 +138,17 @@ impl<'r> Trace<'r> {
         Self { events: events.collect(), symptom: &run.last.faults()[run.fault].symptom, parameters }
     }
 
+    /// What the parts do in the move that the specification cannot follow.
+    fn last_acts(&self) -> &'r [Act] {
+        if let Symptom::Trace(step) = self.symptom { &step.acts } else { &[] }
+    }
+
     fn describe(&self, value: &mut impl FnMut(&Term) -> Term) -> (claim::Run, Vec<String>) {
         let notes =
             self.parameters.iter().map(|var| format!("where {} = {}", var.text(), value(&var.term()))).collect();
         let mut events = self.events.iter().map(|event| spelt(event, value)).collect_vec();
         let ending = match self.symptom {
-            Symptom::Trace(Label::Event(event)) => {
+            Symptom::Trace(Move { label: Label::Event(event), .. }) => {
                 events.push(spelt(event, value));
                 "the specification cannot do the last event".to_owned()
             }
@@ -157,8 +174,30 @@ impl<'r> Trace<'r> {
     }
 }
 
+/// What each component does in the run.
+fn chart(product: &Product, run: &Run<Product>, probes: &Probes, valuation: &Valuation, budget: Budget) -> Chart {
+    let Some(start) = run.path().next() else { return Chart::default() };
+    let (of_state, value) = (|term: &Term| valuation.of(term), |term: &Term| probes.value(term, valuation));
+    let mut story = Story::new(product.interpretation(), &start.target.implementation, &of_state, budget);
+    let mut add = |event: Option<&Event>, acts: &[Act], target| {
+        let acts = acts.iter().map(|act| act.map_fields(value)).collect_vec();
+        story.add(event.map(|event| event.map_fields(value)), &acts, target);
+    };
+    for step in run.path().filter(|step| step.label != StepKind::Idle) {
+        let event = if let StepKind::Event(event) = &step.label { Some(event) } else { None };
+        add(event, &step.target.arrival.0, &step.target.implementation);
+    }
+    let symptom = &run.last.faults()[run.fault].symptom;
+    match symptom {
+        Symptom::Trace(step) if step.event().is_some() => add(step.event(), &step.acts, &step.target),
+        Symptom::Divergence => story.diverge(),
+        _ => {}
+    }
+    story.finish(matches!(symptom, Symptom::Deadlock | Symptom::Refusal(_) | Symptom::Ambiguity(_)))
+}
+
 fn spelt(event: &Event, value: &mut impl FnMut(&Term) -> Term) -> String {
-    event.map_fields(value).to_string()
+    csp::spelt(&event.map_fields(value))
 }
 
 /// The events of the moves whose guards hold. An input is shown by its channel or sort.
@@ -191,8 +230,7 @@ impl Probes<'_> {
         term.clone()
     }
 
-    fn value(&self, term: &Term, witness: &Witness) -> Term {
-        let bindings = witness.bindings().iter().filter(|(var, value)| var.sort() == value.sort()).cloned().collect();
-        self.variables.get(term).map_or_else(|| term.clone(), |variable| variable.substitute(&bindings))
+    fn value(&self, term: &Term, valuation: &Valuation) -> Term {
+        self.variables.get(term).map_or_else(|| term.clone(), |variable| variable.substitute(&valuation.bindings))
     }
 }

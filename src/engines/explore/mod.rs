@@ -13,6 +13,7 @@ use self::values::Valuer;
 use self::walk::Walk;
 use super::Judge;
 use crate::casl::GlobalAnnotations;
+use crate::csp::{Stage, Tour};
 use crate::logic::Rewriter;
 use crate::relational::Machine;
 use crate::structure::Spec;
@@ -29,7 +30,7 @@ pub(crate) trait Walker {
 }
 
 pub(crate) fn has_steps(spec: &Spec) -> bool {
-    Machine::is_in(spec)
+    Machine::is_in(spec) || Stage::is_in(spec)
 }
 
 /// Lends a walker at the start of the data type or the process, with remarks on the data.
@@ -49,7 +50,10 @@ pub(crate) fn with_walker<T>(
         }
         return Ok(work(&mut Walk::new(&machine, &phrases, valuer)?, notes));
     }
-    Err(Refusal::Unreadable(String::new()))
+    let stage = Stage::new(process, &phrases).map_err(|error| unreadable(&error, &phrases))?;
+    let semantics = stage.semantics(&rewriter);
+    let tour = Tour::new(&stage, &semantics, &phrases, &valuer.judge.budget().child(valuer.judge.time_limit()));
+    Ok(work(&mut Walk::new(&tour, &phrases, valuer)?, notes))
 }
 
 fn unreadable(error: &Diagnostic, phrases: &Phrases) -> Refusal {

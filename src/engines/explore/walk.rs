@@ -90,6 +90,14 @@ impl<'a, S: Stepper> Walk<'a, S> {
     fn conditions(&self, branch: &Branch<S::Step>) -> Vec<Term> {
         let (solution, step) = solved(self.stepper, branch, &Term::truth(true));
         let (inputs, rewriter) = (open_inputs(self.stepper, branch, &solution, &step), self.stepper.rewriter());
+        let exact =
+            (!inputs.is_empty()).then(|| rewriter.solutions(solution.choices, &solution.guard, &inputs, MOST_LISTED));
+        if let Some(all) = exact.flatten() {
+            let equations = |values: Vec<Term>| {
+                Term::and(inputs.iter().zip(values).map(|(input, value)| input.clone().equals(value)))
+            };
+            return all.into_iter().map(equations).collect();
+        }
         let equations = |input: &Term| {
             let undefined = input.as_var().is_none().then(|| input.clone().defined().negated());
             let values = rewriter.values(input.sort())?.into_iter().map(|value| input.clone().equals(value));
@@ -139,7 +147,7 @@ impl<'a, S: Stepper> Walk<'a, S> {
     fn named(&self, text: &str, outlook: &Outlook<S::Step>) -> Result<Vec<(usize, Term)>, Refusal> {
         let (first, values) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
         if first.is_empty() || !first.bytes().all(|digit| digit.is_ascii_digit()) {
-            let conditions = self.stepper.read(text, &outlook.branches, self.phrases);
+            let conditions = self.stepper.read(text, &outlook.branches, self.phrases, &self.valuer.judge.budget());
             let conditions = conditions.map_err(|error| unreadable(&error, self.phrases))?;
             return Ok(conditions.into_iter().enumerate().filter(|(_, each)| each.as_truth() != Some(false)).collect());
         }
@@ -200,6 +208,7 @@ impl<S: Stepper> Walker for Walk<'_, S> {
         let clause =
             Parser::detached(&text).ahead().find(|token| token.text == "where").map(|token| token.span.range());
         let (step, wish) = clause.map_or((&*text, None), |word| (text[..word.start].trim(), Some(&text[word.end..])));
+        self.begin_request();
         let mut named = self.named(step, &outlook)?;
         if let Some(wish) = wish {
             let narrowed = |(branch, condition): (usize, Term)| {
@@ -211,7 +220,6 @@ impl<S: Stepper> Walker for Walk<'_, S> {
                 return Err(unreadable(error, self.phrases));
             }
         }
-        self.begin_request();
         let mut named = named.iter().map(|(branch, condition)| (&outlook.branches[*branch], condition));
         let follow = |(branch, condition)| Self::follow(self.stepper, &mut self.valuer, &known, branch, condition);
         let Some(mut stop) = named.find_map(follow) else {

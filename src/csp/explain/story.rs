@@ -1,0 +1,119 @@
+//! Tells a run by what each component does in it.
+
+use itertools::Itertools;
+
+use super::cast::Cast;
+use super::events::{Valuation, hidden_event, spelt, status};
+use super::titles::Titles;
+use crate::budget::Budget;
+use crate::claim::{Chart, Component, Interaction};
+use crate::collections::{HashSet, IndexSet};
+use crate::csp::alphabet::Event;
+use crate::csp::semantics::{Act, Label, Move, Semantics, State};
+use crate::csp::setting::Interpretation;
+use crate::logic::{Substitution, Var};
+
+/// The search for a cycle of silent moves looks at this many states, and goes this deep.
+const MOST_STATES: usize = 1000;
+const LONGEST_PATH: usize = 200;
+/// It lists the choices of a move that has at most this many.
+const MOST_CHOICES: usize = 16;
+
+pub(crate) struct Story<'a> {
+    semantics: &'a Semantics<'a>,
+    value: Valuation<'a>,
+    /// Past it, the story has less detail.
+    budget: Budget,
+    titles: Titles<'a>,
+    cast: Cast,
+    state: State,
+    moves: Vec<Interaction>,
+    cycle: Option<usize>,
+}
+
+impl<'a> Story<'a> {
+    /// The story of the check's subject from this state on.
+    pub(crate) fn new(of: &'a Interpretation<'a>, start: &State, value: Valuation<'a>, budget: Budget) -> Self {
+        let (semantics, state) = (&of.semantics, start.map_values(&mut |_, term| value(term)));
+        let titles = Titles::new(of.check.property.subject(), semantics, &budget);
+        let cast = Cast::new(&state, &titles);
+        Self { semantics, value, budget, titles, cast, state, moves: Vec::new(), cycle: None }
+    }
+
+    /// Adds a move, whose events have their values. A visible one has an event.
+    pub(crate) fn add(&mut self, visible: Option<Event>, acts: &[Act], target: &State) {
+        let (semantics, is_hidden) = (self.semantics, visible.is_none());
+        let hidden = || semantics.within(self.budget.clone(), || hidden_event(semantics, &self.state, acts)).ok();
+        let event = visible.or_else(|| hidden().unwrap_or_else(|| acts.iter().find_map(Act::event).cloned()));
+        let parts = acts.iter().filter_map(|act| Some((self.cast.member_at(act.part)?, act.event().map(spelt))));
+        let parts = parts.unique_by(|(member, _)| *member).collect();
+        self.moves.push(Interaction { event: event.as_ref().map(spelt), is_hidden, parts });
+        self.state = target.map_values(&mut |_, term| (self.value)(term));
+        self.cast.advance(acts, &self.state, &self.titles);
+    }
+
+    /// Adds silent moves that lead round in a cycle, if some are soon found.
+    pub(crate) fn diverge(&mut self) {
+        let Ok(Some((path, start))) = self.semantics.within(self.budget.clone(), || self.lasso()) else { return };
+        self.cycle = Some(self.moves.len() + start);
+        path.iter().for_each(|step| self.add(None, &step.acts, &step.target));
+    }
+
+    /// With `is_stuck`, it says what each component offers at the end.
+    pub(crate) fn finish(self, is_stuck: bool) -> Chart {
+        let Self { semantics, cast, titles, .. } = &self;
+        let component = |(position, name): (usize, String)| {
+            let (member, present) = (&cast.members[position], cast.present.iter().find(|own| own.member == position));
+            let told = || match present {
+                Some(own) => semantics
+                    .within(self.budget.clone(), || status(semantics, titles, &name, &own.state, self.value))
+                    .ok(),
+                None => member.has_terminated.then(|| "has terminated".to_owned()),
+            };
+            let status = (is_stuck && cast.members.len() > 1).then(told).flatten();
+            Component { name, starts: member.starts, ends: member.ends, status }
+        };
+        let components = cast.names().into_iter().enumerate().map(component).collect();
+        Chart { components, moves: self.moves, cycle: self.cycle }
+    }
+
+    /// Silent moves from the present state, and the position of the one to whose source the last returns.
+    fn lasso(&self) -> Option<(Vec<Move>, usize)> {
+        let (mut states, mut seen) = (IndexSet::from_iter([self.state.clone()]), HashSet::default());
+        let (mut path, mut untried) = (Vec::new(), vec![self.silent_moves(&self.state)]);
+        while seen.len() < MOST_STATES && !self.semantics.is_cut_off() {
+            let Some(step) = untried.last_mut()?.pop() else {
+                let _ = (untried.pop(), states.pop(), path.pop());
+                continue;
+            };
+            if let Some(start) = states.get_index_of(&step.target) {
+                path.push(step);
+                return Some((path, start));
+            }
+            if path.len() < LONGEST_PATH && seen.insert(step.target.clone()) {
+                states.insert(step.target.clone());
+                untried.push(self.silent_moves(&step.target));
+                path.push(step);
+            }
+        }
+        None
+    }
+
+    /// Those that are sure to be possible, the first at the end.
+    fn silent_moves(&self, state: &State) -> Vec<Move> {
+        let (rewriter, mut moves) = (self.semantics.rewriter, Vec::new());
+        for step in self.semantics.moves(state).into_iter().filter(|step| step.label == Label::Silent) {
+            let guard = (self.value)(&step.guard);
+            let listed = rewriter.solutions(step.choices.clone(), &guard, &Var::terms(&step.choices), MOST_CHOICES);
+            let any = || Vec::from_iter((guard.as_truth() == Some(true)).then(Vec::new));
+            for values in listed.unwrap_or_else(any) {
+                let values: Substitution = step.choices.iter().cloned().zip(values).collect();
+                let at = |term: &_| (self.value)(&rewriter.substitute(term, &values));
+                let acts = step.acts.iter().map(|act| act.map_fields(at)).collect();
+                moves.push(Move { acts, target: step.target.map_values(&mut |_, term| at(term)), ..step.clone() });
+            }
+        }
+        moves.reverse();
+        moves
+    }
+}
