@@ -137,7 +137,7 @@ impl Run {
         let (mut rows, mut number) = (Vec::new(), 0);
         for (position, step) in self.moves.iter().enumerate() {
             if self.cycle == Some(position) {
-                rows.push(("and for ever:".to_owned(), String::new()));
+                rows.push(("again and again:".to_owned(), String::new()));
             }
             let is_in_cycle = self.cycle.is_some_and(|cycle| cycle <= position);
             number += usize::from(!step.hidden);

@@ -2,6 +2,7 @@
 
 mod cache;
 mod encodings;
+mod explore;
 mod pages;
 mod processes;
 mod reports;

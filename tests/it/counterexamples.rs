@@ -1,5 +1,8 @@
 //! How counterexamples read.
 
+mod components;
+pub mod network;
+
 use crate::support::{FILE, Folder, Run, prove};
 use itertools::Itertools;
 

@@ -7,6 +7,7 @@ use super::titles::Titles;
 use crate::collections::IndexMap;
 use crate::csp::alphabet::Event;
 use crate::csp::operator::Renaming;
+use crate::csp::process::Form;
 use crate::csp::semantics::{Act, Label, Move, Semantics, Shape, State};
 use crate::logic::{PartialVar, Term};
 
@@ -22,9 +23,20 @@ pub(crate) fn spelt(event: &Event) -> String {
     let field = |field: &Term| match (field.is_undefined(), event.fields.len()) {
         (true, 1) => format!("undefined : {}", field.sort()),
         (true, _) => format!("(undefined : {})", field.sort()),
+        (false, _) if event.channel.is_some() => dotted(field),
         (false, _) => PartialVar::unflagged(field).to_string(),
     };
     event.channel.iter().map(|channel| channel.name.to_string()).chain(event.fields.iter().map(field)).join(".")
+}
+
+/// A field as it can be written after a dot.
+fn dotted(field: &Term) -> String {
+    let text = PartialVar::unflagged(field).to_string();
+    let mut depths = text.chars().scan(0, |depth, letter| {
+        *depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+        Some((letter, *depth))
+    });
+    if depths.contains(&(' ', 0)) { format!("({text})") } else { text }
 }
 
 impl Act {
@@ -86,8 +98,7 @@ pub(super) fn status(semantics: &Semantics, titles: &Titles, name: &str, state: 
     let (offers, head) = (offers(semantics, &moves, value), titles.head(state).map(|head| head.to_string()));
     let has = |label: Label| moves.iter().any(|step| step.label == label);
     let facts = [
-        head.as_ref().filter(|head| *head != name).map(|head| format!("is at {head}")),
-        head.is_none().then(|| variables(state)).flatten(),
+        head.filter(|head| head != name).map(|head| format!("is at {head}")),
         (!offers.is_empty()).then(|| format!("offers {offers}")),
         has(Label::Silent).then(|| "can take an internal step".to_owned()),
         has(Label::Termination).then(|| "can terminate".to_owned()),
@@ -105,11 +116,12 @@ fn unlinked(state: &State) -> &State {
     }
 }
 
-fn variables(state: &State) -> Option<String> {
+/// The data of a component that is between two names.
+pub(super) fn variables(state: &State) -> Option<String> {
     let Shape::At(process, values) = leaves(state).next()?.shape() else { return None };
     let written = |var: &PartialVar| var.text().split('#').next().unwrap_or_default().to_owned();
     let mut facts = process.free().iter().zip(values).map(|(var, value)| format!("{} = {value}", written(var)));
-    (!values.is_empty()).then(|| format!("holds {}", facts.join(", ")))
+    (!values.is_empty() && !matches!(process.form(), Form::Call(..))).then(|| facts.join(", "))
 }
 
 fn offers(semantics: &Semantics, moves: &[Move], value: Valuation) -> String {
@@ -136,7 +148,7 @@ fn offers(semantics: &Semantics, moves: &[Move], value: Valuation) -> String {
 /// The event with a `?` before each field that the move leaves to be chosen.
 fn pattern(event: &Event, step: &Move) -> String {
     let is_input = |field: &Term| field.free_vars().iter().any(|var| step.choices.contains(var));
-    let field = |field: &Term| format!("{}{}", if is_input(field) { '?' } else { '.' }, PartialVar::unflagged(field));
+    let field = |field: &Term| format!("{}{}", if is_input(field) { '?' } else { '.' }, dotted(field));
     match &event.channel {
         _ if !event.fields.iter().any(is_input) => spelt(event),
         Some(channel) => format!("{}{}", channel.name, event.fields.iter().map(field).join("")),

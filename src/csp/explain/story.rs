@@ -62,6 +62,7 @@ impl<'a> Story<'a> {
     /// With `is_stuck`, it says what each component offers at the end.
     pub(crate) fn finish(self, is_stuck: bool) -> Chart {
         let Self { semantics, cast, titles, .. } = &self;
+        let is_telling = cast.members.len() > 1 || titles.head(&self.state).is_some();
         let component = |(position, name): (usize, String)| {
             let (member, present) = (&cast.members[position], cast.present.iter().find(|own| own.member == position));
             let told = || match present {
@@ -70,7 +71,7 @@ impl<'a> Story<'a> {
                     .ok(),
                 None => member.has_terminated.then(|| "has terminated".to_owned()),
             };
-            let status = (is_stuck && cast.members.len() > 1).then(told).flatten();
+            let status = (is_stuck && is_telling).then(told).flatten();
             Component { name, starts: member.starts, ends: member.ends, status }
         };
         let components = cast.names().into_iter().enumerate().map(component).collect();

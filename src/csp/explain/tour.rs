@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::cast::Cast;
-use super::events::{hidden_event, spelt, status};
+use super::events::{hidden_event, spelt, status, variables};
 use super::titles::Titles;
 use crate::budget::Budget;
 use crate::claim::Reason;
@@ -182,10 +182,8 @@ impl Stepper for Tour<'_> {
         let lines = cast.present.iter().map(|own| {
             let name = &names[own.member];
             let told = || status(self.semantics, &self.titles, name, &own.state, &Term::clone);
-            format!(
-                "{name} {}",
-                self.semantics.within(budget.clone(), told).unwrap_or_else(|_| "is running".to_owned())
-            )
+            let told = self.semantics.within(budget.clone(), told).unwrap_or_else(|_| "is running".to_owned());
+            format!("{name} {told}{}", variables(&own.state).map(|data| format!(", where {data}")).unwrap_or_default())
         });
         lines.chain(turn.target.is_terminated().then(|| "The process has terminated.".to_owned())).collect()
     }

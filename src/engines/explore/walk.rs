@@ -245,7 +245,14 @@ impl<S: Stepper> Walker for Walk<'_, S> {
 /// The step without the choices that the guard and the condition fix.
 fn solved<S: Stepper>(stepper: &S, branch: &Branch<S::Step>, condition: &Term) -> (Solution, S::Step) {
     let (rewriter, choices) = (stepper.rewriter(), [&branch.results[..], &branch.inputs].concat());
-    let solution = rewriter.solve(choices, &Term::and([condition.clone(), branch.guard.clone()]));
+    let guard = Term::and([condition.clone(), branch.guard.clone()]);
+    let mut solution = rewriter.solve(choices, &guard);
+    // An input that is solved in terms of a result could not be asked for.
+    let values = branch.inputs.iter().filter_map(|input| solution.values.get(input));
+    if values.flat_map(Term::free_vars).any(|var| branch.results.contains(&var)) {
+        solution = rewriter.solve(branch.results.clone(), &guard);
+        solution.choices.extend(branch.inputs.iter().cloned());
+    }
     let step = stepper.map_terms(&branch.step, &mut |term| rewriter.substitute(term, &solution.values));
     (solution, step)
 }

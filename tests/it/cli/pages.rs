@@ -111,3 +111,20 @@ fn each_kind_of_refinement_is_an_edge_with_its_own_verdict() {
     assert_eq!(page.matches("<rect").count(), 6);
     assert!(!page.contains("<title>Free: refuted"));
 }
+
+#[test]
+fn components_are_drawn_as_a_sequence_diagram_and_text_stays_text() {
+    let folder = Folder::with(
+        "logic CspCASL spec S = data free type T ::= o | __<__(T; T) channels c, d : T
+         process Give = c ! (o < o) -> STOP  Take = c ? x -> d ! x -> c ? y -> STOP
+         assert f_stuck : ((Give [| c |] Take) \\ c) :[deadlock free] end",
+    );
+    folder.prove(FILE, &["--html", "report.html"]).assert_as_named();
+    let page = folder.read("report.html");
+    let rows = page.split("<g class=\"").filter(|row| row.starts_with("hidden") || row.starts_with("visible"));
+    let rows = rows.map(|row| row.split("</g>").next().unwrap());
+    let rows = rows.map(|row| (row.split("</title>").next().unwrap(), row.matches("<circle").count()));
+    let expected = [("hidden\"><title>c.(o &lt; o): Give, Take", 2), ("visible\"><title>1. d.(o &lt; o): Take", 2)];
+    assert_eq!(rows.collect::<Vec<_>>(), expected);
+    assert!(page.matches("class=\"life\"").count() == 3 && page.contains("<b>Take</b> offers c?y"), "{page}");
+}
