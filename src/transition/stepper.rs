@@ -70,8 +70,13 @@ impl<'a> Phrases<'a> {
         self.elements.iter().map(move |element| (alias(element), element))
     }
 
-    pub(crate) fn with_aliases(&self, text: &str) -> String {
-        self.aliases().fold(text.to_owned(), |text, (alias, element)| text.replace(&element.to_string(), &alias))
+    pub(crate) fn with_aliases(&self, text: &str) -> Parsed<String> {
+        let text =
+            self.aliases().fold(text.to_owned(), |text, (alias, element)| text.replace(&element.to_string(), &alias));
+        match self.elements.iter().rfind(|element| text.contains(&format!("{}#", element.sort()))) {
+            Some(last) => Err(Diagnostic::unlocated(format!("the values of `{}` end with `{last}`", last.sort()))),
+            None => Ok(text),
+        }
     }
 
     pub(crate) fn without_aliases(&self, text: &str) -> String {

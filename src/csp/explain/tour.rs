@@ -59,7 +59,7 @@ impl Stage {
     pub(crate) fn new(text: Option<&str>, phrases: &Phrases) -> Parsed<Self> {
         let (spec, processes) = (phrases.spec, Processes::of(phrases.spec));
         let root = match (text, &processes.main) {
-            (Some(text), _) => written(&phrases.with_aliases(text), phrases)?,
+            (Some(text), _) => written(&phrases.with_aliases(text)?, phrases)?,
             (None, Some(main)) => main.body.clone(),
             (None, None) => {
                 let names = processes.equations.keys().filter(|own| own.name.is_written()).map(|own| &own.name);

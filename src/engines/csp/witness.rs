@@ -21,7 +21,7 @@ use crate::transition::{VariablePool, relevant};
 const MOST_FAMILIES: usize = 512;
 /// The first suspect is most often real, so it has at least this share of the time, even in a short search.
 const SHARE_OF_FIRST_SUSPECT: f64 = 0.3;
-/// A run that has been found may take this long to be told in detail.
+/// A run that has been found has at least this long to be told in detail.
 const TIME_TO_TELL: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
@@ -114,7 +114,13 @@ impl<'a> Target for Traces<'a> {
                 Outcome::Refuted(witness) => {
                     let valuation = Valuation::new(rewriter, &witness);
                     let (mut told, notes) = trace.describe(&mut |term| probes.value(term, &valuation));
-                    told.chart = chart(product.space(), run, &probes, &valuation, budget.overtime(TIME_TO_TELL));
+                    told.chart = chart(
+                        product.space(),
+                        run,
+                        &probes,
+                        &valuation,
+                        budget.overtime(budget.remaining().max(TIME_TO_TELL)),
+                    );
                     // The run shows the values, under better names than the path's variables.
                     let found = Counterexample { run: run.clone(), query, witness: witness.without_bindings() };
                     let mut refutation = Settlement::or_open(by_run(product, found)).with_notes(notes);

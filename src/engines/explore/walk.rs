@@ -204,7 +204,8 @@ impl<S: Stepper> Walker for Walk<'_, S> {
     }
 
     fn take(&mut self, written: &str) -> Result<(), Refusal> {
-        let (text, outlook, known) = (self.phrases.with_aliases(written.trim()), self.outlook()?, self.knowledge());
+        let text = self.phrases.with_aliases(written.trim()).map_err(|error| unreadable(&error, self.phrases))?;
+        let (outlook, known) = (self.outlook()?, self.knowledge());
         let clause =
             Parser::detached(&text).ahead().find(|token| token.text == "where").map(|token| token.span.range());
         let (step, wish) = clause.map_or((&*text, None), |word| (text[..word.start].trim(), Some(&text[word.end..])));

@@ -108,7 +108,7 @@ fn what_cannot_be_read_gets_a_way_out() {
     assert_fails(&["Box", "Put"], &[], 2, "is a data type");
     assert_fails(&["Box"], &["Putt(1)"], 2, "did you mean `Put`?");
     assert_fails(&["Box"], &["Put(1, 2)"], 2, "`Put` takes (x : Nat)");
-    assert_fails(&["Lamps"], &["On(Lamp#9)"], 2, "Lamp#9");
+    assert_fails(&["Lamps"], &["On(Lamp#9)"], 2, "the values of `Lamp` end with `Lamp#3`");
 }
 
 #[test]
