@@ -52,9 +52,10 @@ impl<'a> Story<'a> {
         self.cast.advance(acts, &self.state, &self.titles);
     }
 
-    /// Adds silent moves that lead round in a cycle, if some are soon found.
-    pub(crate) fn diverge(&mut self) {
-        let Ok(Some((path, start))) = self.semantics.within(self.budget.clone(), || self.lasso()) else { return };
+    /// Adds this cycle of silent moves or, if it is empty, a way into one that is soon found.
+    pub(crate) fn diverge(&mut self, cycle: &[Move]) {
+        let search = || self.semantics.within(self.budget.clone(), || self.lasso()).ok().flatten();
+        let Some((path, start)) = (if cycle.is_empty() { search() } else { Some((cycle.to_vec(), 0)) }) else { return };
         self.cycle = Some(self.moves.len() + start);
         path.iter().for_each(|step| self.add(None, &step.acts, &step.target));
     }

@@ -87,10 +87,15 @@ impl<'a> Lister<'a> {
         }
     }
 
+    /// The instances of the moves that have this label.
+    pub(super) fn doing(&self, moves: &[Move], label: &Label) -> Result<Vec<Move>, Stop> {
+        let narrowed = moves.iter().filter_map(|step| self.narrowed(step, label).transpose());
+        narrowed.map(|step| self.all_instances(&step?)).flatten_ok().collect()
+    }
+
     /// Where the moves lead by this label.
     pub(super) fn targets(&self, moves: &[Move], label: &Label) -> Result<Vec<State>, Stop> {
-        let narrowed = moves.iter().filter_map(|step| self.narrowed(step, label).transpose());
-        narrowed.map(|step| self.all_instances(&step?)).flatten_ok().map_ok(|step| step.target).collect()
+        Ok(self.doing(moves, label)?.into_iter().map(|step| step.target).collect())
     }
 }
 

@@ -66,7 +66,7 @@ impl<'p> Replay<'p> {
             Property::Deterministic(..) => vec![implementation.clone().into()],
             _ => Vec::new(),
         };
-        Ok(idle(Position { implementation, specification, relations: Vec::new() }))
+        Ok(idle(Position { implementation, specification, relations: Vec::new(), arrival: Default::default() }))
     }
 
     fn step<'a>(
@@ -113,15 +113,19 @@ impl<'p> Replay<'p> {
         let (holds, symptom) = match self.ending {
             Ending::Trace(label) => {
                 let is_refinement = matches!(product.check().property, Property::Refines { .. });
-                let is_done = *label != Label::Silent && !lister.targets(&lister.moves(state)?, label)?.is_empty();
+                let done = lister.doing(&lister.moves(state)?, label)?.into_iter().next();
+                let step = done.filter(|_| *label != Label::Silent).ok_or(MISFIT)?;
                 let is_followed = !self.after(&position.specification, label, lister)?.is_empty();
-                (is_refinement && is_done && !is_followed, Symptom::Trace(label.clone()))
+                (is_refinement && !is_followed, Symptom::Trace(step))
             }
             Ending::Divergence(cycle) => {
-                let last =
-                    cycle.iter().try_fold(state.clone(), |at, leg| taken(&at, leg, lister).map(|it| it.target))?;
-                let is_silent = !cycle.is_empty() && cycle.iter().all(|leg| leg.label == Label::Silent);
-                (product.counts_divergence() && is_silent && last == *state, Symptom::Divergence)
+                let mut moves: Vec<Move> = Vec::new();
+                for leg in cycle {
+                    moves.push(taken(moves.last().map_or(state, |step| &step.target), leg, lister)?);
+                }
+                let returns = moves.last().is_some_and(|step| step.target == *state);
+                let is_silent = cycle.iter().all(|leg| leg.label == Label::Silent);
+                (product.counts_divergence() && is_silent && returns, Symptom::Divergence(moves))
             }
             Ending::Refusal | Ending::Ambiguity(_) => {
                 let mut faults = product.steps_and_faults(position, &condition, pruner).faults;

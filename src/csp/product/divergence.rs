@@ -24,7 +24,7 @@ impl Product<'_> {
         if expansion.steps.iter().any(|step| step.label == StepKind::Silent) {
             let condition = self.rewriter().assume(known).simplify(&self.divergence(position));
             if pruner.allows(known, &condition) {
-                expansion.faults.push(Fault { condition, symptom: Symptom::Divergence });
+                expansion.faults.push(Fault { condition, symptom: Symptom::Divergence(Vec::new()) });
             }
         }
     }

@@ -65,7 +65,8 @@ pub(crate) enum Symptom {
     /// The implementation is stable with only these moves, and the specification never offers so little.
     Refusal(Vec<Move>),
     Deadlock,
-    Divergence,
+    /// With the moves that lead back to the position, if they are known.
+    Divergence(Vec<Move>),
     /// This event or termination can be both done and refused.
     Ambiguity(Label),
     /// No hint holds where one applies, which is a fault of the proof and not of the claim.

@@ -164,7 +164,7 @@ impl<'r> Trace<'r> {
                 offers => format!("refuses every event but {offers}, and the specification cannot"),
             },
             Symptom::Deadlock => "deadlocks".to_owned(),
-            Symptom::Divergence => "diverges".to_owned(),
+            Symptom::Divergence(_) => "diverges".to_owned(),
             Symptom::Ambiguity(Label::Event(event)) => format!("may both do and refuse {}", spelt(event, value)),
             Symptom::Ambiguity(_) => "may both terminate and refuse to".to_owned(),
             Symptom::Hint => "meets no `via` clause".to_owned(),
@@ -196,7 +196,7 @@ fn chart(product: &Product, run: &Run<Product>, probes: &Probes, valuation: &Val
     let symptom = &run.last.faults()[run.fault].symptom;
     match symptom {
         Symptom::Trace(step) if step.event().is_some() => add(step.event(), &step.acts, &step.target),
-        Symptom::Divergence => story.diverge(),
+        Symptom::Divergence(cycle) => story.diverge(cycle),
         _ => {}
     }
     story.finish(matches!(symptom, Symptom::Deadlock | Symptom::Refusal(_) | Symptom::Ambiguity(_)))
