@@ -25,7 +25,7 @@ impl Explorer<'_> {
     }
 
     /// Takes a step: an event such as `c.5`, a call such as `Put(3)`, or the number of an offer with values for its
-    /// inputs, as in `2 5, 7`. Each may end in `where FORMULA`. What is still open gets some value.
+    /// inputs, as in `2 5, 7`. `by COMPONENT` and then `where FORMULA` may follow. What is still open gets some value.
     pub fn take(&mut self, step: &str) -> Result<(), Refusal> {
         self.walker.take(step)
     }

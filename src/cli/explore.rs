@@ -14,6 +14,7 @@ use std::ops::ControlFlow;
 const HELP: &str = "\
   2             take the step with this number; values for its inputs may follow, as in `2 5, 7`
   c.5, Put(3)   take the step that is this event or call
+  ... by P      take it so that this component has a part in it
   ... where F   take it so that the formula holds of its variables, as in `Put(3) where n' > 5`
   back          take the last step back
   list          show the state and all that can happen next

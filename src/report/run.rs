@@ -4,6 +4,7 @@ use super::counted;
 use super::terminal::Detail;
 use super::witness::{TABLE_WIDTH, indented};
 use crate::claim;
+use crate::collections::IndexMap;
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -152,9 +153,17 @@ impl Run {
         rows
     }
 
+    /// Components of which the same is said share a line.
     fn statuses(&self) -> Vec<String> {
-        let told = |each: &Component| Some(format!("{} {}", each.name, each.status.as_ref()?));
-        indented(self.components.iter().filter_map(told).collect())
+        let mut groups = IndexMap::<&str, Vec<&str>>::default();
+        for (status, name) in self.components.iter().filter_map(|each| Some((each.status.as_ref()?, &each.name))) {
+            groups.entry(status).or_default().push(name);
+        }
+        let line = |(status, names): (&str, Vec<&str>)| match names[..] {
+            [only] => format!("{only} {status}"),
+            _ => format!("each of {} {status}", names.join(", ")),
+        };
+        indented(groups.into_iter().map(line).collect())
     }
 }
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 /// Sizes in pixels.
-const ROW_HEIGHT: f64 = 30.0;
+const ROW_HEIGHT: f64 = 33.0;
 const ASIDE_HEIGHT: f64 = 14.0;
 const PADDING: f64 = 8.0;
 /// Longer texts are cut there, in characters, and are whole under the pointer.

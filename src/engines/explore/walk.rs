@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::casl::{parse_formula, parse_term};
 use crate::claim::Reason;
 use crate::logic::{PartialVar, Solution, Term, Var};
-use crate::syntax::{Diagnostic, Parsed, Parser};
+use crate::syntax::{Diagnostic, Parsed};
 use crate::transition::{Branch, Phrases, Stepper};
 
 /// Inputs with more values than this are offered as variables.
@@ -206,11 +206,14 @@ impl<S: Stepper> Walker for Walk<'_, S> {
     fn take(&mut self, written: &str) -> Result<(), Refusal> {
         let text = self.phrases.with_aliases(written.trim()).map_err(|error| unreadable(&error, self.phrases))?;
         let (outlook, known) = (self.outlook()?, self.knowledge());
-        let clause =
-            Parser::detached(&text).ahead().find(|token| token.text == "where").map(|token| token.span.range());
-        let (step, wish) = clause.map_or((&*text, None), |word| (text[..word.start].trim(), Some(&text[word.end..])));
+        let (step, wish) = split_at_word(&text, "where");
+        let (step, actor) = split_at_word(step, "by");
         self.begin_request();
         let mut named = self.named(step, &outlook)?;
+        if let Some(actor) = actor.map(|actor| self.phrases.without_aliases(actor)) {
+            let actors = |branch: &Branch<S::Step>| self.stepper.action(&branch.step).components;
+            named.retain(|(branch, _)| actors(&outlook.branches[*branch]).contains(&actor));
+        }
         if let Some(wish) = wish {
             let narrowed = |(branch, condition): (usize, Term)| {
                 self.wish(wish, &outlook.branches[branch]).map(|wish| (branch, Term::and([condition, wish])))
@@ -230,7 +233,10 @@ impl<S: Stepper> Walker for Walk<'_, S> {
         };
         let mut guards = named.map(|(branch, condition)| solved(self.stepper, branch, condition).0.guard);
         if guards.any(|guard| !self.valuer.is_impossible(&known, &guard)) {
-            stop.notes.push("This can happen in several ways: go `back`, and choose one by its number.".to_owned());
+            stop.notes.push(
+                "This can happen in several ways: go `back`, and take one by its number, or add `by COMPONENT`."
+                    .to_owned(),
+            );
         }
         self.stops.push(stop);
         self.outlook = None;
@@ -241,6 +247,15 @@ impl<S: Stepper> Walker for Walk<'_, S> {
         self.outlook = None;
         self.stops.len() > usize::from(!S::CHOOSES_ITS_START) && self.stops.pop().is_some()
     }
+}
+
+/// What stands before the word, and after it if it is there.
+fn split_at_word<'t>(text: &'t str, word: &str) -> (&'t str, Option<&'t str>) {
+    let blank = |at: usize| {
+        text[..at].ends_with(char::is_whitespace) && text[at + word.len()..].starts_with(char::is_whitespace)
+    };
+    let found = text.match_indices(word).map(|(at, _)| at).find(|at| blank(*at));
+    found.map_or((text, None), |at| (text[..at].trim(), Some(text[at + word.len()..].trim())))
 }
 
 /// The step without the choices that the guard and the condition fix.

@@ -67,6 +67,14 @@ fn a_process_is_walked_by_events_and_numbers_and_back() {
 }
 
 #[test]
+fn an_event_that_several_components_offer_goes_to_the_one_that_is_named() {
+    let pair = ["Lines", "Count(0) ||| Count(1)"];
+    explore(&pair, &["tick"]).assert_prints(&["This can happen in several ways"]);
+    explore(&pair, &["tick by Count(1)"]).assert_prints(&["Count(1) is at Count(2)"]);
+    assert_fails(&pair, &["tick by Count(1)", "tick by Count(1)"], 1, "line 2");
+}
+
+#[test]
 fn a_data_type_is_walked_by_calls_and_keeps_what_it_assumes() {
     let script = ["back", "init where n = 1", "1 4", "Leak", "Get where n' = 1"];
     let run = explore(&["Box", "--json"], &script);

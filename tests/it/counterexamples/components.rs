@@ -97,6 +97,18 @@ fn a_hidden_event_has_the_name_by_which_it_is_hidden() {
 }
 
 #[test]
+fn a_deadlock_says_what_each_component_waits_for() {
+    let text = spec(
+        "W(i : Int) = l.i -> SKIP  assert f_stuck : ((||| i : {0..2} @ W(i)) [| l |] l.0 -> l.2 -> STOP) :[deadlock free]",
+    );
+    printed(&text, "prove", &[]).assert_prints(&[
+        "then: deadlocks",
+        "each of W(0), W(2) has terminated",
+        "W(1) offers l.1",
+    ]);
+}
+
+#[test]
 fn an_undefined_event_shows_its_sort() {
     let report = prove(
         "logic CspCASL spec S = data sort T op none :? T . not def none channels c : T; two : T.T
