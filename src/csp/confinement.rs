@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::alphabet::Port;
 use super::event_set::EventSet;
 use super::operator::{Interface, Renaming, Sharing};
-use super::process::{Equations, Form, Process, Profile};
+use super::process::{Equations, Form, Process, Profile, reachable};
 use crate::collections::{HashMap, IndexSet};
 use crate::logic::Signature;
 
@@ -18,7 +18,11 @@ pub(super) struct Alphabets<'a> {
 
 impl<'a> Alphabets<'a> {
     pub(super) fn infer(equations: &'a Equations, everything: &'a EventSet, signature: &'a Signature) -> Self {
-        let undeclared = || equations.iter().filter(|(profile, _)| profile.alphabet.is_none());
+        // Only a declared alphabet is ever checked.
+        let declared = equations.iter().filter(|(profile, _)| profile.alphabet.is_some());
+        let needed = reachable(declared.map(|(_, equation)| &equation.body), equations);
+        let undeclared =
+            || equations.iter().filter(|(profile, _)| profile.alphabet.is_none() && needed.contains(profile));
         let mut alphabets = Self {
             signature,
             everything,
