@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::assertion::{Hint, Property};
 use super::event_set::EventSet;
-use super::guardedness;
 use super::process::{Equation, Equations, Process, Profile, reachable};
 use super::semantics::{Generic, Semantics, simple_processes, starts_at_most_once};
+use super::{guardedness, small};
 use crate::claim::Meaning;
 use crate::logic::{Rewriter, Signature, Theory};
 
@@ -97,9 +97,25 @@ impl<'a> Reading<'a> {
     }
 }
 
+impl Reading<'_> {
+    /// Works on the models in which the sets of the replicated parallels are small, so that they can be listed: a
+    /// loose sort of indices has `size` elements, and a loose bound is `size`. `None` if there is no such set.
+    pub(crate) fn in_small_models<T>(&self, size: usize, work: impl FnOnce(&Interpretation) -> T) -> Option<T> {
+        let Check { setting, property, .. } = &**self.check;
+        let roots = property.processes().chain(self.equations.values().map(|equation| &equation.body));
+        let rewriter = Rewriter::new(&small::theory(&self.generic.0, roots.flat_map(Process::parts), size)?);
+        let semantics = Semantics::new(&rewriter, &setting.order, self.generic.1.clone(), property.model());
+        Some(work(&Interpretation { check: self.check, semantics, is_general: false }))
+    }
+}
+
 impl<'a> Interpretation<'a> {
     pub(crate) fn check(&self) -> &'a Arc<Check> {
         self.check
+    }
+
+    pub(crate) fn semantics(&self) -> &Semantics<'a> {
+        &self.semantics
     }
 
     pub(crate) fn rewriter(&self) -> &'a Rewriter {

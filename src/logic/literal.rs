@@ -1,6 +1,7 @@
 //! Terms that spell a function or a collection: a value for almost all keys, and the rows that differ.
 
-use super::{Name, Sort, Symbol, Term};
+use super::{Name, Sort, Symbol, Term, TermKind, Totality};
+use crate::collections::HashMap;
 
 /// The core's own symbols that literals are built from. Operations are strict, so `undefined` is never an argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,52 @@ impl Symbol {
     pub(crate) fn literal(&self) -> Option<Literal> {
         let name = Some(self.name()).filter(|name| name.is_reserved())?;
         NAMES.iter().find(|(_, text)| *text == name.text()).map(|(literal, _)| *literal)
+    }
+
+    /// Whether it builds a member of a function sort from any defined arguments.
+    pub(crate) fn builds_a_function(&self) -> bool {
+        let Some(function) = self.result().as_function() else { return false };
+        let is_partial = function.totality == Totality::Partial;
+        self.literal().is_some_and(|literal| is_partial || matches!(literal, Literal::Constant | Literal::With))
+    }
+}
+
+impl Term {
+    /// The function with another entry at these keys. The entry of a partial one may be undefined.
+    pub(crate) fn with_entry(self, keys: &[Term], entry: Term) -> Term {
+        let (sort, args) = (self.sort().clone(), [&[self], keys].concat());
+        let with = Literal::With.of(&sort, [&args[..], std::slice::from_ref(&entry)].concat());
+        Term::if_then_else(entry.defined(), with, Literal::Without.of(&sort, args))
+    }
+
+    /// The value of a function at the keys, with its literals looked into. It is right where both are defined.
+    pub(crate) fn entry(&self, keys: &[Term]) -> Term {
+        self.shared_entry(keys, &mut HashMap::default())
+    }
+
+    fn shared_entry<'t>(&'t self, keys: &[Term], known: &mut HashMap<&'t Term, Term>) -> Term {
+        if let Some(entry) = known.get(self) {
+            return entry.clone();
+        }
+        let applied = self.clone().at(keys.to_vec());
+        let is_at = |own: &[Term]| Term::and(keys.iter().zip(own).map(|(a, b)| a.clone().equals(b.clone())));
+        let mut within = |part: &'t Term| part.shared_entry(keys, known);
+        let entry = match self.kind() {
+            TermKind::IfThenElse(test, a, b) => Term::if_then_else(test.clone(), within(a), within(b)),
+            TermKind::Apply(symbol, args) if symbol.builds_a_function() => match (symbol.literal(), &args[..]) {
+                (Some(Literal::Constant), [entry]) => entry.clone(),
+                (Some(Literal::With), [rest, own @ .., entry]) => {
+                    Term::if_then_else(is_at(own), entry.clone(), within(rest))
+                }
+                (Some(Literal::Without), [rest, own @ ..]) => {
+                    Term::if_then_else(is_at(own), Term::undefined(applied.sort().clone()), within(rest))
+                }
+                _ => Term::undefined(applied.sort().clone()),
+            },
+            _ => applied,
+        };
+        known.insert(self, entry.clone());
+        entry
     }
 }
 

@@ -104,7 +104,8 @@ impl Signature {
     pub(crate) fn has_symbol(&self, symbol: &Symbol) -> bool {
         symbol.builtin().is_some()
             || self.symbols.contains_key(symbol)
-            || (symbol.is_application() && symbol.sorts().all(|sort| self.has_sort(sort)))
+            || ((symbol.is_application() || symbol.builds_a_function())
+                && symbol.sorts().all(|sort| self.has_sort(sort)))
     }
 
     /// Whether the symbol is declared to be defined on all defined arguments.
@@ -114,7 +115,7 @@ impl Signature {
             None if symbol.is_application() => {
                 symbol.args()[0].as_function().is_some_and(|function| function.totality == Totality::Total)
             }
-            None => self.symbols.get(symbol) == Some(&Totality::Total),
+            None => self.symbols.get(symbol) == Some(&Totality::Total) || symbol.builds_a_function(),
         }
     }
 

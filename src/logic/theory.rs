@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{IllFormed, Sentence, Signature};
+use super::{Constructor, Generated, IllFormed, Name, Sentence, Signature, Sort, Symbol, Term, Totality};
 
 /// Identifies a goal whose proof lets later proofs use it. The number never reaches any output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,6 +73,17 @@ pub(crate) struct Theory {
 }
 
 impl Theory {
+    /// Makes the sort a free type of new constants with these names, and gives them.
+    pub(crate) fn enumerate(&mut self, sort: &Sort, names: impl Iterator<Item = Name>) -> Vec<Term> {
+        let constants: Vec<Symbol> = names.map(|name| Symbol::new(name, Vec::new(), sort.clone())).collect();
+        self.signature.add_sort(sort);
+        constants.iter().for_each(|constant| self.signature.add_symbol(constant, Totality::Total));
+        let constructors: Vec<Constructor> = constants.iter().cloned().map(Constructor::Operation).collect();
+        let values = Sentence::Generated(Generated::new(std::slice::from_ref(sort), &constructors, true));
+        self.axioms.push(Axiom::new(format!("the values of {sort}"), values, Role::Declared));
+        constants.iter().map(Term::constant).collect()
+    }
+
     /// The axioms that say what the models are: all but the consequences.
     pub(crate) fn assumptions(&self) -> impl Iterator<Item = &Axiom> {
         self.axioms.iter().filter(|axiom| !axiom.is_consequence())

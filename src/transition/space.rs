@@ -123,7 +123,10 @@ impl From<Cutoff> for Reason {
             }
             Cutoff::Steps(most) => format!("a state has more than {most} steps, which is the limit"),
             Cutoff::FormulaSize(most) => format!("the formula of a run has more than {most} parts, which is the limit"),
-            Cutoff::Unlisted => "the set of a replicated operator is loose, infinite or too large to list".to_owned(),
+            Cutoff::Unlisted => "the set of a replicated operator is loose, infinite or too large to list, and only \
+                `|||` of components with few control states is proved over such a set; claim it of a small one, such \
+                as `{0..3}`"
+                .to_owned(),
             Cutoff::Subsets => "the specification can follow one event in too many ways".to_owned(),
         })
     }

@@ -1,5 +1,6 @@
 //! CSP-CASL, from outside: its syntax, its static checks, and its verdicts.
 
+mod crowds;
 mod denotational;
 mod explicit;
 mod fdr;

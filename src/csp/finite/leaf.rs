@@ -161,6 +161,7 @@ fn is_listable(state: &State) -> bool {
         | Shape::Parallel(..)
         | Shape::Hide(..)
         | Shape::Rename(..) => true,
+        Shape::Crowd(_) => false,
     };
     state.size() <= MOST_PARTS && state.parts().all(is_exact) && state.values().all(Term::is_small)
 }

@@ -126,7 +126,7 @@ struct Match {
 impl Match {
     /// Each pattern takes the first part that has its control and is not yet taken.
     fn of(patterns: &[State], state: &State) -> Option<Self> {
-        let is_sequential = |part: &&State| matches!(part.shape(), Shape::At(..) | Shape::Terminated);
+        let is_sequential = |part: &&State| matches!(part.shape(), Shape::At(..) | Shape::Terminated | Shape::Crowd(_));
         let (mut parts, mut pairs) = (Vec::new(), Vec::new());
         for pattern in patterns {
             let (count, mut passed) = (pattern.parts().filter(is_sequential).count(), 0);

@@ -4,6 +4,8 @@
 //! a signal that the environment cannot refuse.
 
 mod choice;
+mod crowd;
+mod layout;
 mod moves;
 mod operators;
 mod start;
@@ -11,5 +13,6 @@ mod state;
 mod unknown;
 
 pub(crate) use moves::{Act, Label, Move, Semantics};
+pub(crate) use crowd::Crowd;
 pub(crate) use state::{Applied, Control, Shape, State};
 pub(super) use unknown::{Generic, simple_processes, starts_at_most_once};

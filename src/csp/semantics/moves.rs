@@ -1,10 +1,11 @@
 //! The moves of a state.
 
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Shape, State};
+use super::{Crowd, Shape, State};
 use crate::budget::Budget;
 use crate::collections::HashMap;
 use crate::csp::alphabet::{Event, field_vars};
@@ -41,6 +42,8 @@ pub(crate) struct Move {
 pub(crate) struct Act {
     /// Its position among the sequential parts of the source, from the left.
     pub part: usize,
+    /// Where that part is a crowd, the indices of the component.
+    pub indices: Vec<Term>,
     pub label: Label,
 }
 
@@ -50,10 +53,16 @@ impl Label {
     }
 }
 
+impl Act {
+    pub(crate) fn map_terms(&self, mut f: impl FnMut(&Term) -> Term) -> Self {
+        Self { part: self.part, indices: self.indices.iter().map(&mut f).collect(), label: self.label.map_fields(f) }
+    }
+}
+
 impl Move {
     /// The move of one sequential part.
     pub(crate) fn plain(label: Label, target: State) -> Self {
-        let acts = vec![Act { part: 0, label: label.clone() }];
+        let acts = vec![Act { part: 0, indices: Vec::new(), label: label.clone() }];
         Self { choices: Vec::new(), guard: Term::truth(true), label, target, acts }
     }
 
@@ -83,6 +92,8 @@ pub(crate) struct Semantics<'a> {
     pub(super) model: Model,
     /// Each name at its own parameters.
     pub(super) heads: HashMap<Profile, Process>,
+    /// The replicated interleavings that have been tried as crowds.
+    pub(super) crowds: RefCell<HashMap<Process, Option<Arc<Crowd>>>>,
     budget: RefCell<Option<Budget>>,
     /// Once it is set, moves are left out.
     pub(super) cutoff: Cell<Option<Cutoff>>,
@@ -92,7 +103,8 @@ impl<'a> Semantics<'a> {
     pub(crate) fn new(rewriter: &'a Rewriter, order: &'a Signature, equations: Equations, model: Model) -> Self {
         let heads =
             equations.iter().map(|(name, each)| (name.clone(), Process::call(name, &each.parameters))).collect();
-        Self { rewriter, order, equations, model, heads, budget: RefCell::default(), cutoff: Cell::default() }
+        let (crowds, budget, cutoff) = Default::default();
+        Self { rewriter, order, equations, model, heads, crowds, budget, cutoff }
     }
 
     /// The result of some work with states and moves, unless it meets a limit. They are whole only within this.
@@ -136,6 +148,7 @@ impl<'a> Semantics<'a> {
             Shape::Parallel(interface, p, q) => self.parallel(interface, p, q),
             Shape::Hide(events, p) => each(p, &|step| self.hidden(step, events)),
             Shape::Rename(renaming, p) => each(p, &|step| self.renamed(step, renaming)),
+            Shape::Crowd(crowd) => self.crowd_moves(crowd),
         };
         if self.has_room(&moves) { moves } else { Vec::new() }
     }
@@ -163,10 +176,10 @@ impl<'a> Semantics<'a> {
             Form::Prefix(Pattern { binder, event }, next) => self.bound(binder, Some(event), next, values),
             Form::Choose(binder, next) => self.bound(binder, None, next, values),
             Form::Any(binder, branch) => self.replicated_choice(binder, branch, values),
-            Form::Replicated(sharing, binder, body) => match self.components(sharing, binder, body, values) {
-                Some(state) => self.moves(&state),
-                None => self.unlisted(),
-            },
+            Form::Replicated(sharing, binder, body) => {
+                let state = self.components(sharing, binder, body, values).or_else(|| self.crowd(process, values));
+                state.map_or_else(|| self.unlisted(), |state| self.moves(&state))
+            }
             Form::Internal(p, q) => [silently(p), silently(q)].concat(),
             Form::External(p, q) => self.external(&self.start(p, values), &self.start(q, values)),
             Form::If(condition, p, q) => {
@@ -245,8 +258,7 @@ impl<'a> Semantics<'a> {
         let solution = self.rewriter.solve(step.choices, &step.guard);
         let guard = Some(self.rewriter.decided(&solution.guard)).filter(|guard| guard.as_truth() != Some(false))?;
         let solved = |term: &Term| self.rewriter.substitute(term, &solution.values);
-        let acts =
-            step.acts.iter().map(|act| Act { part: act.part, label: act.label.map_fields(solved) }).collect_vec();
+        let acts = step.acts.iter().map(|act| act.map_terms(solved)).collect_vec();
         let (label, target) = (step.label.map_fields(solved), step.target.map_values(&mut |_, value| solved(value)));
         Some(Move { choices: solution.choices, guard, label, target, acts })
     }

@@ -38,7 +38,8 @@ impl Semantics<'_> {
                 Shape::Parallel(self.applied(interface, values), start(p), start(q)).into()
             }
             Form::Replicated(sharing, binder, body) => {
-                self.components(sharing, binder, body, values).unwrap_or_else(|| self.at(process, values))
+                let state = self.components(sharing, binder, body, values).or_else(|| self.crowd(process, values));
+                state.unwrap_or_else(|| self.at(process, values))
             }
             Form::Hide(events, p) => Shape::Hide(self.applied(events, values), start(p)).into(),
             Form::Rename(renaming, p) => Shape::Rename(self.applied(renaming, values), start(p)).into(),
@@ -58,7 +59,7 @@ impl Semantics<'_> {
         Applied { operator: Arc::clone(operator), values: self.values_of(&operator.free(), values) }
     }
 
-    fn values_of(&self, vars: &[PartialVar], values: &Substitution) -> Vec<Term> {
+    pub(super) fn values_of(&self, vars: &[PartialVar], values: &Substitution) -> Vec<Term> {
         vars.iter().map(|var| self.rewriter.substitute(&var.term(), values)).collect()
     }
 

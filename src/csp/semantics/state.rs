@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::Crowd;
 use crate::collections::QuickHasher;
 use crate::csp::binder::assignment;
 use crate::csp::event_set::EventSet;
@@ -37,6 +38,8 @@ pub(crate) enum Shape {
     Parallel(Applied<Interface>, State, State),
     Hide(Applied<EventSet>, State),
     Rename(Applied<Renaming>, State),
+    /// It counts as one sequential part.
+    Crowd(Applied<Crowd>),
 }
 
 /// An operator with a value for each of its free variables.
@@ -65,7 +68,7 @@ impl<T: Operator> Applied<T> {
 impl Shape {
     pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = &State> {
         let operands = match self {
-            Self::At(..) | Self::Terminated => [None, None],
+            Self::At(..) | Self::Terminated | Self::Crowd(_) => [None, None],
             Self::Hide(_, p) | Self::Rename(_, p) => [Some(p), None],
             Self::External(p, q)
             | Self::Sequence(p, q)
@@ -82,6 +85,7 @@ impl Shape {
             Self::At(_, values)
             | Self::Exception(Applied { values, .. }, ..)
             | Self::Parallel(Applied { values, .. }, ..)
+            | Self::Crowd(Applied { values, .. })
             | Self::Hide(Applied { values, .. }, _)
             | Self::Rename(Applied { values, .. }, _) => values,
             Self::Terminated | Self::External(..) | Self::Sequence(..) | Self::Interrupt(..) => &[],
@@ -141,6 +145,10 @@ impl State {
         matches!(self.shape(), Shape::Terminated)
     }
 
+    pub(crate) fn has_crowd(&self) -> bool {
+        self.parts().any(|part| matches!(part.shape(), Shape::Crowd(_)))
+    }
+
     /// The state and all its parts, parents first and from left to right.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &State> {
         let mut pending = vec![self];
@@ -167,6 +175,7 @@ impl State {
             Shape::Parallel(own, p, q) => Shape::Parallel(own.map_values(f), p.map_values(f), q.map_values(f)),
             Shape::Hide(events, p) => Shape::Hide(events.map_values(f), p.map_values(f)),
             Shape::Rename(renaming, p) => Shape::Rename(renaming.map_values(f), p.map_values(f)),
+            Shape::Crowd(crowd) => Shape::Crowd(crowd.map_values(f)),
         };
         if shape == *self.shape() { self.clone() } else { shape.into() }
     }
@@ -184,6 +193,7 @@ impl State {
                 a.operator == b.operator
             }
             (Shape::Rename(a, _), Shape::Rename(b, _)) => a.operator == b.operator,
+            (Shape::Crowd(a), Shape::Crowd(b)) => a.operator == b.operator,
             (Shape::Terminated, Shape::Terminated)
             | (Shape::Interrupt(..), Shape::Interrupt(..))
             | (Shape::External(..), Shape::External(..))

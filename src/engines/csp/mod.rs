@@ -3,6 +3,7 @@
 //! `graph` covers the product with finitely many controls, and `proof` keeps the faults there out of reach.
 //! `witness` finds the data of a run to a fault. `strategy` takes turns at both, and with `explicit`.
 
+mod crowd;
 mod explicit;
 mod graph;
 mod imitation;
@@ -98,7 +99,10 @@ fn settle_one(check: &Arc<Check>, judge: &mut dyn Judge) -> Settlement {
     let mut strategy = Strategy::new(&interpretation, explicit, judge);
     let shortcut = (!reading.alternatives().is_empty())
         .then(|| strategy.prove_by_imitation().or_else(|| refute_an_instance(&reading, strategy.judge())));
-    shortcut.flatten().unwrap_or_else(|| strategy.settle())
+    match shortcut.flatten().unwrap_or_else(|| strategy.settle()) {
+        open if open.verdict() == Verdict::Open => crowd::refute_a_few(&reading, judge).unwrap_or(open),
+        verdict => verdict,
+    }
 }
 
 /// A counterexample in which simple processes stand for the unknown ones, the simplest first.

@@ -79,7 +79,7 @@ impl Pattern {
         let values = substitution(&self.bind(terms, rewriter)?);
         let mut defined = |var: &Var| {
             let value = rewriter.simplify(&values[var]);
-            if rewriter.is_defined(&value) {
+            if is_defined(&value, rewriter) {
                 return value;
             }
             let arbitrary = var.refreshed();
@@ -94,7 +94,7 @@ impl Pattern {
         let mut pending = self.terms.iter().zip(terms).collect_vec();
         while let Some((pattern, term)) = pending.pop() {
             let fits = if pattern.is_variable() {
-                (pattern.as_var().is_none() || rewriter.is_defined(term))
+                (pattern.as_var().is_none() || is_defined(term, rewriter))
                     && binding.entry(pattern.clone()).or_insert_with(|| term.clone()) == term
             } else if have_same_head(pattern, term) {
                 pending.extend(pattern.children().zip(term.children()));
@@ -133,7 +133,7 @@ impl Generaliser<'_> {
         let count = self.used.entry((name.to_owned(), a.sort().clone())).or_default();
         let partial = self.pool.get(name, a.sort(), *count);
         *count += 1;
-        let is_defined = self.rewriter.is_defined(a) && self.rewriter.is_defined(b);
+        let is_defined = is_defined(a, self.rewriter) && is_defined(b, self.rewriter);
         let variable = if is_defined { partial.value.term() } else { partial.term() };
         self.variables.insert(pair, variable.clone());
         variable
@@ -150,9 +150,14 @@ impl Generaliser<'_> {
     const LARGEST_KEPT: usize = 40;
 }
 
+/// The tables of a crowd are defined wherever a step leads, though it may take the step's guard to show that.
+fn is_defined(term: &Term, rewriter: &Rewriter) -> bool {
+    term.sort().as_function().is_some() || rewriter.is_defined(term)
+}
+
 fn have_same_head(a: &Term, b: &Term) -> bool {
     match (a.kind(), b.kind()) {
-        (TermKind::Apply(f, _), TermKind::Apply(g, _)) => f == g,
+        (TermKind::Apply(f, _), TermKind::Apply(g, _)) => f == g && f.sorts().all(|sort| sort.as_function().is_none()),
         (TermKind::Embed(x), TermKind::Embed(y)) | (TermKind::Cast(x), TermKind::Cast(y)) => x.sort() == y.sort(),
         _ => false,
     }

@@ -9,7 +9,7 @@ use crate::collections::HashSet;
 use crate::csp::{Control, Interpretation, Position, Product, Tactics};
 use crate::engines::systems::{Inference, Inquiry, Invariants, demands_of, essential, find_ranking};
 use crate::kernel::rules::csp::{ClosedSet, Cover};
-use crate::kernel::rules::systems::{Ranking, Unfolding, invariant};
+use crate::kernel::rules::systems::{Prove, Ranking, Unfolding, invariant};
 use crate::kernel::{Checked, Settlement};
 use crate::logic::{Obligation, Term, Var};
 use crate::transition::{System, cycles};
@@ -48,6 +48,12 @@ impl<'a> Attempt<'a> {
 
     pub(super) fn is_faultless(&self) -> bool {
         self.system().locations.iter().all(|location| location.fault.as_truth() == Some(false))
+    }
+
+    pub(super) fn has_crowd(&self) -> bool {
+        self.positions.iter().flatten().any(|(position, _)| {
+            position.implementation.has_crowd() || position.specification.iter().any(|family| family.state.has_crowd())
+        })
     }
 
     pub(super) fn variables(&self) -> impl Iterator<Item = &Var> {
@@ -106,13 +112,19 @@ impl<'a> Attempt<'a> {
         }
     }
 
+    /// The kernel's verdict on the invariants, with no word on what they are.
+    pub(super) fn prove(&self, ranking: &Ranking, prove: Prove) -> Checked<Settlement> {
+        let proof = self.cover.prove(&self.invariants, ranking, prove)?;
+        Ok(proof.with_note(format!("control states covered: {}", self.positions.len() - 1)))
+    }
+
     pub(super) fn certify(&self, ranking: &Ranking, inquiry: &mut Inquiry) -> Checked<Settlement> {
         // Cheap questions have confirmed all premises but those on faults.
         let mut prove = |premise: &Obligation| match premise.name.ends_with(invariant::SAFE) {
             true => inquiry.judge.settle(premise, inquiry.budget.remaining()),
             false => inquiry.judge.prove(premise, inquiry.judge.time_limit()),
         };
-        let proof = self.cover.prove(&self.invariants, ranking, &mut prove)?;
+        let proof = self.prove(ranking, &mut prove)?;
         let inquiry = &mut Inquiry::new(inquiry.judge, self.interpretation.rewriter().theory(), SHARE_OF_SHORTENING);
         let demands = demands_of(ranking, self.system(), &inquiry.theory);
         let needed = essential(self.system(), &self.invariants, (&Term::truth(true), demands), inquiry);
@@ -121,7 +133,6 @@ impl<'a> Attempt<'a> {
             states.filter_map(|(own, invariant)| own.as_ref().map(|(position, known)| (position, known, invariant)));
         let relations = relations(self.interpretation, &states.collect_vec(), inquiry);
         let measures = ranking.measures().map(|measure| format!("silent steps end because {measure} falls")).unique();
-        let covered = format!("control states covered: {}", self.positions.len() - 1);
-        Ok(proof.with_note(covered).with_notes(relations).with_notes(measures))
+        Ok(proof.with_notes(relations).with_notes(measures))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::crowd;
 use super::explicit::Explicit;
 use super::graph::{MOST_CONTROL_STATES, closed_set};
 use super::imitation::imitations;
@@ -164,6 +165,9 @@ impl<'a, 'j> Strategy<'a, 'j> {
                 return self.look_for_counterexample(GLANCE);
             }
         };
+        if attempt.has_crowd() && !tactics.follows_hints {
+            return ControlFlow::Break(crowd::settle(attempt, &mut self.inquiry));
+        }
         let (index, is_faultless) = (self.attempts.len(), attempt.is_faultless());
         self.obstacles.has_failed_hint |= tactics.follows_hints && !is_faultless;
         let has_data = attempt.variables().next().is_some();

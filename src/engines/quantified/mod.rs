@@ -33,6 +33,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::budget::Budget;
+use crate::kernel::Witness;
 use crate::logic::{Term, Theory, Var};
 use crate::passes::functions::solved;
 use crate::transition::Transition;
@@ -66,6 +67,11 @@ pub(crate) enum Found<T> {
     Accepted(T),
     Run(Run),
     Nothing,
+}
+
+/// The sizes of the instance in which an invariant has been shown to fail.
+pub(crate) fn sizes_in(witness: &Witness) -> Option<Sizes> {
+    Some(witness.model()?.carriers.iter().map(|(sort, values)| (sort.clone(), values.len())).collect())
 }
 
 impl Problem {

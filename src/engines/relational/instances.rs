@@ -8,10 +8,10 @@ use itertools::Itertools;
 
 use super::bounded;
 use super::inductive::{Induction, Patience};
-use crate::engines::quantified::{Found, Problem, Run, Sizes};
+use crate::engines::quantified::{Found, Problem, Run, sizes_in};
 use crate::engines::systems::{Inquiry, within_share};
 use crate::engines::{Guess, Judge};
-use crate::kernel::{Outcome, Rejection, Settlement, Witness};
+use crate::kernel::{Outcome, Rejection, Settlement};
 use crate::logic::Term;
 use crate::relational::Safety;
 
@@ -45,7 +45,7 @@ impl<'a> Instances<'a> {
             let share = time.div_duration_f64(judge.budget().remaining()).min(1.0);
             match within_share(judge, share, |judge| induction.prove(conjuncts, Patience::Likely, judge)) {
                 ruling @ (Ok(_) | Err(Rejection::Invalid(_))) => ControlFlow::Break(Settlement::or_open(ruling)),
-                Err(_) => ControlFlow::Continue(induction.counterexample(conjuncts).and_then(failing_sizes)),
+                Err(_) => ControlFlow::Continue(induction.counterexample(conjuncts).and_then(sizes_in)),
             }
         };
         match self.problem.search(&budget, accept) {
@@ -72,8 +72,4 @@ impl<'a> Instances<'a> {
             _ => bounded::refute(claim, &run.moves, &mut Inquiry::new(judge, claim.theory(), CONFIRMATION)),
         }
     }
-}
-
-fn failing_sizes(witness: &Witness) -> Option<Sizes> {
-    Some(witness.model()?.carriers.iter().map(|(sort, values)| (sort.clone(), values.len())).collect())
 }

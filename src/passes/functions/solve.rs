@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Room, as_call, is_function, mentions_functions, nothing, replace_calls};
+use super::{Room, as_call, is_function, mentions_functions, nothing, replace_calls, strictly};
 use crate::collections::HashMap;
 use crate::logic::{PartialVar, Quantifier, Signature, Sort, Term, TermKind, Totality, Var, one_point};
 
@@ -249,6 +249,9 @@ fn call(function: &Term, keys: &[Term], result: &Sort) -> Term {
             Term::if_then_else(test.clone(), call(a, keys, result), call(b, keys, result))
         }
         TermKind::Undefined => nothing(result),
+        TermKind::Apply(symbol, _) if symbol.builds_a_function() => {
+            Term::if_then_else(has_value(function), strictly(keys, function.entry(keys)), nothing(result))
+        }
         _ => function.clone().at(keys.to_vec()),
     }
 }
@@ -256,6 +259,7 @@ fn call(function: &Term, keys: &[Term], result: &Sort) -> Term {
 fn has_value(function: &Term) -> Term {
     match function.kind() {
         TermKind::IfThenElse(test, a, b) => Term::if_then_else(test.clone(), has_value(a), has_value(b)),
+        TermKind::Apply(symbol, args) if symbol.builds_a_function() => Term::and(args.iter().map(has_value)),
         _ => function.clone().defined(),
     }
 }

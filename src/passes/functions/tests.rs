@@ -82,3 +82,31 @@ fn many_nested_choices_of_functions_are_given_up() {
     let goal = Term::or([own.at(vec![x.term()]).equals(x.term()), Term::exists(functions.clone(), Term::and(linked))]);
     assert_eq!(Elimination::new(&theory()).goal(&goal), Err(CHOICE.to_owned()));
 }
+
+#[test]
+fn an_entry_of_a_changed_function_is_the_last_one_written() {
+    let sort = Sort::function(vec![element()], element(), Totality::Partial);
+    let (function, [x, y, z]) = (Var::new("f", sort), ["x", "y", "z"].map(|name| Var::new(name, element())));
+    let (free, at) =
+        ([function.clone(), x.clone(), y.clone(), z.clone()], |key: &Var| function.term().at(vec![key.term()]));
+    let entries = [x.term(), z.term(), at(&x), at(&y), Term::undefined(element())];
+    for mut rng in (0..60).map(Rng::with_seed) {
+        let writes = (0..3).map(|_| ([&x, &y][rng.usize(..2)].term(), entries[rng.usize(..5)].clone())).collect_vec();
+        let write =
+            |table: Term, (key, entry): &(Term, Term)| table.with_entry(std::slice::from_ref(key), entry.clone());
+        let read = writes.iter().fold(function.term(), write).at(vec![z.term()]);
+        for each in Interpretation::default().extensions(&free) {
+            let last = writes.iter().rfind(|(key, _)| each.holds(&key.clone().equals(z.term())));
+            let expected = last.map_or_else(|| at(&z), |(_, entry)| entry.clone());
+            assert!(each.holds(&solved(&theory().signature, &read.clone().equals(expected))), "{read}");
+        }
+    }
+}
+
+#[test]
+fn a_literal_with_an_undefined_part_has_no_entry() {
+    let (sort, x) = (Sort::function(vec![element()], element(), Totality::Partial), Var::new("x", element()));
+    let rows = vec![(vec![Term::undefined(element())], Some(x.term()))];
+    let read = crate::logic::TableLiteral { rows, otherwise: Some(x.term()) }.term(&sort).at(vec![x.term()]);
+    assert_eq!(solved(&theory().signature, &read.defined()).as_truth(), Some(false));
+}

@@ -1,0 +1,213 @@
+//! An interleaving of components that cannot be listed. Their states are kept in tables over the indices.
+//!
+//! A move is one of the component at some indices, and changes the tables there. Each move is checked against the
+//! layout, so one that lacks a state can only cut the work off.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::layout::{Layout, Local, Place};
+use super::{Applied, Label, Move, Semantics, Shape, State};
+use crate::csp::binder::{Binder, assignment};
+use crate::csp::operator::Operator;
+use crate::csp::process::{Form, Process};
+use crate::logic::{PartialVar, Sort, Substitution, TableLiteral, Term, Totality, Var};
+use crate::transition::Cutoff;
+
+/// Its data are those of the process, then the number of each component's control, and then the layout's tables.
+#[derive(Clone)]
+pub(crate) struct Crowd {
+    process: Process,
+    /// It has several variables where interleavings are nested.
+    indices: Binder,
+    body: Process,
+    layout: Layout,
+}
+
+/// The component of a crowd at any indices.
+struct Member<'c> {
+    crowd: &'c Applied<Crowd>,
+    indices: Vec<Var>,
+    keys: Vec<Term>,
+    /// For the variables of the body.
+    values: Substitution,
+    first: State,
+}
+
+impl Crowd {
+    pub(crate) fn body(&self) -> &Process {
+        &self.body
+    }
+
+    /// The states that a component can be in, by their numbers, with variables for their data.
+    pub(crate) fn controls(&self) -> impl Iterator<Item = &State> {
+        self.layout.locals.values().map(|local| &local.state)
+    }
+
+    /// Whether a datum of a crowd is the table of its controls.
+    pub(crate) fn holds_controls(sort: &Sort) -> bool {
+        sort.as_function().is_some_and(|function| function.totality == Totality::Total)
+    }
+
+    /// What a table of this sort is before any move.
+    pub(crate) fn blank(sort: &Sort) -> Term {
+        TableLiteral { rows: Vec::new(), otherwise: Self::holds_controls(sort).then(|| Term::int(0)) }.term(sort)
+    }
+
+    fn tables(&self) -> impl Iterator<Item = PartialVar> {
+        let table = |text: &str, entry: Sort, totality: Totality| {
+            let keys = self.indices.vars.iter().map(|var| var.sort().clone()).collect();
+            PartialVar::new(text, Sort::function(keys, entry, totality))
+        };
+        let data =
+            self.layout.tables.iter().map(move |(var, _)| table(var.text(), var.sort().clone(), Totality::Partial));
+        [table("control", Sort::int(), Totality::Total)].into_iter().chain(data)
+    }
+}
+
+impl Operator for Crowd {
+    fn free(&self) -> Vec<PartialVar> {
+        self.process.free().iter().cloned().chain(self.tables()).collect()
+    }
+}
+
+impl Semantics<'_> {
+    /// The first state of a replicated interleaving, if its components have few controls and hold no crowd.
+    pub(super) fn crowd(&self, process: &Process, values: &Substitution) -> Option<State> {
+        let known = self.crowds.borrow().get(process).cloned();
+        let operator = known.unwrap_or_else(|| self.new_crowd(process))?;
+        let mut values = self.values_of(process.free(), values);
+        values.extend(operator.tables().map(|table| Crowd::blank(table.sort())));
+        Some(Shape::Crowd(Applied { operator, values }).into())
+    }
+
+    fn new_crowd(&self, process: &Process) -> Option<Arc<Crowd>> {
+        let (indices, body) = self.interleaved(process).filter(|_| !self.is_cut_off())?;
+        // A component that starts the same crowd meets this entry.
+        self.crowds.borrow_mut().insert(process.clone(), None);
+        let layout = self.layout(&indices, body, process.free());
+        match self.cutoff.get() {
+            Some(Cutoff::Budget(_)) => return self.crowds.borrow_mut().remove(process).flatten(),
+            Some(_) => return self.cutoff.take().and(None),
+            None => {}
+        }
+        let crowd = Arc::new(Crowd { process: process.clone(), indices, body: body.clone(), layout: layout? });
+        self.crowds.borrow_mut().insert(process.clone(), Some(Arc::clone(&crowd)));
+        Some(crowd)
+    }
+
+    /// The indices and the body of a replicated interleaving, with those directly inside it that cannot be listed.
+    fn interleaved<'p>(&self, process: &'p Process) -> Option<(Binder, &'p Process)> {
+        let (mut indices, mut body) = (Binder::default(), process);
+        while let Form::Replicated(sharing, own, inner) = body.form()
+            && sharing.is_interleaving()
+            && own.vars.iter().all(|var| !indices.vars.contains(var) && !process.free().contains(var))
+            && (indices.vars.is_empty() || self.listed(own, &Substitution::default(), Layout::MOST_CONTROLS).is_none())
+        {
+            (indices, body) = (indices.and(own), inner);
+        }
+        (!indices.vars.is_empty()).then_some((indices, body))
+    }
+
+    pub(super) fn crowd_moves(&self, crowd: &Applied<Crowd>) -> Vec<Move> {
+        let (member, mut moves, mut is_done) = (self.member(crowd), Vec::new(), Term::truth(false));
+        let is_member = self.rewriter.substitute(&crowd.operator.indices.condition, &member.values);
+        for (number, local) in crowd.operator.layout.locals.values().enumerate() {
+            let is_here = self.rewriter.simplify(&member.tables()[0].entry(&member.keys).equals(Term::int(number)));
+            if local.state.is_terminated() {
+                is_done = Term::or([is_done, is_here]);
+            } else if is_here.as_truth() != Some(false) {
+                let (source, condition) =
+                    (self.state_of(&member, number, local), Term::and([is_member.clone(), is_here]));
+                for step in self.moves(&source).into_iter().filter_map(|step| self.when(step, &condition)) {
+                    let Some(step) = self.lifted(&member, local, step) else { return self.unlisted() };
+                    moves.extend(self.solved(step));
+                }
+            }
+        }
+        let are_done = self.rewriter.forall(&member.indices, &is_member.implies(is_done));
+        let ending = Move { acts: Vec::new(), ..Move::plain(Label::Termination, Shape::Terminated.into()) };
+        moves.extend(self.when(ending, &self.rewriter.decided(&are_done)));
+        moves
+    }
+
+    fn member<'c>(&self, crowd: &'c Applied<Crowd>) -> Member<'c> {
+        let Crowd { process, indices: binder, body, .. } = &*crowd.operator;
+        let indices = binder.vars.iter().map(|var| var.value.refreshed()).collect_vec();
+        let (keys, mut values) = (Var::terms(&indices), assignment(process.free(), &crowd.values));
+        values.extend(assignment(&binder.vars, &keys));
+        Member { crowd, indices, keys, first: self.start(body, &values), values }
+    }
+
+    fn datum(&self, member: &Member, place: &Place) -> Term {
+        match place {
+            Place::Fixed(term) => self.rewriter.substitute(term, &member.values),
+            Place::Stored(table) => self.rewriter.simplify(&member.tables()[1 + table].entry(&member.keys)),
+        }
+    }
+
+    /// The component's state, where its control has this number.
+    fn state_of(&self, member: &Member, number: usize, local: &Local) -> State {
+        if number == 0 { member.first.clone() } else { local.filled(|place| self.datum(member, place)) }
+    }
+
+    /// A component's move as one of the crowd, if the layout can hold its target.
+    fn lifted(&self, member: &Member, source: &Local, step: Move) -> Option<Move> {
+        let layout = &member.crowd.operator.layout;
+        let (number, _, target) = layout.locals.get_full(&Layout::key(&step.target, &member.first))?;
+        // What the target has no use for is cleared, so that invariants need not tell it from what is in use.
+        let cleared = |table: usize| (table, Term::undefined(layout.tables[table].0.sort().clone()));
+        let mut entries = source.stored().filter(|table| !target.stored().contains(table)).map(cleared).collect_vec();
+        for (place, value) in target.places.iter().zip(step.target.values()).filter(|_| number > 0) {
+            match place {
+                _ if self.datum(member, place) == *value => {}
+                Place::Stored(table) => entries.push((*table, value.clone())),
+                Place::Fixed(_) => return None,
+            }
+        }
+        let (mut values, controls) = (member.crowd.values.clone(), member.crowd.operator.process.free().len());
+        let entries = entries.into_iter().map(|(table, entry)| (controls + 1 + table, entry));
+        for (position, entry) in entries.chain([(controls, Term::int(number))]) {
+            values[position] = self.rewriter.simplify(&values[position].clone().with_entry(&member.keys, entry));
+        }
+        let mut acts = step.acts;
+        acts.iter_mut().for_each(|act| (act.part, act.indices) = (0, member.keys.clone()));
+        Some(Move {
+            choices: [&member.indices[..], &step.choices].concat(),
+            guard: step.guard,
+            label: if step.label == Label::Termination { Label::Silent } else { step.label },
+            target: Shape::Crowd(Applied { operator: Arc::clone(&member.crowd.operator), values }).into(),
+            acts,
+        })
+    }
+}
+
+impl Member<'_> {
+    fn tables(&self) -> &[Term] {
+        &self.crowd.values[self.crowd.operator.process.free().len()..]
+    }
+}
+
+/// All the rest follows from the process.
+impl PartialEq for Crowd {
+    fn eq(&self, other: &Self) -> bool {
+        self.process == other.process
+    }
+}
+
+impl Eq for Crowd {}
+
+impl Hash for Crowd {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.process.hash(state);
+    }
+}
+
+impl fmt::Debug for Crowd {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.process.fmt(f)
+    }
+}
