@@ -1,6 +1,7 @@
 //! Follows each component of a system as the tree of its state changes.
 //!
-//! A component is a largest part of a state that has no parallel operator in it.
+//! A component is a largest part of a state that has no parallel operator in it. A crowd is one, and each of its
+//! components becomes a member of its own once it acts.
 
 use std::ops::Range;
 
@@ -24,6 +25,8 @@ pub(super) struct Member {
     pub starts: usize,
     pub ends: Option<usize>,
     pub has_terminated: bool,
+    /// The member that is its crowd.
+    pub crowd: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -46,6 +49,18 @@ impl Cast {
     /// The member to which a sequential part belongs.
     pub(super) fn member_at(&self, part: usize) -> Option<usize> {
         self.present.iter().find(|component| component.parts.contains(&part)).map(|component| component.member)
+    }
+
+    /// The member that does the act.
+    pub(super) fn actor(&mut self, act: &Act) -> Option<usize> {
+        let Component { member, state, .. } = self.present.iter().find(|own| own.parts.contains(&act.part))?;
+        let (Shape::Crowd(crowd), false) = (state.shape(), act.indices.is_empty()) else { return Some(*member) };
+        let title = Title::plain(format!("{}({})", crowd.operator.name(), act.indices.iter().format(", ")));
+        let known = self.members.iter().position(|own| own.crowd == Some(*member) && own.title == title);
+        if known.is_none() {
+            self.members.push(Member { title, crowd: Some(*member), ..self.members[*member].clone() });
+        }
+        known.or(Some(self.members.len() - 1))
     }
 
     pub(super) fn advance(&mut self, acts: &[Act], target: &State, titles: &Titles) {
@@ -120,7 +135,7 @@ impl Cast {
         let fitting = titles.of(state);
         let uses = |title: &Title| self.members.iter().filter(|own| own.ends.is_none() && own.title == *title).count();
         let title = fitting.into_iter().min_by_key(uses).unwrap_or_default();
-        self.members.push(Member { title, starts: self.moves, ends: None, has_terminated: false });
+        self.members.push(Member { title, starts: self.moves, ends: None, has_terminated: false, crowd: None });
         self.members.len() - 1
     }
 }
@@ -130,7 +145,9 @@ fn components(state: &State) -> Vec<Component> {
     fn collect(state: &State, mut first: usize, found: &mut Vec<Component>) {
         let running = match state.shape() {
             Shape::Terminated => return,
-            _ if !state.parts().any(|part| matches!(part.shape(), Shape::Parallel(..))) => {
+            _ if state.size() == 1
+                || !state.parts().any(|part| matches!(part.shape(), Shape::Parallel(..) | Shape::Crowd(_))) =>
+            {
                 let parts = first..first + state.width();
                 return found.push(Component { member: 0, state: state.clone(), parts, borrowed: 0 });
             }

@@ -43,10 +43,6 @@ impl Act {
     pub(crate) fn event(&self) -> Option<&Event> {
         if let Label::Event(event) = &self.label { Some(event) } else { None }
     }
-
-    pub(crate) fn map_fields(&self, f: impl FnMut(&Term) -> Term) -> Self {
-        Self { part: self.part, label: self.label.map_fields(f) }
-    }
 }
 
 /// The event behind a silent move of the state, under the name by which it is hidden.

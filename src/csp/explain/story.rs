@@ -45,7 +45,7 @@ impl<'a> Story<'a> {
         let (semantics, is_hidden) = (self.semantics, visible.is_none());
         let hidden = || semantics.within(self.budget.clone(), || hidden_event(semantics, &self.state, acts)).ok();
         let event = visible.or_else(|| hidden().unwrap_or_else(|| acts.iter().find_map(Act::event).cloned()));
-        let parts = acts.iter().filter_map(|act| Some((self.cast.member_at(act.part)?, act.event().map(spelt))));
+        let parts = acts.iter().filter_map(|act| Some((self.cast.actor(act)?, act.event().map(spelt))));
         let parts = parts.unique_by(|(member, _)| *member).collect();
         self.moves.push(Interaction { event: event.as_ref().map(spelt), is_hidden, parts });
         self.state = target.map_values(&mut |_, term| (self.value)(term));
@@ -73,10 +73,20 @@ impl<'a> Story<'a> {
                 None => member.has_terminated.then(|| "has terminated".to_owned()),
             };
             let status = (is_stuck && is_telling).then(told).flatten();
-            Component { name, starts: member.starts, ends: member.ends, status }
+            let ends = member.crowd.map_or(member.ends, |crowd| cast.members[crowd].ends);
+            Component { name, starts: member.starts, ends, status }
         };
-        let components = cast.names().into_iter().enumerate().map(component).collect();
-        Chart { components, moves: self.moves, cycle: self.cycle }
+        // The components of a crowd stand in its place, which it keeps only to say what it offers.
+        let is_shown = |own: &usize| is_stuck || cast.members.iter().all(|member| member.crowd != Some(*own));
+        let shown =
+            (0..cast.members.len()).filter(is_shown).sorted_by_key(|own| cast.members[*own].crowd.unwrap_or(*own));
+        let (shown, names): (IndexSet<usize>, _) = (shown.collect(), cast.names());
+        let components = shown.iter().map(|own| component((*own, names[*own].clone()))).collect();
+        let mut moves = self.moves;
+        for step in &mut moves {
+            step.parts.retain_mut(|(member, _)| shown.get_index_of(member).map(|place| *member = place).is_some());
+        }
+        Chart { components, moves, cycle: self.cycle }
     }
 
     /// Silent moves from the present state, and the position of the one to whose source the last returns.

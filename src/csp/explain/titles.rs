@@ -49,6 +49,9 @@ impl<'a> Titles<'a> {
 
     /// The titles that fit a component which starts in this state.
     pub(super) fn of(&self, state: &State) -> Vec<Title> {
+        if let Shape::Crowd(crowd) = state.shape() {
+            return vec![Title::plain(format!("||| {}", crowd.operator.name()))];
+        }
         let mut spine = std::iter::successors(Some(state), |state| state.shape().operands().next());
         let fitting =
             |state| self.operands.iter().filter_map(|(name, start)| self.fit(name, start, state)).collect_vec();
@@ -97,9 +100,15 @@ impl<'a> Titles<'a> {
     }
 }
 
+impl Title {
+    pub(super) fn plain(name: String) -> Self {
+        Self { name, args: Vec::new() }
+    }
+}
+
 impl Default for Title {
     fn default() -> Self {
-        Self { name: "process".to_owned(), args: Vec::new() }
+        Self::plain("process".to_owned())
     }
 }
 

@@ -38,8 +38,10 @@ struct Member<'c> {
 }
 
 impl Crowd {
-    pub(crate) fn body(&self) -> &Process {
-        &self.body
+    /// The first process that its components name.
+    pub(crate) fn name(&self) -> &str {
+        let written = self.body.calls().find(|profile| profile.name.is_written());
+        written.map_or("process", |profile| profile.name.text())
     }
 
     /// The states that a component can be in, by their numbers, with variables for their data.

@@ -12,7 +12,7 @@ mod start;
 mod state;
 mod unknown;
 
-pub(crate) use moves::{Act, Label, Move, Semantics};
 pub(crate) use crowd::Crowd;
+pub(crate) use moves::{Act, Label, Move, Semantics};
 pub(crate) use state::{Applied, Control, Shape, State};
 pub(super) use unknown::{Generic, simple_processes, starts_at_most_once};

@@ -54,7 +54,8 @@ impl Label {
 }
 
 impl Act {
-    pub(crate) fn map_terms(&self, mut f: impl FnMut(&Term) -> Term) -> Self {
+    /// Its indices count as fields.
+    pub(crate) fn map_fields(&self, mut f: impl FnMut(&Term) -> Term) -> Self {
         Self { part: self.part, indices: self.indices.iter().map(&mut f).collect(), label: self.label.map_fields(f) }
     }
 }
@@ -258,7 +259,7 @@ impl<'a> Semantics<'a> {
         let solution = self.rewriter.solve(step.choices, &step.guard);
         let guard = Some(self.rewriter.decided(&solution.guard)).filter(|guard| guard.as_truth() != Some(false))?;
         let solved = |term: &Term| self.rewriter.substitute(term, &solution.values);
-        let acts = step.acts.iter().map(|act| act.map_terms(solved)).collect_vec();
+        let acts = step.acts.iter().map(|act| act.map_fields(solved)).collect_vec();
         let (label, target) = (step.label.map_fields(solved), step.target.map_values(&mut |_, value| solved(value)));
         Some(Move { choices: solution.choices, guard, label, target, acts })
     }

@@ -94,7 +94,7 @@ impl<'a> Target for Traces<'a> {
         let mut probes = Probes { rewriter, variables: IndexMap::default() };
         trace.describe(&mut |term| probes.add(term));
         let acts = run.path().flat_map(|step| &step.target.arrival.0).chain(trace.last_acts());
-        acts.filter_map(Act::event).flat_map(|event| &event.fields).for_each(|field| drop(probes.add(field)));
+        acts.for_each(|act| drop(act.map_fields(|field| probes.add(field))));
         let shown = run.path().flat_map(|step| step.target.implementation.values()).flat_map(Term::free_vars);
         let shown = shown.unique().collect_vec();
         let pinned = Term::and(probes.variables.iter().map(|(term, variable)| variable.clone().equals(term.clone())));

@@ -9,6 +9,8 @@ fn claims_about_any_number_of_components() {
     let run = prove_file("tests/it/csp/crowds.dol", &[]);
     let notes = run.assert_as_named().claim("t_owner")["notes"].to_string();
     assert!(notes.contains("invariant: forall I1 : Id . ") && notes.contains("Owner(I1) = before_"), "{notes}");
+    let told = run.claim("f_owner")["run"].to_string();
+    assert!(told.contains("Hasty(Id#1)") && told.contains("Hasty(Id#2)"), "{told}");
 }
 
 #[test]

@@ -21,10 +21,10 @@ impl Names {
         text
     }
 
-    /// A name for a component that is written so and has these states, and one for each. Without a state, it is not there.
+    /// A name for a component with these states, unless it has one, and one for each. Without a state, it is not there.
     pub(super) fn of_component<'s>(
         &mut self,
-        written: Option<&'s Process>,
+        name: Option<&'s str>,
         states: &[Option<&'s State>],
         semantics: &Semantics,
     ) -> (String, Vec<String>) {
@@ -33,9 +33,9 @@ impl Names {
             states.iter().map(|state| own.unused(&state.map_or("absent".to_owned(), |state| doing(state, semantics))));
         let parts = states.iter().flatten().flat_map(|state| state.parts());
         let process = |part: &'s State| if let Shape::At(process, _) = part.shape() { Some(process) } else { None };
-        let mut calls = written.into_iter().chain(parts.filter_map(process)).flat_map(Process::calls);
-        let name = calls.find(|profile| profile.name.is_written()).map(|profile| profile.name.text());
-        (self.unused(name.unwrap_or("Process")), texts.collect())
+        let mut calls = parts.filter_map(process).flat_map(Process::calls);
+        let name = name.or_else(|| Some(calls.find(|profile| profile.name.is_written())?.name.text()));
+        (self.unused(name.unwrap_or("process")), texts.collect())
     }
 }
 

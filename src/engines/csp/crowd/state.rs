@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::names::Names;
 use crate::collections::{HashMap, IndexMap};
-use crate::csp::{Control, Crowd, Position, Process, Shape, State};
+use crate::csp::{Control, Crowd, Position, Shape, State};
 use crate::engines::csp::proof::Attempt;
 use crate::logic::{Collection, Name, Rewriter, Sort, Term, TermKind, Theory, Totality, Var};
 
@@ -101,7 +101,7 @@ impl Variables {
         let values = values.into_iter().map(|value| value.or_else(|| Some(Crowd::blank(sort)))).collect();
         match sort.as_function().filter(|_| Crowd::holds_controls(sort)) {
             Some(function) => self.add_enumerated(
-                Some(crowd.body()),
+                Some(crowd.name()),
                 &crowd.controls().map(Some).collect_vec(),
                 values,
                 attempt,
@@ -123,13 +123,13 @@ impl Variables {
     /// A variable whose sort is made from a new type, with a constant for each of the states.
     fn add_enumerated(
         &mut self,
-        written: Option<&Process>,
+        name: Option<&str>,
         states: &[Option<&State>],
         values: Vec<Option<Term>>,
         attempt: &Attempt,
         sort_from: impl FnOnce(Sort) -> Sort,
     ) {
-        let (name, texts) = self.names.of_component(written, states, attempt.interpretation.semantics());
+        let (name, texts) = self.names.of_component(name, states, attempt.interpretation.semantics());
         let sort = Sort::new(Name::fresh("Control"));
         let controls = self.theory.enumerate(&sort, texts.into_iter().map(Name::fresh));
         self.all.push(Variable { var: Var::fresh(&name, sort_from(sort)), values, controls });
