@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::titles::{Title, Titles};
 use crate::csp::semantics::{Act, Label, Shape, State};
+use crate::logic::Term;
 
 #[derive(Clone, Default)]
 pub(super) struct Cast {
@@ -25,8 +26,9 @@ pub(super) struct Member {
     pub starts: usize,
     pub ends: Option<usize>,
     pub has_terminated: bool,
-    /// The member that is its crowd.
+    /// The member that is its crowd, and its indices there.
     pub crowd: Option<usize>,
+    pub indices: Vec<Term>,
 }
 
 #[derive(Clone)]
@@ -58,7 +60,12 @@ impl Cast {
         let title = Title::plain(format!("{}({})", crowd.operator.name(), act.indices.iter().format(", ")));
         let known = self.members.iter().position(|own| own.crowd == Some(*member) && own.title == title);
         if known.is_none() {
-            self.members.push(Member { title, crowd: Some(*member), ..self.members[*member].clone() });
+            self.members.push(Member {
+                title,
+                crowd: Some(*member),
+                indices: act.indices.clone(),
+                ..self.members[*member].clone()
+            });
         }
         known.or(Some(self.members.len() - 1))
     }
@@ -135,7 +142,14 @@ impl Cast {
         let fitting = titles.of(state);
         let uses = |title: &Title| self.members.iter().filter(|own| own.ends.is_none() && own.title == *title).count();
         let title = fitting.into_iter().min_by_key(uses).unwrap_or_default();
-        self.members.push(Member { title, starts: self.moves, ends: None, has_terminated: false, crowd: None });
+        self.members.push(Member {
+            title,
+            starts: self.moves,
+            ends: None,
+            has_terminated: false,
+            crowd: None,
+            indices: Vec::new(),
+        });
         self.members.len() - 1
     }
 }

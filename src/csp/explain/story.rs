@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::claim::{Chart, Component, Interaction};
 use crate::collections::{HashSet, IndexSet};
 use crate::csp::alphabet::Event;
-use crate::csp::semantics::{Act, Label, Move, Semantics, State};
+use crate::csp::semantics::{Act, Label, Move, Semantics, Shape, State};
 use crate::csp::setting::Interpretation;
 use crate::logic::{Substitution, Var};
 
@@ -65,19 +65,29 @@ impl<'a> Story<'a> {
         let Self { semantics, cast, titles, .. } = &self;
         let is_telling = cast.members.len() > 1 || titles.head(&self.state).is_some();
         let component = |(position, name): (usize, String)| {
-            let (member, present) = (&cast.members[position], cast.present.iter().find(|own| own.member == position));
+            let member = &cast.members[position];
+            let present = cast.present.iter().find(|own| own.member == member.crowd.unwrap_or(position));
+            let of_state = |state: &State| match state.is_terminated() {
+                true => "has terminated".to_owned(),
+                false => status(semantics, titles, &name, state, self.value),
+            };
+            let of_component = |state: &State| match state.shape() {
+                Shape::Crowd(crowd) => member
+                    .crowd
+                    .and_then(|_| semantics.component(crowd, &member.indices, self.value))
+                    .map(|own| of_state(&own)),
+                _ => Some(of_state(state)),
+            };
             let told = || match present {
-                Some(own) => semantics
-                    .within(self.budget.clone(), || status(semantics, titles, &name, &own.state, self.value))
-                    .ok(),
+                Some(own) => semantics.within(self.budget.clone(), || of_component(&own.state)).ok().flatten(),
                 None => member.has_terminated.then(|| "has terminated".to_owned()),
             };
             let status = (is_stuck && is_telling).then(told).flatten();
             let ends = member.crowd.map_or(member.ends, |crowd| cast.members[crowd].ends);
             Component { name, starts: member.starts, ends, status }
         };
-        // The components of a crowd stand in its place, which it keeps only to say what it offers.
-        let is_shown = |own: &usize| is_stuck || cast.members.iter().all(|member| member.crowd != Some(*own));
+        // The components of a crowd stand in its place.
+        let is_shown = |own: &usize| cast.members.iter().all(|member| member.crowd != Some(*own));
         let shown =
             (0..cast.members.len()).filter(is_shown).sorted_by_key(|own| cast.members[*own].crowd.unwrap_or(*own));
         let (shown, names): (IndexSet<usize>, _) = (shown.collect(), cast.names());

@@ -24,10 +24,14 @@ impl Semantics<'_> {
     }
 
     pub(super) fn replicated_choice(&self, binder: &Binder, branch: &Process, values: &Substitution) -> Vec<Move> {
-        (self.listed_choice(binder, branch, values, FEW_BRANCHES))
-            .or_else(|| self.symbolic_choice(binder, branch, values))
-            .or_else(|| self.listed_choice(binder, branch, values, MOST_MOVES))
-            .unwrap_or_else(|| self.unlisted())
+        let few = self.listed_choice(binder, branch, values, FEW_BRANCHES);
+        few.unwrap_or_else(|| match self.symbolic_choice(binder, branch, values) {
+            Some(moves) if !moves.iter().any(|step| step.target.has_crowd()) => moves,
+            // With a value for the index, a crowd may be listed.
+            symbolic => {
+                self.listed_choice(binder, branch, values, MOST_MOVES).or(symbolic).unwrap_or_else(|| self.unlisted())
+            }
+        })
     }
 
     fn listed_choice(

@@ -27,10 +27,9 @@ pub(crate) struct Crowd {
     layout: Layout,
 }
 
-/// The component of a crowd at any indices.
+/// The component of a crowd at some indices.
 struct Member<'c> {
     crowd: &'c Applied<Crowd>,
-    indices: Vec<Var>,
     keys: Vec<Term>,
     /// For the variables of the body.
     values: Substitution,
@@ -115,7 +114,9 @@ impl Semantics<'_> {
     }
 
     pub(super) fn crowd_moves(&self, crowd: &Applied<Crowd>) -> Vec<Move> {
-        let (member, mut moves, mut is_done) = (self.member(crowd), Vec::new(), Term::truth(false));
+        let indices = crowd.operator.indices.vars.iter().map(|var| var.value.refreshed()).collect_vec();
+        let (member, mut moves, mut is_done) =
+            (self.member(crowd, Var::terms(&indices)), Vec::new(), Term::truth(false));
         let is_member = self.rewriter.substitute(&crowd.operator.indices.condition, &member.values);
         for (number, local) in crowd.operator.layout.locals.values().enumerate() {
             let is_here = self.rewriter.simplify(&member.tables()[0].entry(&member.keys).equals(Term::int(number)));
@@ -126,22 +127,34 @@ impl Semantics<'_> {
                     (self.state_of(&member, number, local), Term::and([is_member.clone(), is_here]));
                 for step in self.moves(&source).into_iter().filter_map(|step| self.when(step, &condition)) {
                     let Some(step) = self.lifted(&member, local, step) else { return self.unlisted() };
-                    moves.extend(self.solved(step));
+                    moves.extend(self.solved(Move { choices: [&indices[..], &step.choices].concat(), ..step }));
                 }
             }
         }
-        let are_done = self.rewriter.forall(&member.indices, &is_member.implies(is_done));
+        let are_done = self.rewriter.forall(&indices, &is_member.implies(is_done));
         let ending = Move { acts: Vec::new(), ..Move::plain(Label::Termination, Shape::Terminated.into()) };
         moves.extend(self.when(ending, &self.rewriter.decided(&are_done)));
         moves
     }
 
-    fn member<'c>(&self, crowd: &'c Applied<Crowd>) -> Member<'c> {
-        let Crowd { process, indices: binder, body, .. } = &*crowd.operator;
-        let indices = binder.vars.iter().map(|var| var.value.refreshed()).collect_vec();
-        let (keys, mut values) = (Var::terms(&indices), assignment(process.free(), &crowd.values));
-        values.extend(assignment(&binder.vars, &keys));
-        Member { crowd, indices, keys, first: self.start(body, &values), values }
+    /// The state of one component, if `value` works out its control.
+    pub(crate) fn component(
+        &self,
+        crowd: &Applied<Crowd>,
+        keys: &[Term],
+        value: &dyn Fn(&Term) -> Term,
+    ) -> Option<State> {
+        let member = self.member(crowd, keys.to_vec());
+        let number = usize::try_from(value(&member.tables()[0].entry(keys)).as_number()?).ok()?;
+        let (_, local) = crowd.operator.layout.locals.get_index(number)?;
+        Some(self.state_of(&member, number, local).map_values(&mut |_, datum| value(datum)))
+    }
+
+    fn member<'c>(&self, crowd: &'c Applied<Crowd>, keys: Vec<Term>) -> Member<'c> {
+        let Crowd { process, indices, body, .. } = &*crowd.operator;
+        let mut values = assignment(process.free(), &crowd.values);
+        values.extend(assignment(&indices.vars, &keys));
+        Member { crowd, keys, first: self.start(body, &values), values }
     }
 
     fn datum(&self, member: &Member, place: &Place) -> Term {
@@ -178,7 +191,7 @@ impl Semantics<'_> {
         let mut acts = step.acts;
         acts.iter_mut().for_each(|act| (act.part, act.indices) = (0, member.keys.clone()));
         Some(Move {
-            choices: [&member.indices[..], &step.choices].concat(),
+            choices: step.choices,
             guard: step.guard,
             label: if step.label == Label::Termination { Label::Silent } else { step.label },
             target: Shape::Crowd(Applied { operator: Arc::clone(&member.crowd.operator), values }).into(),

@@ -38,8 +38,13 @@ impl Semantics<'_> {
                 Shape::Parallel(self.applied(interface, values), start(p), start(q)).into()
             }
             Form::Replicated(sharing, binder, body) => {
-                let state = self.components(sharing, binder, body, values).or_else(|| self.crowd(process, values));
-                state.unwrap_or_else(|| self.at(process, values))
+                // A set that depends on an input may be listed once that has a value.
+                let is_settled =
+                    || self.values_of(&binder.leaves_free([]), values).iter().all(|own| own.free_vars().is_empty());
+                let crowd = || is_settled().then(|| self.crowd(process, values))?;
+                self.components(sharing, binder, body, values)
+                    .or_else(crowd)
+                    .unwrap_or_else(|| self.at(process, values))
             }
             Form::Hide(events, p) => Shape::Hide(self.applied(events, values), start(p)).into(),
             Form::Rename(renaming, p) => Shape::Rename(self.applied(renaming, values), start(p)).into(),

@@ -166,6 +166,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
             }
         };
         if attempt.has_crowd() && !tactics.follows_hints {
+            self.list_states(Explicit::last)?;
             return ControlFlow::Break(crowd::settle(attempt, &mut self.inquiry));
         }
         let (index, is_faultless) = (self.attempts.len(), attempt.is_faultless());
