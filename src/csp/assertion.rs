@@ -34,6 +34,10 @@ pub(crate) struct Hint {
 }
 
 impl Property {
+    pub(crate) fn is_about_traces(&self) -> bool {
+        self.model() == Model::Traces
+    }
+
     pub(crate) fn model(&self) -> Model {
         match self {
             Self::Refines { model, .. } | Self::DeadlockFree(model, _) | Self::Deterministic(model, _) => *model,

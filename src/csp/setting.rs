@@ -114,6 +114,11 @@ impl<'a> Interpretation<'a> {
         self.check
     }
 
+    /// The same, where crowds count their components.
+    pub(crate) fn counting(&self) -> Self {
+        Self { semantics: self.semantics.counting(), ..*self }
+    }
+
     pub(crate) fn semantics(&self) -> &Semantics<'a> {
         &self.semantics
     }

@@ -14,10 +14,13 @@ use super::{Applied, Label, Move, Semantics, Shape, State};
 use crate::csp::binder::{Binder, assignment};
 use crate::csp::operator::Operator;
 use crate::csp::process::{Form, Process};
-use crate::logic::{PartialVar, Sort, Substitution, TableLiteral, Term, Totality, Var};
+use crate::logic::{Builtin, PartialVar, Sort, Substitution, TableLiteral, Term, Totality, Var};
 use crate::transition::Cutoff;
 
-/// Its data are those of the process, then the number of each component's control, and then the layout's tables.
+/// No user can write this name.
+const COUNTER: &str = "count#";
+
+/// Its data are those of the process, the number of each component's control, the layout's tables, and the counters.
 #[derive(Clone)]
 pub(crate) struct Crowd {
     process: Process,
@@ -25,6 +28,8 @@ pub(crate) struct Crowd {
     indices: Binder,
     body: Process,
     layout: Layout,
+    /// If there are any, the last is of the components at control 1, the one before it of those at 2, and so on.
+    counters: usize,
 }
 
 /// The component of a crowd at some indices.
@@ -53,6 +58,10 @@ impl Crowd {
         sort.as_function().is_some_and(|function| function.totality == Totality::Total)
     }
 
+    pub(crate) fn is_counter(name: &str) -> bool {
+        name == COUNTER
+    }
+
     /// What a table of this sort is before any move.
     pub(crate) fn blank(sort: &Sort) -> Term {
         TableLiteral { rows: Vec::new(), otherwise: Self::holds_controls(sort).then(|| Term::int(0)) }.term(sort)
@@ -71,7 +80,8 @@ impl Crowd {
 
 impl Operator for Crowd {
     fn free(&self) -> Vec<PartialVar> {
-        self.process.free().iter().cloned().chain(self.tables()).collect()
+        let counters = vec![PartialVar::new(COUNTER, Sort::int()); self.counters];
+        self.process.free().iter().cloned().chain(self.tables()).chain(counters).collect()
     }
 }
 
@@ -82,6 +92,7 @@ impl Semantics<'_> {
         let operator = known.unwrap_or_else(|| self.new_crowd(process))?;
         let mut values = self.values_of(process.free(), values);
         values.extend(operator.tables().map(|table| Crowd::blank(table.sort())));
+        values.extend(vec![Term::int(0); operator.counters]);
         Some(Shape::Crowd(Applied { operator, values }).into())
     }
 
@@ -95,7 +106,9 @@ impl Semantics<'_> {
             Some(_) => return self.cutoff.take().and(None),
             None => {}
         }
-        let crowd = Arc::new(Crowd { process: process.clone(), indices, body: body.clone(), layout: layout? });
+        let counters = if self.counts { layout.as_ref()?.locals.len() - 1 } else { 0 };
+        let crowd =
+            Arc::new(Crowd { process: process.clone(), indices, body: body.clone(), layout: layout?, counters });
         self.crowds.borrow_mut().insert(process.clone(), Some(Arc::clone(&crowd)));
         Some(crowd)
     }
@@ -126,7 +139,7 @@ impl Semantics<'_> {
                 let (source, condition) =
                     (self.state_of(&member, number, local), Term::and([is_member.clone(), is_here]));
                 for step in self.moves(&source).into_iter().filter_map(|step| self.when(step, &condition)) {
-                    let Some(step) = self.lifted(&member, local, step) else { return self.unlisted() };
+                    let Some(step) = self.lifted(&member, number, step) else { return self.unlisted() };
                     moves.extend(self.solved(Move { choices: [&indices[..], &step.choices].concat(), ..step }));
                 }
             }
@@ -170,8 +183,9 @@ impl Semantics<'_> {
     }
 
     /// A component's move as one of the crowd, if the layout can hold its target.
-    fn lifted(&self, member: &Member, source: &Local, step: Move) -> Option<Move> {
+    fn lifted(&self, member: &Member, from: usize, step: Move) -> Option<Move> {
         let layout = &member.crowd.operator.layout;
+        let source = &layout.locals[from];
         let (number, _, target) = layout.locals.get_full(&Layout::key(&step.target, &member.first))?;
         // What the target has no use for is cleared, so that invariants need not tell it from what is in use.
         let cleared = |table: usize| (table, Term::undefined(layout.tables[table].0.sort().clone()));
@@ -188,15 +202,27 @@ impl Semantics<'_> {
         for (position, entry) in entries.chain([(controls, Term::int(number))]) {
             values[position] = self.rewriter.simplify(&values[position].clone().with_entry(&member.keys, entry));
         }
+        let is_counted = self.recount(&member.crowd.operator, &mut values, from, number);
         let mut acts = step.acts;
         acts.iter_mut().for_each(|act| (act.part, act.indices) = (0, member.keys.clone()));
         Some(Move {
             choices: step.choices,
-            guard: step.guard,
+            guard: Term::and([step.guard, is_counted]),
             label: if step.label == Label::Termination { Label::Silent } else { step.label },
             target: Shape::Crowd(Applied { operator: Arc::clone(&member.crowd.operator), values }).into(),
             acts,
         })
+    }
+
+    /// Counts a component at another control. Gives the fact that it was counted where it has been.
+    fn recount(&self, crowd: &Crowd, values: &mut [Term], from: usize, to: usize) -> Term {
+        let end = values.len();
+        let counter = |number: usize| (1..=crowd.counters).contains(&number).then(|| end - number);
+        let is_counted = Term::and(counter(from).map(|own| Builtin::AtLeast.of([values[own].clone(), Term::int(1)])));
+        for (own, change) in [(from, -1), (to, 1)].into_iter().filter_map(|(number, by)| Some((counter(number)?, by))) {
+            values[own] = self.rewriter.simplify(&Builtin::Add.of([values[own].clone(), Term::int(change)]));
+        }
+        is_counted
     }
 }
 

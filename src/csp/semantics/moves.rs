@@ -95,6 +95,8 @@ pub(crate) struct Semantics<'a> {
     pub(super) heads: HashMap<Profile, Process>,
     /// The replicated interleavings that have been tried as crowds.
     pub(super) crowds: RefCell<HashMap<Process, Option<Arc<Crowd>>>>,
+    /// Whether a crowd also counts its components at each control.
+    pub(super) counts: bool,
     budget: RefCell<Option<Budget>>,
     /// Once it is set, moves are left out.
     pub(super) cutoff: Cell<Option<Cutoff>>,
@@ -105,7 +107,12 @@ impl<'a> Semantics<'a> {
         let heads =
             equations.iter().map(|(name, each)| (name.clone(), Process::call(name, &each.parameters))).collect();
         let (crowds, budget, cutoff) = Default::default();
-        Self { rewriter, order, equations, model, heads, crowds, budget, cutoff }
+        Self { rewriter, order, equations, model, heads, crowds, counts: false, budget, cutoff }
+    }
+
+    /// The same semantics with counters in its crowds. They change no behaviour, but invariants can speak of them.
+    pub(in crate::csp) fn counting(&self) -> Self {
+        Self { counts: true, ..Self::new(self.rewriter, self.order, self.equations.clone(), self.model) }
     }
 
     /// The result of some work with states and moves, unless it meets a limit. They are whole only within this.

@@ -42,6 +42,7 @@ use ground::{Grounder, Scope};
 use ladder::Ladder;
 pub(crate) use runs::Run;
 use samples::{End, Samples};
+pub(crate) use step::precondition;
 use turns::Turns;
 use universe::Data;
 pub(crate) use universe::Sizes;

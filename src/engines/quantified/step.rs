@@ -72,7 +72,7 @@ fn mentions(formula: &Term, vars: &[Var]) -> bool {
 }
 
 /// A consequence of the formula without these variables.
-pub(super) fn precondition(formula: &Term, next: &[Var]) -> Term {
+pub(crate) fn precondition(formula: &Term, next: &[Var]) -> Term {
     match formula.kind() {
         _ if !mentions(formula, next) => formula.clone(),
         TermKind::And(_) | TermKind::Or(_) => formula.map_children(|part| precondition(part, next)),

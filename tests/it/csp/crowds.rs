@@ -85,12 +85,13 @@ fn system(rng: &mut Rng) -> String {
         3 => "(||| i : Id @ RUN({a.i}) [] b ! i -> RUN({a.i, b.i})) [T= System",
         _ => "S [T= System",
     };
-    let controller = ["p -> v -> C", "p -> v -> C [] SKIP", "p -> p -> v -> C", "p -> STOP"][rng.usize(..4)];
+    let controller = ["p -> v -> C", "p -> v -> C [] SKIP", "p -> p -> v -> C", "p -> STOP", "N(0)"][rng.usize(..5)];
     format!(
         "channels carry defined values
          channels p, v; a, b : Id
          process P(i : Id) = {component}
                  C = {controller}
+                 N(n : Int) = (n < 1) & p -> N(n + 1) [] (n > 0) & v -> N(n - 1)
                  S = {specification}
                  System = ((||| i : Id @ P(i)) [| p, v |] C) \\ p, v
          assert NAME : {claim}"
@@ -102,11 +103,11 @@ fn a_verdict_for_any_number_agrees_with_those_for_a_few() {
     const SEEDS: u64 = 24;
     let sorts = ["sort Id", "free type Id ::= x", "free type Id ::= x | y", "free type Id ::= x | y | z"];
     let systems: Vec<String> = (0..SEEDS).map(|seed| system(&mut Rng::with_seed(seed))).collect();
-    let mut text = "logic CspCASL\n".to_owned();
+    let mut text = "from Std/Numbers get Int\nlogic CspCASL\n".to_owned();
     for (seed, system) in systems.iter().enumerate() {
         for (size, sort) in sorts.iter().enumerate() {
             let items = system.replace("NAME", &format!("c{seed}_{size}"));
-            text += &format!("spec S{seed}_{size} = data {sort}\n{items}\nend\n");
+            text += &format!("spec S{seed}_{size} = data Int then {sort}\n{items}\nend\n");
         }
     }
     let (run, mut settled) = (prove_with(&text, &["--timeout", "15"]), [0, 0]);

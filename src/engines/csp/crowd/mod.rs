@@ -2,8 +2,10 @@
 //!
 //! `state` gives all locations of a closed set the same variables, and `safety` makes one problem of them for the
 //! quantified inference. Its invariant is split by location again, or `follow` finds its run in the product. `few` looks
-//! for a counterexample with few components, whatever operator joins them.
+//! for a counterexample with few components, whatever operator joins them. `counting` relates numbers to
+//! how many components are at each control.
 
+mod counting;
 mod few;
 mod follow;
 mod location;
@@ -20,7 +22,7 @@ use self::safety::Safety;
 use super::graph::MOST_CONTROL_STATES;
 use super::proof::Attempt;
 use super::witness::Traces;
-use crate::claim::Reason;
+use crate::claim::{Reason, Verdict};
 use crate::csp::Product;
 use crate::engines::Judge;
 use crate::engines::quantified::{Found, Sizes, sizes_in};
@@ -29,6 +31,7 @@ use crate::kernel::rules::systems::Ranking;
 use crate::kernel::rules::truth;
 use crate::kernel::{Exploration, Outcome, Rejection, Settlement};
 use crate::logic::{Obligation, Term};
+use crate::transition::System;
 
 /// The shares of the remaining time that a stage may have.
 const GLANCE: f64 = 0.1;
@@ -44,7 +47,10 @@ const NO_RANKING: &str = "only divergence is not ruled out, which infinitely man
 pub(super) fn settle(mut attempt: Attempt, inquiry: &mut Inquiry) -> Settlement {
     let found = match attempt.is_faultless() {
         true => accept(&attempt, inquiry.judge).break_value(),
-        false => infer(&mut attempt, inquiry),
+        false => by_counting(&attempt, inquiry).or_else(|| {
+            let system = attempt.system().clone();
+            infer(&mut attempt, &system, inquiry)
+        }),
     };
     let open = |why: &str| Settlement::open(Reason::Incomplete(why.to_owned()), Vec::new());
     let (share, why) = match found {
@@ -62,16 +68,36 @@ enum Ruling {
     MayDiverge,
 }
 
-fn infer(attempt: &mut Attempt, inquiry: &mut Inquiry) -> Option<Ruling> {
-    let safety = Safety::of(attempt, &inquiry.judge.budget())?;
+/// Where the counters rule out some steps or faults, the quantified inference has only the others to deal with.
+fn by_counting(plain: &Attempt, inquiry: &mut Inquiry) -> Option<Ruling> {
+    let interpretation = counting::may_help(plain).then(|| plain.interpretation.counting())?;
+    let (mut attempt, rest) = counting::attempt(&interpretation, inquiry.with_share(MINOR))?;
+    let note = "the numbers are related to how many components are in each control state";
+    Some(infer(&mut attempt, &rest, inquiry)?.with_notes(vec![note.to_owned()]))
+}
+
+impl Ruling {
+    /// They are for a proof.
+    fn with_notes(self, notes: Vec<String>) -> Self {
+        match self {
+            Self::Verdict(proof) if proof.verdict() == Verdict::Proved => Self::Verdict(proof.with_notes(notes).into()),
+            other => other,
+        }
+    }
+}
+
+/// Adds to the attempt's invariants, which leave `rest` of its system to happen.
+fn infer(attempt: &mut Attempt, rest: &System, inquiry: &mut Inquiry) -> Option<Ruling> {
+    let (safety, known) = (Safety::of(attempt, rest, &inquiry.judge.budget())?, attempt.invariants.clone());
+    if !safety.has_goals() {
+        return accept(attempt, inquiry.judge).break_value();
+    }
     let (judge, budget) = (&mut *inquiry.judge, |judge: &dyn Judge, share: f64| judge.budget().share(share));
     let found = safety.problem.search(&budget(judge, MOST), &mut |lemmas: &[Term], time: Duration| {
-        attempt.invariants = safety.split(lemmas, attempt);
+        let found = safety.split(lemmas, attempt).into_iter().zip(&known);
+        attempt.invariants = found.map(|(own, known)| Term::and([known.clone(), own])).collect();
         let share = time.div_duration_f64(judge.budget().remaining()).min(1.0);
-        within_share(judge, share, |judge| accept(attempt, judge)).map_break(|ruling| match ruling {
-            Ruling::Verdict(proof) => Ruling::Verdict(proof.with_notes(safety.told(lemmas)).into()),
-            other => other,
-        })
+        within_share(judge, share, |judge| accept(attempt, judge)).map_break(|own| own.with_notes(safety.told(lemmas)))
     });
     let run = match found {
         Found::Accepted(ruling) => return Some(ruling),

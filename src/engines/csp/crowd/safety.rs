@@ -58,8 +58,9 @@ impl Action {
 }
 
 impl Safety {
-    pub(super) fn of(attempt: &Attempt, budget: &Budget) -> Option<Self> {
-        let (system, variables) = (attempt.system(), Variables::of(attempt));
+    /// The system is the attempt's, where steps and faults that are known not to happen may be `false`.
+    pub(super) fn of(attempt: &Attempt, system: &System, budget: &Budget) -> Option<Self> {
+        let variables = Variables::of(attempt);
         let theory = Arc::new(variables.theory.clone());
         let (rewriter, state) = (Rewriter::new(&theory), variables.all.iter().map(|own| own.var.clone()).collect_vec());
         let next = state.iter().map(Var::refreshed).collect_vec();
@@ -67,7 +68,9 @@ impl Safety {
         for (source, place) in system.locations.iter().enumerate().skip(1) {
             budget.check().ok()?;
             let location = Location::new(source, &variables, system);
-            for (index, step) in place.transitions.iter().enumerate() {
+            for (index, step) in
+                place.transitions.iter().enumerate().filter(|(_, step)| step.guard.as_truth() != Some(false))
+            {
                 let laws = laws(system, Edge { source, index }, &location, variables.all.iter().zip(&next), &rewriter);
                 steps
                     .add(&location, location.shared(&step.guard), laws, &own, &rewriter)
@@ -94,6 +97,10 @@ impl Safety {
         let problem = Problem::new(&theory, &state, &initial, &transitions, &goals, &[]);
         let edges = [opening].into_iter().chain(steps.0.into_values().map(|action| action.edges)).collect();
         Some(Self { problem, variables, edges, goals: goals.len() })
+    }
+
+    pub(super) fn has_goals(&self) -> bool {
+        self.goals > 0
     }
 
     /// The edges that each step of a run may be, from the opening on.

@@ -180,7 +180,7 @@ fn components_of(position: &Position) -> Vec<(Path, &State, &[Var])> {
     found
 }
 
-/// A datum that has bound variables counts by its free ones.
+/// A datum that has bound variables counts by its free ones. Counters are left out: small instances teach little of them.
 fn data_of(path: &Path, state: &State, bound: &[Var]) -> Vec<(Slot, Term)> {
     let mut data = Vec::<(Slot, Term)>::new();
     let mut add = |name: &str, value: Term| {
@@ -192,7 +192,7 @@ fn data_of(path: &Path, state: &State, bound: &[Var]) -> Vec<(Slot, Term)> {
     state.map_values(&mut |var, value| {
         let (own, free): (Vec<Var>, Vec<Var>) = value.free_vars().into_iter().partition(|var| bound.contains(var));
         match own.is_empty() {
-            _ if left.next().is_none() => {}
+            _ if left.next().is_none() || Crowd::is_counter(var.text()) => {}
             true => add(var.text(), value.clone()),
             false => free.iter().for_each(|free| add(var.text(), free.term())),
         }
