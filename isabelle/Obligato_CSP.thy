@@ -1,5 +1,5 @@
 theory Obligato_CSP
-  imports Obligato_Clauses
+  imports Obligato_Operators
 begin
 
 section \<open>Proving claims about CSP processes\<close>
@@ -95,7 +95,40 @@ proof -
     unfolding finitely_refines_def observe_Parallel may_stall_Parallel by (intro conjI allI impI; meson kept)
 qed
 
+lemma finitely_refinesD:
+  assumes "finitely_refines b \<Gamma> P Q"
+  shows "may_do \<Gamma> Q s \<Longrightarrow> may_do \<Gamma> P s" "may_finish \<Gamma> Q s \<Longrightarrow> may_finish \<Gamma> P s"
+    "b \<Longrightarrow> may_stall \<Gamma> Q s X \<Longrightarrow> may_stall \<Gamma> P s X"
+  using assms by (simp_all add: finitely_refines_def)
+
+lemma finitely_refines_takeovers:
+  assumes "finitely_refines b \<Gamma> P P'" "finitely_refines b \<Gamma> Q Q'"
+  shows "finitely_refines b \<Gamma> (Interrupt P Q) (Interrupt P' Q')"
+    "finitely_refines b \<Gamma> (Exception P A Q) (Exception P' A Q')"
+proof -
+  note kept = finitely_refinesD [OF assms(1)] finitely_refinesD [OF assms(2)]
+  show "finitely_refines b \<Gamma> (Interrupt P Q) (Interrupt P' Q')"
+    unfolding finitely_refines_def observe_Interrupt by (blast dest: kept)
+  show "finitely_refines b \<Gamma> (Exception P A Q) (Exception P' A Q')"
+    unfolding finitely_refines_def observe_Exception by (blast dest: kept)
+qed
+
+lemma finitely_refines_families:
+  assumes "\<And>i. finitely_refines b \<Gamma> (f i) (g i)"
+  shows "finitely_refines b \<Gamma> (Branches f) (Branches g)" "finitely_refines b \<Gamma> (Components R f) (Components R g)"
+  unfolding finitely_refines_def observe_Branches observe_Components may_stall_Components
+  by (intro conjI allI impI; meson finitely_refinesD [OF assms])+
+
+lemma finitely_refines_replicated:
+  assumes "\<And>i. i \<in> S \<Longrightarrow> finitely_refines b \<Gamma> (f i) (g i)"
+  shows "finitely_refines b \<Gamma> (Replicated_External c S f) (Replicated_External c S g)"
+    "finitely_refines b \<Gamma> (Replicated_Parallel A c S f) (Replicated_Parallel A c S g)"
+    "finitely_refines b \<Gamma> (Replicated_Alphabetised B c S f) (Replicated_Alphabetised B c S g)"
+  unfolding Replicated_External_def Replicated_Parallel_def Replicated_Alphabetised_def
+  by (rule finitely_refines_families, simp add: Family_def assms inv_into_into)+
+
 lemmas finitely_refines_mono = finitely_refines_indexed finitely_refines_unary finitely_refines_binary
+  finitely_refines_takeovers finitely_refines_families finitely_refines_replicated
 lemmas trace_refines_mono = finitely_refines_mono [where b = False, unfolded finitely_refines_models]
 lemmas failures_refines_mono = finitely_refines_mono [where b = True, unfolded finitely_refines_models]
 
@@ -117,6 +150,16 @@ primrec replace_calls :: "('e, 'n) equations \<Rightarrow> ('e, 'n) process \<Ri
   | "replace_calls S (P \<parallel>[A] Q) = replace_calls S P \<parallel>[A] replace_calls S Q"
   | "replace_calls S (P \<setminus> A) = replace_calls S P \<setminus> A"
   | "replace_calls S (Rename P R) = Rename (replace_calls S P) R"
+  | "replace_calls S (Interrupt P Q) = Interrupt (replace_calls S P) (replace_calls S Q)"
+  | "replace_calls S (Exception P A Q) = Exception (replace_calls S P) A (replace_calls S Q)"
+  | "replace_calls S (Branches f) = Branches (\<lambda>i. replace_calls S (f i))"
+  | "replace_calls S (Components R f) = Components R (\<lambda>i. replace_calls S (f i))"
+
+lemma replace_calls_replicated [simp]:
+  "replace_calls S (Replicated_External c I f) = Replicated_External c I (\<lambda>i. replace_calls S (f i))"
+  "replace_calls S (Replicated_Parallel A c I f) = Replicated_Parallel A c I (\<lambda>i. replace_calls S (f i))"
+  "replace_calls S (Replicated_Alphabetised B c I f) = Replicated_Alphabetised B c I (\<lambda>i. replace_calls S (f i))"
+  by (simp_all add: Replicated_External_def Replicated_Parallel_def Replicated_Alphabetised_def Family_def fun_eq_iff)
 
 lemma replace_calls_performs: "performs P a Q \<Longrightarrow> performs (replace_calls S P) a (replace_calls S Q)"
   by (induction rule: performs.induct) auto
@@ -125,6 +168,9 @@ lemma replace_calls_stalled: "stalled \<Gamma> P X \<Longrightarrow> stalled \<G
 proof (induction P arbitrary: X)
   case Parallel
   then show ?case unfolding replace_calls.simps stalled_Parallel by (metis replace_calls.simps(1))
+next
+  case Components
+  then show ?case unfolding replace_calls.simps stalled_Components by (metis rangeI replace_calls.simps(1))
 qed simp_all
 
 lemma observe_after:
@@ -139,11 +185,25 @@ lemma silent_refines: "silent \<Gamma> P Q \<Longrightarrow> finitely_refines b 
   using observe_after [OF runs_silent [OF _ runs_refl], of \<Gamma> P Q] by (simp add: finitely_refines_def)
 
 lemma replace_calls_silent:
+  fixes \<Gamma> :: "('e, 'n) equations"
   assumes "silent \<Gamma> P Q" "\<And>n. finitely_refines b \<Gamma> (S n) (replace_calls S (\<Gamma> n))"
   shows "finitely_refines b \<Gamma> (replace_calls S P) (replace_calls S Q)"
-  using assms(1)
-  by induction (simp_all add: assms(2) finitely_refines_mono,
-    (rule silent_refines, force intro: replace_calls_performs)+)
+proof -
+  let ?refines = "\<lambda>P Q. finitely_refines b \<Gamma> (replace_calls S P) (replace_calls S Q)"
+  have members: "?refines (Branches f) (Branches g)" "?refines (Components R f) (Components R g)"
+    if "members_advance (\<lambda>P Q. silent \<Gamma> P Q \<and> ?refines P Q) f g" for f g R
+  proof -
+    from that have "?refines (f i) (g i)" for i
+      by (rule members_advance_invariant [where I = "?refines (f i)"]) (auto intro: finitely_refines_trans)
+    then show "?refines (Branches f) (Branches g)" "?refines (Components R f) (Components R g)"
+      by (simp_all add: finitely_refines_families)
+  qed
+  have ends: "?refines (Branches f) Skip" if "f i = Skip" for f i
+    using that by (intro silent_refines) (auto intro: exI [of _ i])
+  from assms(1) show ?thesis
+    by induction (simp_all add: assms(2) finitely_refines_mono members [simplified],
+      (erule ends [simplified] | rule silent_refines, force intro: replace_calls_performs)+)
+qed
 
 lemma finite_fixed_point_induction:
   assumes "\<And>n. finitely_refines b \<Gamma> (S n) (replace_calls S (\<Gamma> n))"
@@ -295,6 +355,11 @@ lemma Sequence_assoc: "equivalent \<Gamma> (P ;; Q ;; U) (P ;; (Q ;; U))"
 
 lemma Sequence_step: "equivalent \<Gamma> (Offer A f ;; P) (Offer A (\<lambda>a. f a ;; P))"
   by (simp add: equivalent_def) (safe; simp; metis append_Cons)
+
+lemma Interrupt_laws:
+  "equivalent \<Gamma> (Interrupt P Stop) P"
+  "equivalent \<Gamma> (Interrupt Stop P) P"
+  by (auto simp: equivalent_def)
 
 lemma Parallel_commute: "equivalent \<Gamma> (P \<parallel>[A] Q) (Q \<parallel>[A] P)"
 proof -

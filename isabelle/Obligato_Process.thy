@@ -23,8 +23,8 @@ text \<open>
   type variable, and let a fixed but arbitrary function give their bodies.
 
   The meaning of a process is read from its steps, so that only an endless run of internal steps is a
-  divergence, even under infinite choice. Obligato_Clauses derives the denotational clauses, and
-  Obligato_CSP the laws.
+  divergence, even under infinite choice. Obligato_Clauses and Obligato_Operators derive the denotational
+  clauses, and Obligato_CSP the laws.
 \<close>
 
 subsection \<open>Syntax\<close>
@@ -44,6 +44,10 @@ datatype (plugins only:) (dead 'e, dead 'n) process =
   | Parallel "('e, 'n) process" "'e set" "('e, 'n) process" ("(_/ \<parallel>[_] _)" [55, 0, 56] 55)
   | Hide "('e, 'n) process" "'e set" (infixl "\<setminus>" 59)
   | Rename "('e, 'n) process" "'e \<Rightarrow> 'e \<Rightarrow> bool"
+  | Interrupt "('e, 'n) process" "('e, 'n) process"
+  | Exception "('e, 'n) process" "'e set" "('e, 'n) process"
+  | Branches "'e \<Rightarrow> ('e, 'n) process"
+  | Components "'e \<Rightarrow> 'e set \<Rightarrow> bool" "'e \<Rightarrow> ('e, 'n) process"
 
 text \<open>
   \<open>Offer A f\<close> lets the environment pick an event of \<open>A\<close>,
@@ -80,6 +84,39 @@ definition Alphabetised ::
     "('e, 'n) process \<Rightarrow> 'e set \<Rightarrow> 'e set \<Rightarrow> ('e, 'n) process \<Rightarrow> ('e, 'n) process"
   where [simp]: "Alphabetised P A B Q = (P \<parallel>[- A] Skip) \<parallel>[A \<inter> B] (Q \<parallel>[- B] Skip)"
 
+text \<open>
+  The replicated operators take a family of processes, for which the events serve as indices. \<open>Branches f\<close>
+  is their external choice. \<open>Components R f\<close> runs them in parallel, and \<open>R a T\<close> says that exactly the
+  components \<open>T\<close> may do the event \<open>a\<close> together. Claims are stated with these forms:
+
+    [] i : S @ P            Replicated_External c S (\<lambda>i. P)
+    ||| i : S @ P           Replicated_Parallel {} c S (\<lambda>i. P)
+    [| A |] i : S @ P       Replicated_Parallel A c S (\<lambda>i. P)
+    || i : S @ [A] P        Replicated_Alphabetised (\<lambda>i. A) c S (\<lambda>i. P)
+\<close>
+
+text \<open>A statement marks the sets of indices that are known to be finite. The mark has no meaning.\<close>
+
+abbreviation (input) finitely_many :: "'v set \<Rightarrow> 'v set"
+  where "finitely_many S \<equiv> S"
+
+definition Family :: "'p \<Rightarrow> ('v \<Rightarrow> 'e) \<Rightarrow> 'v set \<Rightarrow> ('v \<Rightarrow> 'p) \<Rightarrow> 'e \<Rightarrow> 'p"
+  where "Family neutral c S f e = (if e \<in> c ` S then f (inv_into S c e) else neutral)"
+
+definition Replicated_External ::
+  "('v \<Rightarrow> 'e) \<Rightarrow> 'v set \<Rightarrow> ('v \<Rightarrow> ('e, 'n) process) \<Rightarrow> ('e, 'n) process"
+  where "Replicated_External c S f = Branches (Family Stop c S f)"
+
+definition Replicated_Parallel ::
+  "'e set \<Rightarrow> ('v \<Rightarrow> 'e) \<Rightarrow> 'v set \<Rightarrow> ('v \<Rightarrow> ('e, 'n) process) \<Rightarrow> ('e, 'n) process"
+  where "Replicated_Parallel A c S f =
+    Components (\<lambda>a T. \<exists>i \<in> S. T = (if a \<in> A then c ` S else {c i})) (Family Skip c S f)"
+
+definition Replicated_Alphabetised ::
+  "('v \<Rightarrow> 'e set) \<Rightarrow> ('v \<Rightarrow> 'e) \<Rightarrow> 'v set \<Rightarrow> ('v \<Rightarrow> ('e, 'n) process) \<Rightarrow> ('e, 'n) process"
+  where "Replicated_Alphabetised A c S f =
+    Components (\<lambda>a T. T = c ` {i \<in> S. a \<in> A i} \<and> T \<noteq> {}) (Family Skip c S f)"
+
 type_synonym ('e, 'n) equations = "'n \<Rightarrow> ('e, 'n) process"
 
 subsection \<open>Steps\<close>
@@ -98,6 +135,28 @@ inductive performs :: "('e, 'n) process \<Rightarrow> 'e \<Rightarrow> ('e, 'n) 
     performs (P \<parallel>[A] Q) a (P' \<parallel>[A] Q')"
   | "performs P a P' \<Longrightarrow> a \<notin> A \<Longrightarrow> performs (P \<setminus> A) a (P' \<setminus> A)"
   | "performs P a P' \<Longrightarrow> R a b \<Longrightarrow> performs (Rename P R) b (Rename P' R)"
+  | "performs P a P' \<Longrightarrow> performs (Interrupt P Q) a (Interrupt P' Q)"
+  | "performs Q a Q' \<Longrightarrow> performs (Interrupt P Q) a Q'"
+  | "performs P a P' \<Longrightarrow> a \<notin> A \<Longrightarrow> performs (Exception P A Q) a (Exception P' A Q)"
+  | "performs P a P' \<Longrightarrow> a \<in> A \<Longrightarrow> performs (Exception P A Q) a Q"
+  | "performs (f i) a P' \<Longrightarrow> performs (Branches f) a P'"
+  | "R a T \<Longrightarrow> \<forall>i \<in> T. performs (f i) a (g i) \<Longrightarrow> \<forall>i. i \<notin> T \<longrightarrow> g i = f i \<Longrightarrow>
+    performs (Components R f) a (Components R g)"
+
+text \<open>
+  Any members of a family may take silent steps at once. One at a time, infinitely many could never all
+  unfold their names, and so never be stable or terminate. Traces and stable failures thus obey the
+  denotational clauses for any family. Divergences do so if only finitely many members can move silently,
+  and a claim that depends on divergence is stated only where that is so.
+\<close>
+
+definition members_advance :: "('p \<Rightarrow> 'p \<Rightarrow> bool) \<Rightarrow> ('i \<Rightarrow> 'p) \<Rightarrow> ('i \<Rightarrow> 'p) \<Rightarrow> bool"
+  where "members_advance r f g \<longleftrightarrow> (\<forall>i. r\<^sup>*\<^sup>* (f i) (g i)) \<and> (\<exists>i P. r (f i) P \<and> r\<^sup>*\<^sup>* P (g i))"
+
+lemma members_advance_mono [mono]:
+  assumes "\<And>P Q. r P Q \<longrightarrow> q P Q"
+  shows "members_advance r f g \<longrightarrow> members_advance q f g"
+  unfolding members_advance_def using assms mono_rtranclp [of r q, OF assms] by blast
 
 text \<open>A process terminates by becoming \<open>Skip\<close>, which its environment cannot prevent.\<close>
 
@@ -124,18 +183,32 @@ inductive silent :: "('e, 'n) equations \<Rightarrow> ('e, 'n) process \<Rightar
   | "silent \<Gamma> (Skip \<setminus> A) Skip"
   | "silent \<Gamma> P P' \<Longrightarrow> silent \<Gamma> (Rename P R) (Rename P' R)"
   | "silent \<Gamma> (Rename Skip R) Skip"
+  | "silent \<Gamma> P P' \<Longrightarrow> silent \<Gamma> (Interrupt P Q) (Interrupt P' Q)"
+  | "silent \<Gamma> Q Q' \<Longrightarrow> silent \<Gamma> (Interrupt P Q) (Interrupt P Q')"
+  | "silent \<Gamma> (Interrupt Skip Q) Skip"
+  | "silent \<Gamma> (Interrupt P Skip) Skip"
+  | "silent \<Gamma> P P' \<Longrightarrow> silent \<Gamma> (Exception P A Q) (Exception P' A Q)"
+  | "silent \<Gamma> (Exception Skip A Q) Skip"
+  | "members_advance (silent \<Gamma>) f g \<Longrightarrow> silent \<Gamma> (Branches f) (Branches g)"
+  | "f i = Skip \<Longrightarrow> silent \<Gamma> (Branches f) Skip"
+  | "members_advance (silent \<Gamma>) f g \<Longrightarrow> silent \<Gamma> (Components R f) (Components R g)"
+  | "\<forall>i. f i = Skip \<Longrightarrow> silent \<Gamma> (Components R f) Skip"
 
 inductive_simps performs_simps [simp]:
   "performs Skip a U" "performs Stop a U" "performs Div a U" "performs (Run A) a U"
   "performs (Chaos A) a U" "performs (Call n) a U" "performs (Offer A f) a U"
   "performs (Choose A f) a U" "performs (P \<box> Q) a U" "performs (P \<sqinter> Q) a U" "performs (P ;; Q) a U"
   "performs (P \<parallel>[A] Q) a U" "performs (P \<setminus> A) a U" "performs (Rename P R) a U"
+  "performs (Interrupt P Q) a U" "performs (Exception P A Q) a U" "performs (Branches f) a U"
+  "performs (Components R f) a U"
 
 inductive_simps silent_simps [simp]:
   "silent \<Gamma> Skip U" "silent \<Gamma> Stop U" "silent \<Gamma> Div U" "silent \<Gamma> (Run A) U"
   "silent \<Gamma> (Chaos A) U" "silent \<Gamma> (Call n) U" "silent \<Gamma> (Offer A f) U"
   "silent \<Gamma> (Choose A f) U" "silent \<Gamma> (P \<box> Q) U" "silent \<Gamma> (P \<sqinter> Q) U" "silent \<Gamma> (P ;; Q) U"
   "silent \<Gamma> (P \<parallel>[A] Q) U" "silent \<Gamma> (P \<setminus> A) U" "silent \<Gamma> (Rename P R) U"
+  "silent \<Gamma> (Interrupt P Q) U" "silent \<Gamma> (Exception P A Q) U" "silent \<Gamma> (Branches f) U"
+  "silent \<Gamma> (Components R f) U"
 
 inductive runs :: "('e, 'n) equations \<Rightarrow> ('e, 'n) process \<Rightarrow> 'e list \<Rightarrow>
   ('e, 'n) process \<Rightarrow> bool"

@@ -129,6 +129,47 @@ proof -
   then show ?thesis unfolding divergence_free_iff by blast
 qed
 
+lemma interrupt_at_any_time:
+  "may_do \<Gamma> (Interrupt (a \<rightarrow> Stop) (b \<rightarrow> Stop)) s \<longleftrightarrow> s \<in> {[], [a], [b], [a, b]}"
+  by (auto simp: conj_disj_distribL conj_disj_distribR ex_disj_distrib)
+
+lemma termination_ends_an_interrupt:
+  "may_finish \<Gamma> (Interrupt Skip Stop) []" "may_finish \<Gamma> (Interrupt (a \<rightarrow> Stop) Skip) [a]"
+  "\<not> may_stall \<Gamma> (Interrupt Stop (b \<rightarrow> Stop)) [] {b}" "may_diverge \<Gamma> (Interrupt Stop Div) []"
+  by auto
+
+lemma exception_hands_over:
+  "may_finish \<Gamma> (Exception (a \<rightarrow> Stop) {a} Skip) [a]" "\<not> may_finish \<Gamma> (Exception (a \<rightarrow> Stop) {} Skip) [a]"
+  "\<not> may_diverge \<Gamma> (Exception (a \<rightarrow> Div) {a} Stop) [a]"
+  by (auto simp: Cons_eq_append_conv)
+
+lemma no_members:
+  "equivalent \<Gamma> (Replicated_External c {} f) Stop" "may_finish \<Gamma> (Replicated_Parallel A c {} f) []"
+  "\<not> may_do \<Gamma> (Replicated_Parallel A c {} f) [a]" "\<not> may_do \<Gamma> (Replicated_Alphabetised B c {} f) [a]"
+  by (auto simp: equivalent_def Replicated_Parallel_def Replicated_Alphabetised_def is_schedule_def)
+
+lemma choice_of_prefixes:
+  "equivalent \<Gamma> (Replicated_External id A (\<lambda>a. a \<rightarrow> f a)) (Offer A f)"
+  by (auto simp: equivalent_def)
+
+lemma infinitely_many_names_settle:
+  "may_stall counter (Replicated_External id UNIV Call) [] X \<longleftrightarrow> X = {}"
+  by (simp add: observe_Call [where s = "[]"] counter_def)
+
+lemma infinitely_many_terminate:
+  "may_finish (\<lambda>_. Skip) (Replicated_Parallel {} id (UNIV :: int set) Call) []"
+  by (simp add: Replicated_Parallel_def is_schedule_def Family_def observe_Call)
+
+lemma interleaved_events_repeat:
+  "may_do \<Gamma> (Replicated_Parallel {} id UNIV (\<lambda>_. True \<rightarrow> Stop)) [True, True]"
+  unfolding Replicated_Parallel_def observe_Components
+  by (rule exI [of _ "[(True, {True}), (True, {False})]"]) (auto simp: is_schedule_def Family_def)
+
+lemma shared_events_need_all:
+  "\<not> may_do \<Gamma> (Replicated_Parallel UNIV id UNIV (\<lambda>a. a \<rightarrow> Stop)) [True]"
+  "\<not> may_do \<Gamma> (Replicated_Alphabetised (\<lambda>_. UNIV) id UNIV (\<lambda>a. a \<rightarrow> Stop)) [True]"
+  by (auto simp: Replicated_Parallel_def Replicated_Alphabetised_def is_schedule_def Family_def all_bool_eq)
+
 subsection \<open>UTP\<close>
 
 lemma "idempotent (\<lambda>P x. P x \<and> G x)" "monotonic (\<lambda>P x. P x \<and> G x)" "\<not> monotonic Not"

@@ -23,7 +23,7 @@ pub(super) const SESSION: &str = "CSP_F";
 pub(super) const SUFFIX: &str = "__CSP_Prover";
 
 /// The constants that differ in name only.
-const COUNTERPARTS: [(&str, &str); 15] = [
+const COUNTERPARTS: [(&str, &str); 16] = [
     ("Stop", "STOP"),
     ("Skip", "SKIP"),
     ("Div", "DIV"),
@@ -35,14 +35,18 @@ const COUNTERPARTS: [(&str, &str); 15] = [
     ("External", "Ext_choice"),
     ("Internal", "Int_choice"),
     ("Sequence", "Seq_compo"),
+    ("Interrupt", "proc.Interrupt"),
     ("Parallel", "proc.Parallel"),
     ("Alphabetised", "Alpha_parallel"),
     ("Hide", "Hiding"),
     ("If", "proc.IF"),
 ];
 
+/// Some list with each member of a finite set once. No name of a user's is spelt as this or as its variable.
+const LISTED: &str = "isListOf.SOME";
+
 /// CSP-Prover's syntax: the text before, between and after the arguments.
-pub(super) const SYNTAX: [(&str, &[&str]); 13] = [
+pub(super) const SYNTAX: [(&str, &[&str]); 14] = [
     ("Proc_name", &["$", ""]),
     ("Act_prefix", &["", " -> ", ""]),
     ("Ext_pre_choice", &["? :", " -> ", ""]),
@@ -54,6 +58,7 @@ pub(super) const SYNTAX: [(&str, &[&str]); 13] = [
     ("Hiding", &["", " -- ", ""]),
     ("Renaming", &["", " [[", "]]"]),
     ("proc.IF", &["IF ", " THEN ", " ELSE ", ""]),
+    (LISTED, &["SOME each__once. each__once isListOf ", ""]),
     ("refTfix", &["", " <=T ", ""]),
     ("refFfix", &["", " <=F ", ""]),
 ];
@@ -67,12 +72,11 @@ pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written
         let statement = entry.claim.meaning.as_ref().and_then(|method| method.statement());
         let Some(statement) = statement.filter(|statement| statement.support == "Obligato_CSP") else { continue };
         match restated(statement) {
-            Some(statement) => {
+            Ok(statement) => {
                 let method: Arc<dyn Meaning> = Arc::new(Restated(statement));
                 claims.push((entry, Claim { obligations: Vec::new(), meaning: Some(method), ..entry.claim.clone() }));
             }
-            None => notes
-                .push(format!("`{}` is left out: only [T=, [F= and their equalities are written", entry.claim.name)),
+            Err(why) => notes.push(format!("`{}` is left out: {why}", entry.claim.name)),
         }
     }
     if claims.is_empty() {
@@ -94,8 +98,9 @@ impl Meaning for Restated {
     }
 }
 
-/// The statement in CSP-Prover's terms, if it has only refinements in that tool's models.
-fn restated(statement: Statement) -> Option<Statement> {
+/// The statement in CSP-Prover's terms, or why there is none.
+fn restated(statement: Statement) -> Result<Statement, String> {
+    let beyond = || "only [T=, [F= and their equalities are written".to_owned();
     let mentioned = |constant: &'static str| {
         let declared = statement.declarations.iter().flat_map(Declaration::mentions);
         declared.chain(statement.goal.mentions()).contains(&Mention::Support(constant))
@@ -106,11 +111,14 @@ fn restated(statement: Statement) -> Option<Statement> {
         Declaration::Function { name: body, equations, .. },
     ] = &statement.declarations[..]
     else {
-        return None;
+        return Err(beyond());
     };
-    let Declaration::Datatype { name: event, .. } = events else { return None };
+    let Declaration::Datatype { name: event, .. } = events else { return Err(beyond()) };
     if BEYOND_ITS_MODELS.into_iter().any(mentioned) {
-        return None;
+        return Err(beyond());
+    }
+    if mentioned("Interrupt") && mentioned("failures_refines") {
+        return Err("CSP-Prover's interrupt `/\\` has other stable failures".to_owned());
     }
     let (name, event) = (Type::Declared(names.clone()), Type::Declared(event.clone()));
     let (mut constructors, mut equations) = (constructors.clone(), equations.clone());
@@ -119,15 +127,16 @@ fn restated(statement: Statement) -> Option<Statement> {
         equations.push(recursive_equation(process, &event));
     }
     let process = Type::Support("proc", vec![name.clone(), event]);
-    let equations =
-        equations.into_iter().map(|each| Equation { body: rewritten(&each.body, &process), ..each }).collect();
+    let rewritten = |expr: &Expr| rewritten(expr, &process).map_err(|operator| format!("CSP-Prover has no {operator}"));
+    let equations = equations.into_iter().map(|each| rewritten(&each.body).map(|body| Equation { body, ..each }));
+    let equations = equations.try_collect()?;
     let signature = Type::function([name], process.clone());
     let given = Expr::Typed(Box::new(Expr::Constant("PNfun")), signature.clone()).equals(Expr::Named(body.clone()));
     let least_fixed_points = Expr::Constant("FPmode").equals(Expr::Constant("MIXmode"));
-    Some(Statement {
+    Ok(Statement {
         theory: Arc::clone(&statement.theory),
         support: SESSION,
-        goal: Expr::and([given, least_fixed_points]).implies(rewritten(&statement.goal, &process)),
+        goal: Expr::and([given, least_fixed_points]).implies(rewritten(&statement.goal)?),
         declarations: vec![
             events.clone(),
             Declaration::Datatype { name: names.clone(), constructors },
@@ -155,27 +164,51 @@ fn recursive_equation(process: &'static str, event: &Type) -> Equation {
     }
 }
 
-/// The two sides of a refinement may have different names in CSP-Prover, so their type is given.
-fn rewritten(expr: &Expr, process: &Type) -> Expr {
+/// Fails with an operator that CSP-Prover lacks. The two sides of a refinement may have different names there, so
+/// their type is given.
+fn rewritten(expr: &Expr, process: &Type) -> Result<Expr, &'static str> {
     let again = |expr: &Expr| rewritten(expr, process);
-    let typed = |expr: &Expr| Expr::Typed(Box::new(again(expr)), process.clone());
-    match expr {
+    let typed = |expr: &Expr| again(expr).map(|inner| Expr::Typed(Box::new(inner), process.clone()));
+    Ok(match expr {
         Expr::Constant(name) => {
             Expr::Constant(COUNTERPARTS.iter().find(|(own, _)| own == name).map_or(name, |(_, other)| other))
         }
         Expr::Apply(function, args) => match (&**function, &args[..]) {
-            (Expr::Constant("trace_refines"), [_, p, q]) => Expr::call("refTfix", [typed(p), typed(q)]),
-            (Expr::Constant("failures_refines"), [_, p, q]) => Expr::call("refFfix", [typed(p), typed(q)]),
+            (Expr::Constant("trace_refines"), [_, p, q]) => Expr::call("refTfix", [typed(p)?, typed(q)?]),
+            (Expr::Constant("failures_refines"), [_, p, q]) => Expr::call("refFfix", [typed(p)?, typed(q)?]),
             (Expr::Constant(name @ ("Run" | "Chaos")), [events]) => {
-                Expr::call("Proc_name", [Expr::Named(recursive_name(name)).apply([again(events)])])
+                Expr::call("Proc_name", [Expr::Named(recursive_name(name)).apply([again(events)?])])
             }
-            (Expr::Constant("Rename"), [p, relation]) => {
-                Expr::call("Renaming", [again(p), Expr::call("Collect", [Expr::call("case_prod", [relation.clone()])])])
+            (Expr::Constant("Rename"), [p, relation]) => Expr::call(
+                "Renaming",
+                [again(p)?, Expr::call("Collect", [Expr::call("case_prod", [relation.clone()])])],
+            ),
+            // A value that may be undefined.
+            (Expr::Constant("If"), [_, _, Expr::Constant("None")]) => expr.clone(),
+            (Expr::Constant("Exception"), _) => return Err("exception `[| A |>`"),
+            (Expr::Constant("Replicated_External"), [_, indices, branch]) => {
+                let indices = finite(indices).ok_or("replicated `[]` over a set that may be infinite")?;
+                Expr::call("Rep_ext_choice", [Expr::call(LISTED, [indices]), again(branch)?])
             }
-            _ => again(function).apply(args.iter().map(again)),
+            (Expr::Constant("Replicated_Parallel"), [Expr::Set(shared), _, indices, body]) if shared.is_empty() => {
+                let indices = finite(indices).ok_or("replicated `|||` over a set that may be infinite")?;
+                Expr::call("Rep_interleaving", [Expr::call(LISTED, [indices]), again(body)?])
+            }
+            (Expr::Constant("Replicated_Parallel"), _) => return Err("replicated `[| A |]`"),
+            (Expr::Constant("Replicated_Alphabetised"), [alphabet, _, indices, body]) => {
+                let indices = finite(indices).ok_or("replicated `||` over a set that may be infinite")?;
+                Expr::call("Rep_parallel", [indices, Expr::call("BNF_Def.convol", [again(body)?, alphabet.clone()])])
+            }
+            _ => again(function)?.apply(args.iter().map(again).collect::<Result<Vec<_>, _>>()?),
         },
-        Expr::Bind(binding, binders, body) => Expr::Bind(*binding, binders.clone(), Box::new(again(body))),
-        Expr::Typed(inner, Type::Support("process", _)) => typed(inner),
+        Expr::Bind(binding, binders, body) => Expr::Bind(*binding, binders.clone(), Box::new(again(body)?)),
+        Expr::Typed(inner, Type::Support("process", _)) => typed(inner)?,
         _ => expr.clone(),
-    }
+    })
+}
+
+/// The set, if the statement marks it as finite.
+fn finite(set: &Expr) -> Option<Expr> {
+    let Expr::Apply(mark, args) = set else { return None };
+    args.first().filter(|_| **mark == Expr::Constant("finitely_many")).cloned()
 }

@@ -21,6 +21,7 @@ const THEORIES: &[(&str, &str)] = theories!(
     "Obligato_Guarded",
     "Obligato_Process",
     "Obligato_Clauses",
+    "Obligato_Operators",
     "Obligato_CSP",
     "Obligato_ACP",
     "Obligato_UTP"

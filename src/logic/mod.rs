@@ -55,7 +55,7 @@ pub(crate) use operator::Operator;
 pub(crate) use partial::PartialVar;
 #[cfg(test)]
 pub(crate) use rewrite::tests::World;
-pub(crate) use rewrite::{Guesser, Rewriter, Solution, cases, connected, one_point};
+pub(crate) use rewrite::{Guesser, Rewriter, Solution, cases, comparison, connected, one_point};
 pub(crate) use sentence::{
     Alternative, Constructor, Definition, Generated, GeneratedSort, Inductive, Opaque, Rule, Sentence,
 };

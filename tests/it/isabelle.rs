@@ -3,6 +3,7 @@
 mod acceptance;
 mod checking;
 mod ownership;
+mod processes;
 mod round_trip;
 mod steps;
 mod theories;

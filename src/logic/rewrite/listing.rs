@@ -132,7 +132,7 @@ fn bounds(var: &Var, guard: &Term) -> Option<(BigInt, BigInt)> {
 }
 
 /// The literal as `small + gap <= large`, where both sides are defined.
-fn comparison(literal: &Term) -> Option<(&Term, &Term, i32)> {
+pub(crate) fn comparison(literal: &Term) -> Option<(&Term, &Term, i32)> {
     let (symbol, args) = literal.as_negation().unwrap_or(literal).as_application()?;
     let (small, large, gap) = match (symbol.builtin()?, args) {
         (Builtin::Less, [a, b]) | (Builtin::Greater, [b, a]) => (a, b, 1),

@@ -26,5 +26,6 @@ mod walk;
 pub(super) use arithmetic::computed;
 pub(crate) use axioms::Rewriter;
 pub(crate) use guess::Guesser;
+pub(crate) use listing::comparison;
 pub(crate) use quantifiers::connected;
 pub(crate) use solution::Solution;

@@ -1,0 +1,147 @@
+//! A claim about processes in the terms of the support theory `Obligato_CSP`.
+//!
+//! Events are a datatype with a constructor for each channel and for each top sort, over optional
+//! values. Process names are a datatype with their parameters, and one function gives their bodies.
+
+mod data;
+mod events;
+mod families;
+mod operators;
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::alphabet::Port;
+use super::assertion::{Model, Property};
+use super::process::{Equations, Form, Process, Profile};
+use super::setting::Setting;
+use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
+use crate::collections::{HashSet, IndexMap, IndexSet};
+use crate::logic::{Name, Obligation, PartialVar, Rewriter, Signature, Sort, Var};
+
+const EVENT: &str = "event";
+const NAME: &str = "name";
+const BODY: &str = "body";
+
+/// That the data obligations and all the properties hold. `None` if the processes have no meaning, or
+/// if a property depends on divergence and the support theory may have more of that than CSP has.
+pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties: &[&Property]) -> Option<Statement> {
+    let roots = || properties.iter().flat_map(|property| property.processes());
+    let (equations, unknowns) = setting.used_by(roots()).ok()?;
+    let (theory, equations) = setting.with_generic(&unknowns, &equations, |_| false);
+    let taken = HashSet::from_iter([BODY.to_owned()]);
+    let rewriter = || Rewriter::new(&setting.theory);
+    let mut writer = Writer {
+        order: &setting.order,
+        equations: &equations,
+        rewriter: LazyCell::new(&rewriter),
+        variables: IndexSet::default(),
+        taken,
+        used: HashSet::default(),
+        events: IndexMap::default(),
+        names: IndexMap::default(),
+        diverges_exactly: true,
+    };
+    setting.everything.ports().for_each(|port| drop(writer.constructor(port)));
+    let bodies =
+        equations.iter().map(|(profile, each)| writer.equation(profile, &each.parameters, &each.body)).collect();
+    let variables = roots().flat_map(Process::free).unique().cloned().collect_vec();
+    let claimed = Expr::and(properties.iter().map(|property| writer.property(property)));
+    let data = data.iter().map(|obligation| Expr::Sentence(obligation.goal.clone()));
+    let claimed = writer.unpacked(&variables, claimed);
+    let goal = Expr::and(data.chain([Expr::forall(writer.binders(&variables), claimed)]));
+    let is_about_divergence = properties.iter().any(|property| property.model() == Model::FailuresDivergences);
+    (writer.diverges_exactly || !is_about_divergence).then_some(())?;
+    let declarations = writer.declarations(bodies);
+    Some(Statement { theory, support: "Obligato_CSP", declarations, goal })
+}
+
+struct Writer<'a> {
+    order: &'a Signature,
+    equations: &'a Equations,
+    rewriter: LazyCell<Rewriter, &'a dyn Fn() -> Rewriter>,
+    /// The variables of processes that have been named.
+    variables: IndexSet<PartialVar>,
+    taken: HashSet<String>,
+    /// The core variables that have been written.
+    used: HashSet<Var>,
+    /// The constructor for each channel and top sort, as a whole port.
+    events: IndexMap<Port, Name>,
+    names: IndexMap<Profile, Name>,
+    /// Whether each family so far has only finitely many members that can move silently.
+    diverges_exactly: bool,
+}
+
+fn optional(sort: &Sort) -> Type {
+    Type::Support("option", vec![Type::Sort(sort.clone())])
+}
+
+fn declared(name: &str) -> Type {
+    Type::Declared(Name::new(name))
+}
+
+impl Writer<'_> {
+    fn unused(taken: &mut HashSet<String>, text: &str) -> Name {
+        let numbered = (2..).map(|index| format!("{text}_{index}"));
+        Name::new(
+            [text.to_owned()].into_iter().chain(numbered).find(|each| taken.insert(each.clone())).unwrap_or_default(),
+        )
+    }
+
+    fn name(&mut self, profile: &Profile, args: impl IntoIterator<Item = Expr>) -> Expr {
+        let name =
+            self.names.entry(profile.clone()).or_insert_with(|| Self::unused(&mut self.taken, profile.name.text()));
+        Expr::Named(name.clone()).apply(args)
+    }
+
+    fn equation(&mut self, profile: &Profile, parameters: &[PartialVar], body: &Process) -> Equation {
+        let (binders, args): (Vec<Binder>, Vec<Expr>) = parameters.iter().map(|var| self.option_of(var)).unzip();
+        let (patterns, body) = (vec![self.name(profile, args)], self.process(body));
+        Equation { binders, patterns, body: self.unpacked(parameters, body) }
+    }
+
+    fn property(&mut self, property: &Property) -> Expr {
+        let processes = property.processes().map(|process| self.process(process)).collect_vec();
+        let holds = |constant| {
+            Expr::call(constant, [Expr::Named(Name::new(BODY))].into_iter().chain(processes.iter().cloned()))
+        };
+        let and_divergence_free = |stable: Expr| {
+            Expr::and(
+                [stable]
+                    .into_iter()
+                    .chain((property.model() == Model::FailuresDivergences).then(|| holds("divergence_free"))),
+            )
+        };
+        match property {
+            Property::Refines { model: Model::Traces, .. } => holds("trace_refines"),
+            Property::Refines { model: Model::Failures, .. } => holds("failures_refines"),
+            Property::Refines { .. } => holds("fd_refines"),
+            Property::DeadlockFree(..) => and_divergence_free(holds("deadlock_free")),
+            Property::Deterministic(..) => and_divergence_free(holds("deterministic")),
+            Property::DivergenceFree(_) => holds("divergence_free"),
+        }
+    }
+
+    /// A datatype needs a constructor, so one is made up where there is no event or no name.
+    fn declarations(mut self, mut bodies: Vec<Equation>) -> Vec<Declaration> {
+        if self.events.is_empty() {
+            self.constructor(&Port::of_sort(Sort::int()));
+        }
+        if bodies.is_empty() {
+            let unused = Profile { name: Name::new("Unused"), parameters: Vec::new(), alphabet: None };
+            bodies.push(self.equation(&unused, &[], &Form::Stop.into()));
+        }
+        let events = self.events.into_iter().map(|(port, name)| (name, port.sorts.iter().map(optional).collect()));
+        let names =
+            self.names.into_iter().map(|(profile, name)| (name, profile.parameters.iter().map(optional).collect()));
+        let signature =
+            Type::function([declared(NAME)], Type::Support("process", vec![declared(EVENT), declared(NAME)]));
+        vec![
+            Declaration::Datatype { name: Name::new(EVENT), constructors: events.collect() },
+            Declaration::Datatype { name: Name::new(NAME), constructors: names.collect() },
+            Declaration::Function { name: Name::new(BODY), signature, equations: bodies },
+        ]
+    }
+}
