@@ -146,8 +146,8 @@ inductive performs :: "('e, 'n) process \<Rightarrow> 'e \<Rightarrow> ('e, 'n) 
 text \<open>
   Any members of a family may take silent steps at once. One at a time, infinitely many could never all
   unfold their names, and so never be stable or terminate. Traces and stable failures thus obey the
-  denotational clauses for any family. Divergences do so if only finitely many members can move silently,
-  and a claim that depends on divergence is stated only where that is so.
+  denotational clauses for any family. Divergences do so if only finitely many members can move silently.
+  A claim about infinitely many members is stated only where taking those steps at once changes no verdict.
 \<close>
 
 definition members_advance :: "('p \<Rightarrow> 'p \<Rightarrow> bool) \<Rightarrow> ('i \<Rightarrow> 'p) \<Rightarrow> ('i \<Rightarrow> 'p) \<Rightarrow> bool"

@@ -1,10 +1,13 @@
-//! Which replicated operators have only finitely many members that can move silently.
+//! Where the support theory gives a replicated operator its own meaning.
 //!
-//! In the support theory, infinitely many such members can take turns for ever, which is a divergence.
+//! It does for finitely many members. Infinitely many that can move silently can take turns for ever there, which is a
+//! divergence. They can also all become stable or terminate at once, whereas those of an interleaving move one by one.
 
 use super::data::untested;
 use crate::collections::HashSet;
+use crate::csp::assertion::Model;
 use crate::csp::binder::Binder;
+use crate::csp::operator::Sharing;
 use crate::csp::process::{Equations, Form, Process};
 use crate::logic::{PartialVar, Quantifier, Rewriter, Term, TermKind, Var, comparison};
 
@@ -65,16 +68,47 @@ fn is_bounded(var: &Var, formula: &Term, open: &HashSet<Var>) -> bool {
             && comparisons().any(|(small, large, _)| limits(small, large))
 }
 
-/// True only if the process neither moves silently nor terminates before an event, once its names are unfolded.
-pub(super) fn is_at_rest(process: &Process, equations: &Equations) -> bool {
+/// The finest model in which it is sure to, if there may be infinitely many members. A choice has no `sharing`.
+/// With divergences, the names at the head of each member must be unfolded.
+pub(super) fn finest_exact_model(sharing: Option<&Sharing>, member: &Process, equations: &Equations) -> Option<Model> {
+    let is_at_rest = || head_keeps_to(member, equations, is_restful);
+    let waits_to_end = || head_keeps_to(member, equations, |form| !may_end_unseen(form));
+    match sharing.map(Sharing::is_interleaving) {
+        None | Some(true) if is_at_rest() => Some(Model::FailuresDivergences),
+        None | Some(false) => Some(Model::Failures),
+        Some(true) => waits_to_end().then_some(Model::Traces),
+    }
+}
+
+fn is_restful(form: &Form) -> bool {
+    matches!(
+        form,
+        Form::Stop
+            | Form::Run(_)
+            | Form::Prefix(..)
+            | Form::Call(..)
+            | Form::If(..)
+            | Form::External(..)
+            | Form::Any(..)
+    )
+}
+
+/// Whether it may terminate before any event, even if its operands do not.
+fn may_end_unseen(form: &Form) -> bool {
+    matches!(form, Form::Skip | Form::Hide(..) | Form::Replicated(..))
+}
+
+/// True only if the test holds of each part that the process meets before its first event or termination.
+fn head_keeps_to(process: &Process, equations: &Equations, test: impl Fn(&Form) -> bool) -> bool {
     let mut pending = vec![process];
     for _ in 0..MOST_PARTS {
         match pending.pop().map(Process::form) {
             None => return true,
-            Some(Form::Stop | Form::Run(_) | Form::Prefix(..)) => {}
+            Some(form) if !test(form) => return false,
+            Some(Form::Prefix(..)) => {}
             Some(Form::Call(profile, _)) => pending.push(&equations[profile].body),
-            Some(form @ (Form::If(..) | Form::External(..) | Form::Any(..))) => pending.extend(form.operands()),
-            Some(_) => return false,
+            Some(Form::Sequence(first, _) | Form::Exception(_, first, _)) => pending.push(first),
+            Some(form) => pending.extend(form.operands()),
         }
     }
     false

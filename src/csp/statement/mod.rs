@@ -26,7 +26,7 @@ const NAME: &str = "name";
 const BODY: &str = "body";
 
 /// That the data obligations and all the properties hold. `None` if the processes have no meaning, or
-/// if a property depends on divergence and the support theory may have more of that than CSP has.
+/// if the support theory may give an infinite family of processes another one.
 pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties: &[&Property]) -> Option<Statement> {
     let roots = || properties.iter().flat_map(|property| property.processes());
     let (equations, unknowns) = setting.used_by(roots()).ok()?;
@@ -42,7 +42,8 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
         used: HashSet::default(),
         events: IndexMap::default(),
         names: IndexMap::default(),
-        diverges_exactly: true,
+        model: properties.iter().map(|property| property.model()).max()?,
+        is_exact: true,
     };
     setting.everything.ports().for_each(|port| drop(writer.constructor(port)));
     let bodies =
@@ -52,8 +53,7 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
     let data = data.iter().map(|obligation| Expr::Sentence(obligation.goal.clone()));
     let claimed = writer.unpacked(&variables, claimed);
     let goal = Expr::and(data.chain([Expr::forall(writer.binders(&variables), claimed)]));
-    let is_about_divergence = properties.iter().any(|property| property.model() == Model::FailuresDivergences);
-    (writer.diverges_exactly || !is_about_divergence).then_some(())?;
+    writer.is_exact.then_some(())?;
     let declarations = writer.declarations(bodies);
     Some(Statement { theory, support: "Obligato_CSP", declarations, goal })
 }
@@ -70,8 +70,10 @@ struct Writer<'a> {
     /// The constructor for each channel and top sort, as a whole port.
     events: IndexMap<Port, Name>,
     names: IndexMap<Profile, Name>,
-    /// Whether each family so far has only finitely many members that can move silently.
-    diverges_exactly: bool,
+    /// The finest model of the properties.
+    model: Model,
+    /// Whether each family so far has its own meaning in that model.
+    is_exact: bool,
 }
 
 fn optional(sort: &Sort) -> Type {

@@ -5,9 +5,10 @@ use std::slice;
 use itertools::Itertools;
 
 use super::Writer;
-use super::families::{is_at_rest, is_finite};
+use super::families::{finest_exact_model, is_finite};
 use crate::claim::statement::Expr;
 use crate::csp::alphabet::Port;
+use crate::csp::assertion::Model;
 use crate::csp::binder::{Binder, Pattern};
 use crate::csp::operator::{Interface, Sharing};
 use crate::csp::process::{Form, Process};
@@ -17,13 +18,12 @@ const STOP: Expr = Expr::Constant("Stop");
 
 impl Writer<'_> {
     pub(super) fn process(&mut self, process: &Process) -> Expr {
-        match process.form() {
-            Form::Any(binder, branch) => self.external_choice(binder, branch),
-            form => {
-                let operands = form.operands().map(|operand| self.process(operand)).collect();
-                self.operator(form, operands)
-            }
-        }
+        let operands = match process.form() {
+            Form::Any(binder, branch) => vec![self.member(binder, None, branch)],
+            Form::Replicated(sharing, binder, body) => vec![self.member(binder, Some(sharing), body)],
+            form => form.operands().map(|operand| self.process(operand)).collect(),
+        };
+        self.operator(process.form(), operands)
     }
 
     fn operator(&mut self, form: &Form, mut operands: Vec<Expr>) -> Expr {
@@ -88,16 +88,17 @@ impl Writer<'_> {
         Expr::if_then_else(self.for_some(vars, holds), choice, STOP)
     }
 
-    fn external_choice(&mut self, binder: &Binder, branch: &Process) -> Expr {
-        let branch = if is_finite(binder, &self.rewriter) {
-            self.process(branch)
-        } else if is_at_rest(branch, self.equations) {
-            self.unfolded(branch)
+    /// What a replicated operator ranges over.
+    fn member(&mut self, binder: &Binder, sharing: Option<&Sharing>, member: &Process) -> Expr {
+        if is_finite(binder, &self.rewriter) {
+            return self.process(member);
+        }
+        self.is_exact &= finest_exact_model(sharing, member, self.equations) >= Some(self.model);
+        if self.is_exact && self.model == Model::FailuresDivergences {
+            self.unfolded(member)
         } else {
-            self.diverges_exactly = false;
-            self.process(branch)
-        };
-        self.any(binder, branch)
+            self.process(member)
+        }
     }
 
     /// A process that is at rest, without the names at its head, which would unfold by a silent step.
@@ -125,7 +126,6 @@ impl Writer<'_> {
 
     fn components(&mut self, sharing: &Sharing, binder: &Binder, body: Expr) -> Expr {
         let is_finite = is_finite(binder, &self.rewriter);
-        self.diverges_exactly &= is_finite;
         let events = self.events(sharing.set());
         let (constant, events) = match sharing {
             Sharing::Shared(_) => ("Replicated_Parallel", events),

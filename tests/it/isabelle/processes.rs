@@ -68,28 +68,29 @@ fn claiming(claims: impl IntoIterator<Item = String>) -> String {
     )
 }
 
-/// In the support theory, infinitely many members that move silently are a divergence.
+/// Each family is beside the number of models, from the coarsest, in which the support theory has its meaning.
 #[test]
-fn divergence_is_stated_only_of_families_that_add_none() {
+fn a_claim_about_a_family_is_stated_only_where_that_is_exact() {
     let families = [
-        ("||| i : {0..n} @ Say(i)", true),
-        ("||| i : {2 * j | j <- union({n}, {0..5})} @ Say(i)", true),
-        ("[| {go} |] x : Ev @ x -> STOP", true),
-        ("c ? k -> [] i : {k..k + n} @ (Say(i) |~| STOP)", true),
-        ("[] i : Int @ (i > 0 & Say(i) [] go -> DIV)", true),
-        ("||| i : Id @ e ! i -> STOP", false),
-        ("||| i : {n..} @ Say(i)", false),
-        ("||| i : diff(Int, {0..5}) @ Say(i)", false),
-        ("|| i : union({0}, {1..}) @ [c] Say(i)", false),
-        ("||| i : {j + 1 | j <- Int} @ Say(i)", false),
-        ("[] i : Int @ (Say(i) |~| STOP)", false),
-        ("[] i : Int @ (SKIP ; Say(i))", false),
+        ("||| i : {0..n} @ SKIP", 3),
+        ("||| i : {2 * j | j <- union({n}, {0..5})} @ SKIP", 3),
+        ("[| {go} |] x : Ev @ x -> STOP", 3),
+        ("c ? k -> [] i : {k..k + n} @ (Say(i) |~| STOP)", 3),
+        ("[] i : Int @ (i > 0 & Say(i) [] go -> DIV)", 3),
+        ("||| i : Int @ Say(i)", 3),
+        ("|| i : union({0}, {1..}) @ [c] Say(i)", 2),
+        ("[] i : Int @ (Say(i) |~| STOP)", 2),
+        ("[] i : Int @ (SKIP ; Say(i))", 2),
+        ("||| i : Id @ (e ! i -> SKIP |~| STOP) ; SKIP", 1),
+        ("||| i : {n..} @ SKIP", 0),
+        ("||| i : diff(Int, {0..5}) @ (Say(i) [] SKIP)", 0),
+        ("||| i : {j + 1 | j <- Int} @ ((go -> SKIP) \\ go)", 0),
     ];
-    let claims = families.iter().flat_map(|(p, _)| [format!("({p}) [FD= STOP"), format!("({p}) [F= STOP")]);
+    let claims = families.iter().flat_map(|(p, _)| ["T", "F", "FD"].map(|model| format!("({p}) [{model}= STOP")));
     let theory = exported(&claiming(claims), "isabelle").0.read(THEORY);
-    for (at, (family, is_exact)) in families.into_iter().enumerate() {
-        let is_stated = [2 * at, 2 * at + 1].map(|at| theory.contains(&format!("lemma claim_{at}:")));
-        assert_eq!(is_stated, [is_exact, true], "{family}");
+    for (at, (family, exact)) in families.into_iter().enumerate() {
+        let is_stated = [0, 1, 2].map(|model| theory.contains(&format!("lemma claim_{}:", 3 * at + model)));
+        assert_eq!(is_stated, [0, 1, 2].map(|model| model < exact), "{family}");
     }
 }
 
