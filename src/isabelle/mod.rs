@@ -29,6 +29,7 @@ mod support;
 mod theory;
 mod transfer;
 mod vocabulary;
+mod whole;
 
 pub(crate) use check::{Checker, NEXT_STEP};
 pub(crate) use files::Written;

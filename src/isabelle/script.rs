@@ -19,7 +19,7 @@ pub(super) const GAP: &str = "sorry";
 /// A skeleton with more cases than this is no help.
 const MAX_CASES: usize = 12;
 
-type Lines = Vec<String>;
+pub(super) type Lines = Vec<String>;
 
 /// `fixes variables assumes premises shows conclusion`.
 pub(super) struct Proposition {
@@ -357,11 +357,14 @@ fn gap() -> Lines {
     vec![format!("  {GAP}")]
 }
 
-fn indented(lines: Lines) -> impl Iterator<Item = String> {
+pub(super) fn indented(lines: Lines) -> impl Iterator<Item = String> {
     lines.into_iter().map(|line| format!("  {}", line.replace('\n', "\n  ")))
 }
 
-fn block(steps: Lines, last: Lines) -> Lines {
+pub(super) fn block(steps: Lines, last: Lines) -> Lines {
+    if steps.is_empty() {
+        return last;
+    }
     let inside = indented([steps, vec!["show ?thesis".to_owned()], last].concat());
     ["proof -".to_owned()].into_iter().chain(inside).chain(["qed".to_owned()]).collect()
 }
@@ -370,7 +373,8 @@ fn block(steps: Lines, last: Lines) -> Lines {
 fn filled(phrases: impl IntoIterator<Item = String>) -> Lines {
     let mut lines: Lines = Vec::new();
     for phrase in phrases {
-        for piece in phrase.splitn(if phrase.len() < LINE_WIDTH { 1 } else { usize::MAX }, ' ') {
+        for piece in phrase.splitn(if phrase.len() < LINE_WIDTH || phrase.contains('\n') { 1 } else { usize::MAX }, ' ')
+        {
             match lines.last_mut() {
                 Some(line) if line.len() + piece.len() < LINE_WIDTH => *line += &format!(" {piece}"),
                 Some(_) => lines.push(format!("    {piece}")),
@@ -381,7 +385,7 @@ fn filled(phrases: impl IntoIterator<Item = String>) -> Lines {
     lines
 }
 
-fn using(facts: &[String]) -> Lines {
+pub(super) fn using(facts: &[String]) -> Lines {
     if facts.is_empty() { Vec::new() } else { filled(["using".to_owned()].into_iter().chain(facts.iter().cloned())) }
 }
 
@@ -397,6 +401,11 @@ fn by_attempt(arguments: impl Iterator<Item = String>) -> Lines {
 
 fn attempt(facts: &[String], methods: &[String]) -> Lines {
     [using(facts), by_attempt(methods.iter().map(|method| cartouche(method)))].concat()
+}
+
+/// One method with a time limit, whose failure does not stop the theory from loading.
+pub(super) fn attempt_one(method: &str) -> Lines {
+    by_attempt([cartouche(method)].into_iter())
 }
 
 /// `first`, and then the methods on each of its subgoals, whose variables have no names.

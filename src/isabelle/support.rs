@@ -15,6 +15,7 @@ const THEORIES: &[(&str, &str)] = theories!(
     "Obligato_Script",
     "Obligato_Collections",
     "Obligato_Transition",
+    "Obligato_Cover",
     "Obligato_Conditions",
     "Obligato_Simulation",
     "Obligato_Safety",

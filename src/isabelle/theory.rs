@@ -13,15 +13,15 @@ use super::formula::Translator;
 use super::locale::{LocaleId, Prelude, key};
 use super::origin::Origin;
 use super::project::{Entry, Group, file_of};
-use super::script::{Cases, GAP, Proposition, Writer};
+use super::script::{Cases, GAP, Proposition, Writer, attempt_one, using};
 use super::statement::Declared;
 use super::transfer::{self, Transfers};
 use super::vocabulary::{Stated, Unstatable};
-use super::{names, support};
+use super::{names, support, whole};
 use crate::claim::statement::{Expr, Statement};
 use crate::claim::{Meaning, Verdict};
 use crate::collections::{HashMap, HashSet};
-use crate::kernel::{Outcome, Summary};
+use crate::kernel::{Outcome, Settlement, Summary};
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Sentence, Theory};
 
 pub(super) const DECLARATIONS: &str = "theory.begin";
@@ -124,7 +124,7 @@ struct Pending<'a> {
 
 enum Content<'a> {
     Sentence { sentence: Sentence, label: String, theory: Arc<Theory>, outcome: Option<&'a Outcome> },
-    Statement(Expr, Declared),
+    Statement(Expr, Declared, Option<&'a Settlement>),
 }
 
 /// A theory with its locale. Holding the theory keeps its address, which is the key, from being used again.
@@ -271,7 +271,7 @@ impl<'a> Builder<'a> {
     fn add_statement(
         &mut self,
         index: usize,
-        entry: &Entry,
+        entry: &Entry<'a>,
         name: &str,
         meaning: Arc<dyn Meaning>,
         statement: Statement,
@@ -292,7 +292,12 @@ impl<'a> Builder<'a> {
             verdict,
         };
         let remark = format!("{}:{}, the whole claim, {status}", entry.source(), entry.line);
-        self.pending.push(Pending { goal, locale, remark, content: Content::Statement(statement.goal, declared) });
+        self.pending.push(Pending {
+            goal,
+            locale,
+            remark,
+            content: Content::Statement(statement.goal, declared, entry.settlement),
+        });
         Ok(())
     }
 
@@ -371,9 +376,16 @@ impl<'a> Builder<'a> {
         let unproved = format!("  {}", if is_settled { "oops" } else { GAP });
         let (sentence, theory, outcome) = match &pending.content {
             Content::Sentence { sentence, theory, outcome, .. } => (sentence, theory, outcome),
-            Content::Statement(goal, declared) => {
-                let goal = self.prelude.reader(pending.locale, declared).expr(goal)?;
-                return Ok((Proposition::new(&[], &goal).as_lemma(name), unproved));
+            Content::Statement(goal, declared, _) => {
+                let reader = self.prelude.reader(pending.locale, declared);
+                let statement = Proposition::new(&[], &reader.clone().expr(goal)?).as_lemma(name);
+                let leaves = &mut |leaf: whole::Leaf| {
+                    [using(&leaf.facts.iter().map(|fact| fact.name.clone()).collect_vec()), attempt_one("auto")]
+                        .concat()
+                };
+                let proof =
+                    earlier.claim(&self.prelude, pending).and_then(|claim| whole::proof(&claim, reader, leaves));
+                return Ok((statement, proof.map_or(unproved, |lines| lines.join("\n"))));
             }
         };
         let translator = Translator::new(&locale.vocabulary, &self.prelude.names);
@@ -395,6 +407,8 @@ impl<'a> Builder<'a> {
 struct Lemmas {
     by_sentence: HashMap<(LocaleId, Sentence), String>,
     by_label: HashMap<(LocaleId, String), String>,
+    /// Those of the proved obligations of each entry.
+    by_entry: HashMap<usize, Vec<(LocaleId, whole::Lemma)>>,
 }
 
 impl Lemmas {
@@ -404,7 +418,27 @@ impl Lemmas {
         {
             self.by_sentence.insert((pending.locale, key(sentence)), pending.goal.name.clone());
             self.by_label.insert((pending.locale, label.clone()), pending.goal.name.clone());
+            if let (Some(entry), Some(formula), Some(_)) =
+                (pending.goal.subject.entry(), sentence.as_formula(), outcome)
+            {
+                let lemma =
+                    whole::Lemma { name: pending.goal.name.clone(), label: label.clone(), formula: formula.clone() };
+                self.by_entry.entry(entry).or_default().push((pending.locale, lemma));
+            }
         }
+    }
+
+    /// The claim that a lemma states as a whole, if it is proved.
+    fn claim<'p>(&self, prelude: &Prelude, pending: &'p Pending) -> Option<whole::Claim<'p>> {
+        let (Subject::Claim(entry, _, meaning), Content::Statement(goal, _, settlement)) =
+            (&pending.goal.subject, &pending.content)
+        else {
+            return None;
+        };
+        let settlement = settlement.filter(|it| it.verdict() == Verdict::Proved)?;
+        let own = self.by_entry.get(entry).into_iter().flatten();
+        let own = own.filter(|(locale, _)| prelude.lineage(pending.locale).contains(locale));
+        Some(whole::Claim { meaning, settlement, goal, lemmas: own.map(|(_, lemma)| lemma.clone()).collect() })
     }
 
     /// The facts that state an axiom. One of an imported specification may have been translated on
