@@ -100,12 +100,17 @@ impl<'a> Reading<'a> {
 impl Reading<'_> {
     /// Works on the models in which the sets of the replicated parallels are small, so that they can be listed: a
     /// loose sort of indices has `size` elements, and a loose bound is `size`. `None` if there is no such set.
-    pub(crate) fn in_small_models<T>(&self, size: usize, work: impl FnOnce(&Interpretation) -> T) -> Option<T> {
+    pub(crate) fn in_small_models<T>(
+        &self,
+        size: usize,
+        work: impl FnOnce(&Interpretation, Vec<String>) -> T,
+    ) -> Option<T> {
         let Check { setting, property, .. } = &**self.check;
         let roots = property.processes().chain(self.equations.values().map(|equation| &equation.body));
-        let rewriter = Rewriter::new(&small::theory(&self.generic.0, roots.flat_map(Process::parts), size)?);
+        let (theory, notes) = small::theory(&self.generic.0, roots.flat_map(Process::parts), size)?;
+        let rewriter = Rewriter::new(&theory);
         let semantics = Semantics::new(&rewriter, &setting.order, self.generic.1.clone(), property.model());
-        Some(work(&Interpretation { check: self.check, semantics, is_general: false }))
+        Some(work(&Interpretation { check: self.check, semantics, is_general: false }, notes))
     }
 }
 

@@ -91,10 +91,12 @@ impl Cast {
         names.iter().map(numbered).collect()
     }
 
-    fn renew(&mut self, mut new: Vec<Component>, acts: &[Act], titles: &Titles) {
+    fn renew<'a>(&mut self, mut new: Vec<Component>, acts: &'a [Act], titles: &Titles) {
         let old = std::mem::take(&mut self.present);
         let deed = |component: &Component| acts.iter().find(|act| component.parts.contains(&act.part));
-        let deeds = old.iter().map(|component| deed(component).map(|act| &act.label)).collect_vec();
+        // A crowd goes on when one of its components terminates.
+        let label = |act: &'a Act| if act.indices.is_empty() { &act.label } else { &Label::Silent };
+        let deeds = old.iter().map(|component| deed(component).map(label)).collect_vec();
         let mut sources = aligned(&old, &deeds, &new);
         self.choose_heirs(&old, &deeds, &new, &mut sources, titles);
         for (position, component) in old.iter().enumerate().filter(|(position, _)| !sources.contains(&Some(*position)))

@@ -11,6 +11,7 @@ fn claims_about_any_number_of_components() {
     assert!(notes.contains("invariant: forall I1 : Id . ") && notes.contains("Owner(I1) = before_"), "{notes}");
     let told = run.claim("f_owner")["run"].to_string();
     assert!(told.contains("Hasty(Id#1)") && told.contains("Hasty(Id#2)"), "{told}");
+    assert_eq!(run.claim("f_bounded")["notes"][0], "where n = 1");
 }
 
 #[test]

@@ -19,7 +19,7 @@ const SHARE: f64 = 0.5;
 pub(in crate::engines::csp) fn refute_a_few(reading: &Reading, judge: &mut dyn Judge) -> Option<Settlement> {
     (1..=MOST_COMPONENTS).find_map(|size| {
         judge.budget().check().ok()?;
-        reading.in_small_models(size, |instance| refute(instance, judge))?
+        reading.in_small_models(size, |instance, notes| Some(refute(instance, judge)?.with_notes(notes)))?
     })
 }
 
