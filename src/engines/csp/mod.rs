@@ -96,13 +96,12 @@ fn settle_one(check: &Arc<Check>, judge: &mut dyn Judge) -> Settlement {
     if let Some(answer) = explicit.as_mut().and_then(|explicit| explicit.first(judge)) {
         return answer;
     }
-    let mut strategy = Strategy::new(&interpretation, explicit, judge);
-    let shortcut = (!reading.alternatives().is_empty())
-        .then(|| strategy.prove_by_imitation().or_else(|| refute_an_instance(&reading, strategy.judge())));
-    match shortcut.flatten().unwrap_or_else(|| strategy.settle()) {
-        open if open.verdict() == Verdict::Open => crowd::refute_a_few(&reading, judge).unwrap_or(open),
-        verdict => verdict,
-    }
+    crowd::or_with_a_few(&reading, judge, |judge| {
+        let mut strategy = Strategy::new(&interpretation, explicit, judge);
+        let shortcut = (!reading.alternatives().is_empty())
+            .then(|| strategy.prove_by_imitation().or_else(|| refute_an_instance(&reading, strategy.judge())));
+        shortcut.flatten().unwrap_or_else(|| strategy.settle())
+    })
 }
 
 /// A counterexample in which simple processes stand for the unknown ones, the simplest first.

@@ -1,11 +1,12 @@
 //! Counterexamples with so few components that they can be listed.
 
+use crate::claim::Verdict;
 use crate::csp::finite::{Explored, explore};
 use crate::csp::{Interpretation, Product, Reading};
 use crate::engines::Judge;
 use crate::engines::csp::retrace::replay;
 use crate::engines::csp::witness::Traces;
-use crate::engines::systems::{Inquiry, Search};
+use crate::engines::systems::{Inquiry, Search, within_share};
 use crate::finite::Allowance;
 use crate::kernel::Settlement;
 
@@ -14,13 +15,24 @@ const MOST_COMPONENTS: usize = 4;
 const POSITIONS: usize = 400;
 /// An instance has this share of the remaining time.
 const SHARE: f64 = 0.5;
+/// The search for any number of components has this share of all.
+const SHARE_OF_SEARCH: f64 = 0.9;
 
-/// A refutation in a model in which the sets of the replicated parallels are small, the smallest first.
-pub(in crate::engines::csp) fn refute_a_few(reading: &Reading, judge: &mut dyn Judge) -> Option<Settlement> {
-    (1..=MOST_COMPONENTS).find_map(|size| {
+/// The answer of a search or, if that is open, a refutation in a model with few components, the smallest first.
+pub(in crate::engines::csp) fn or_with_a_few(
+    reading: &Reading,
+    judge: &mut dyn Judge,
+    search: impl FnOnce(&mut dyn Judge) -> Settlement,
+) -> Settlement {
+    if reading.in_small_models(1, |_, _| ()).is_none() {
+        return search(judge);
+    }
+    let answer = within_share(judge, SHARE_OF_SEARCH, search);
+    let refutation = (1..=MOST_COMPONENTS).take_while(|_| answer.verdict() == Verdict::Open).find_map(|size| {
         judge.budget().check().ok()?;
         reading.in_small_models(size, |instance, notes| Some(refute(instance, judge)?.with_notes(notes)))?
-    })
+    });
+    refutation.unwrap_or(answer)
 }
 
 fn refute(instance: &Interpretation, judge: &mut dyn Judge) -> Option<Settlement> {

@@ -16,7 +16,7 @@ mod state;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-pub(super) use self::few::refute_a_few;
+pub(super) use self::few::or_with_a_few;
 use self::follow::follow;
 use self::safety::Safety;
 use super::graph::MOST_CONTROL_STATES;

@@ -193,6 +193,8 @@ fn data_of(path: &Path, state: &State, bound: &[Var]) -> Vec<(Slot, Term)> {
         let (own, free): (Vec<Var>, Vec<Var>) = value.free_vars().into_iter().partition(|var| bound.contains(var));
         match own.is_empty() {
             _ if left.next().is_none() || Crowd::is_counter(var.text()) => {}
+            // Small instances know of no subsorts but those of numbers.
+            true if !value.sort().is_numeric() => add(var.text(), value.unembedded().clone()),
             true => add(var.text(), value.clone()),
             false => free.iter().for_each(|free| add(var.text(), free.term())),
         }
