@@ -14,6 +14,7 @@ mod proving;
 mod relational;
 mod solvers;
 mod speed;
+mod spin;
 mod utp;
 
 use harness::Bench;
@@ -31,6 +32,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("relational", relational::run),
     ("protocols", protocols::run),
     ("csp", csp::run),
+    ("spin", spin::run),
     ("utp", utp::run),
     ("acp", acp::run),
     ("lsp", lsp::run),

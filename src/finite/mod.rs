@@ -57,6 +57,14 @@ pub(crate) enum Demand {
     Traces,
     /// That the specification has its traces and its stable failures.
     Failures,
+    /// The same for the failures in which at most one event is refused.
+    SingletonFailures,
+}
+
+impl Demand {
+    fn is_refinement(self) -> bool {
+        matches!(self, Self::Traces | Self::Failures | Self::SingletonFailures)
+    }
 }
 
 pub(crate) struct Problem {

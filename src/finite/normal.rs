@@ -109,6 +109,14 @@ impl Normaliser {
         self.get(normal).acceptances.iter().any(|offer| is_subset(&self.offers[*offer], offered))
     }
 
+    /// Whether there is a stable member, and these have each event that all stable members offer.
+    pub(super) fn accepts_singly(&self, normal: NormalId, offered: &[Label]) -> bool {
+        let mut offers = self.get(normal).acceptances.iter().map(|offer| &self.offers[*offer]);
+        let Some(first) = offers.next() else { return false };
+        let mut refused = first.iter().filter(|event| offered.binary_search(event).is_err());
+        refused.all(|event| offers.clone().any(|offer| offer.binary_search(event).is_err()))
+    }
+
     pub(super) fn is_within(&self, part: NormalId, whole: NormalId) -> bool {
         let (part, whole) = (self.members(part), self.members(whole));
         part.len() < whole.len() && is_subset(part, whole)

@@ -41,7 +41,7 @@ pub(crate) fn search(
     most_nodes: usize,
     budget: &Budget,
 ) -> Result<Answer, Stop> {
-    let is_refinement = matches!(problem.demand, Demand::Traces | Demand::Failures);
+    let is_refinement = problem.demand.is_refinement();
     assert_eq!(is_refinement, problem.specification.is_some());
     let normaliser = (is_refinement || problem.demand == Demand::Determinism).then(|| Normaliser::new(most_nodes));
     let store = Store::new(problem.subject.initial().len());

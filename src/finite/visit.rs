@@ -146,6 +146,10 @@ impl Visitor<'_> {
                 sort();
                 (!normaliser.accepts(normal, offered)).then_some(Symptom::Refusal)
             }
+            (Demand::SingletonFailures, Some(normaliser)) if is_stable() => {
+                sort();
+                (!normaliser.accepts_singly(normal, offered)).then_some(Symptom::Refusal)
+            }
             (Demand::Determinism, Some(normaliser)) => {
                 let mut possible = normaliser.get(normal).initials.iter().copied();
                 let refused = if is_stable() {

@@ -6,6 +6,7 @@
 //! - `side`, `states` and `demand` say in first-order logic what the two sides can do and show.
 //! - `downward` and `upward` are the rule sets for a relation.
 //! - `runs` is the transition system whose faults refute a refinement.
+//! - `finite` lists the states of a claim, where they are few.
 //! - `internal` says what a variant or a closure of internal steps obliges.
 
 mod always;
@@ -17,6 +18,7 @@ mod demand;
 pub(crate) mod downward;
 pub(crate) mod entry;
 mod explore;
+pub(crate) mod finite;
 mod found;
 mod frame;
 mod internal;

@@ -1,6 +1,7 @@
 //! Data refinement, from the command line.
 
 mod errors;
+mod explicit;
 mod finite;
 mod frame;
 mod inference;

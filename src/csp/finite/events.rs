@@ -4,7 +4,6 @@ use super::listing::Lister;
 use crate::collections::{HashMap, IndexMap};
 use crate::csp::alphabet::{Event, Port};
 use crate::finite::Stop;
-use crate::logic::{Rewriter, Term, TermKind};
 
 #[derive(Default)]
 pub(super) struct Events {
@@ -33,7 +32,7 @@ impl Events {
             return Ok(*number);
         }
         let rewriter = lister.semantics.rewriter;
-        let is_plain = event.fields.iter().all(|field| field.is_undefined() || is_plain(field, rewriter));
+        let is_plain = event.fields.iter().all(|field| field.is_undefined() || rewriter.is_plain(field));
         let number = self.namesake(event, is_plain, lister)?.unwrap_or_else(|| {
             let spellings = self.ports.entry(event.port()).or_default();
             if is_plain { &mut spellings.plain } else { &mut spellings.others }.push(self.all.len());
@@ -59,19 +58,4 @@ impl Events {
         }
         Ok(None)
     }
-}
-
-/// Whether it is built from numbers and the alternatives of free types. Two such terms of a sort differ if their
-/// spellings do.
-fn is_plain(term: &Term, rewriter: &Rewriter) -> bool {
-    let datatypes = rewriter.datatypes();
-    term.subterms().all(|part| match part.kind() {
-        TermKind::Number(_) => true,
-        TermKind::Apply(symbol, _) => datatypes.is_constructor(symbol),
-        TermKind::Embed(inner) => {
-            let mut own = datatypes.get(part.sort()).into_iter().flat_map(|sort| &sort.alternatives);
-            own.any(|own| own.constructor.as_operation().is_none() && own.constructor.args()[0] == *inner.sort())
-        }
-        _ => false,
-    })
 }

@@ -12,6 +12,8 @@ mod replay;
 mod system;
 mod tree;
 
+#[cfg(test)]
+pub(crate) use self::plan::Ending;
 pub(crate) use self::plan::Plan;
 pub(crate) use self::replay::Replay;
 

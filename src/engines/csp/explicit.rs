@@ -4,13 +4,12 @@
 //! or to let the symbolic method try.
 
 use super::retrace::replay;
-use crate::budget::{Limit, release_free_pages};
-use crate::claim::Reason;
+use crate::budget::{Budget, Limit};
 use crate::csp::finite::{Explored, Outlook};
 use crate::csp::{Interpretation, Property};
 use crate::engines::Judge;
-use crate::engines::systems::Inquiry;
-use crate::finite::{Allowance, Stop};
+use crate::engines::systems::{Inquiry, Turns};
+use crate::finite::Allowance;
 use crate::kernel::Settlement;
 use crate::kernel::rules::csp::by_explicit_search;
 
@@ -28,28 +27,22 @@ const MOST: f64 = 0.85;
 pub(super) struct Explicit<'a> {
     interpretation: &'a Interpretation<'a>,
     outlook: Outlook,
-    /// The most that a search has been allowed, unless only its time ran out.
-    allowed: Option<Allowance>,
-    /// Why the last search has ended.
-    stop: Stop,
+    turns: Turns,
 }
 
 impl<'a> Explicit<'a> {
     pub(super) fn new(interpretation: &'a Interpretation<'a>) -> Self {
-        Self { interpretation, outlook: Outlook::default(), allowed: None, stop: Stop::Allowance }
+        Self { interpretation, outlook: Outlook::default(), turns: Turns::default() }
     }
 
     /// The limit that has ended the last search, if one has.
     pub(super) fn limit(&self) -> Option<Limit> {
-        if let Stop::Budget(limit) = self.stop { Some(limit) } else { None }
+        self.turns.limit
     }
 
     /// The answer with no other method to fall back on.
     pub(super) fn alone(mut self, judge: &mut dyn Judge) -> Settlement {
-        self.search(Allowance::UNLIMITED, MOST, judge).unwrap_or_else(|| {
-            let why = || Reason::Incomplete("its states cannot be listed, or no model of the data was found".into());
-            Settlement::open(self.limit().map_or_else(why, Reason::from), Vec::new())
-        })
+        self.search(Allowance::UNLIMITED, MOST, judge).unwrap_or_else(|| self.turns.left_open())
     }
 
     /// What is worth doing before the symbolic method.
@@ -85,34 +78,21 @@ impl<'a> Explicit<'a> {
     }
 
     fn search(&mut self, allowance: Allowance, share: f64, judge: &mut dyn Judge) -> Option<Settlement> {
-        if self.allowed.is_some_and(|before| before.includes(allowance)) {
-            return None;
-        }
-        // If it runs out of memory, other methods still have theirs.
-        let budget = judge.budget().share(share).job();
-        let (found, proof) = match by_explicit_search(self.interpretation, allowance, &budget) {
-            Ok(answer) => answer,
-            Err(rejection) => return Some(Settlement::or_open(Err(rejection))),
-        };
-        match found {
-            Explored::Holds(count) => return Some(proof?.with_note(format!("states visited: {count}"))),
-            Explored::Fails(plan) => {
-                self.allowed = Some(Allowance::UNLIMITED);
-                let theory = self.interpretation.rewriter().theory();
-                return replay(&plan, self.interpretation, &mut Inquiry::new(judge, theory, MOST));
+        let search = |budget: &Budget| match by_explicit_search(self.interpretation, allowance, budget) {
+            Ok((Explored::Stopped(stop, outlook), _)) => {
+                self.outlook = outlook;
+                Err(stop)
             }
-            Explored::Stopped(stop, outlook) => (self.stop, self.outlook) = (stop, outlook),
-        }
-        self.allowed = match self.stop {
-            Stop::Budget(Limit::Time) if share < HALF => self.allowed,
-            // A brief search lists fewer values than a longer one.
-            Stop::Unlisted if allowance == Allowance::BRIEF => Some(allowance),
-            Stop::Allowance => Some(allowance),
-            _ => Some(Allowance::UNLIMITED),
+            ruling => Ok(ruling),
         };
-        if allowance != Allowance::BRIEF {
-            release_free_pages();
+        match self.turns.take((allowance, share), judge, search)? {
+            Ok((Explored::Holds(count), proof)) => Some(proof?.with_note(format!("states visited: {count}"))),
+            Ok((Explored::Fails(plan), _)) => {
+                let theory = self.interpretation.rewriter().theory();
+                replay(&plan, self.interpretation, &mut Inquiry::new(judge, theory, MOST))
+            }
+            Ok((Explored::Stopped(..), _)) => None,
+            Err(rejection) => Some(Settlement::or_open(Err(rejection))),
         }
-        None
     }
 }

@@ -5,11 +5,14 @@
 //! `internal` learns what internal steps do. `simulation` then settles a given relation. Without one, `strategy` takes
 //! turns at listing states, at guessing a relation (`guess`), at looking for a run (`suggestions`, `witness`, `tables`)
 //! and at settling the `product` of the two sides as a safety claim (`joint`, `arithmetic`).
+//!
+//! Both give turns to the `explicit` search.
 
 mod arithmetic;
 mod bounded;
 mod changes;
 mod conditions;
+mod explicit;
 mod guess;
 mod idle;
 mod inductive;

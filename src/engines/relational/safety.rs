@@ -7,11 +7,13 @@ use itertools::Itertools;
 
 use super::arithmetic::{Reach, arithmetic};
 use super::bounded::{self, Bounded};
+use super::explicit;
 use super::inductive::{Induction, Patience};
 use super::instances::Instances;
 use crate::claim::Reason;
-use crate::engines::systems::{Images, Inference, Inquiry, Preimage, Splitter, within_share};
-use crate::engines::{Judge, within_limit};
+use crate::engines::systems::{Images, Inference, Inquiry, Preimage, Splitter, Turns, within_share};
+use crate::engines::{Judge, Method, within_limit};
+use crate::finite::Allowance;
 use crate::kernel::{Rejection, Settlement};
 use crate::logic::{Builtin, Term};
 use crate::relational::Safety;
@@ -23,6 +25,7 @@ const LONG_RUNS: usize = 100;
 /// The shares of the remaining time that a stage may have.
 const GLANCE: f64 = 0.15;
 const MINOR: f64 = 0.3;
+const HALF: f64 = 0.5;
 const MOST: f64 = 0.85;
 const REST: f64 = 1.0;
 /// The share of the time limit for all stages. What is left goes to showing why the claim stays open.
@@ -34,6 +37,7 @@ struct Strategy<'a> {
     given: Vec<Term>,
     induction: Induction<'a>,
     runs: Bounded<'a>,
+    turns: Turns,
 }
 
 /// `Break` with the verdict, or `Continue` to try something else.
@@ -43,7 +47,12 @@ type Progress = ControlFlow<Settlement>;
 pub(super) fn settle(claim: &Arc<Safety>, judge: &mut dyn Judge) -> Settlement {
     let property = Some(&claim.property).filter(|_| !claim.is_about_deadlock);
     let given = property.into_iter().chain(&claim.hint).flat_map(Term::conjuncts).unique().cloned().collect();
-    let mut strategy = Strategy { claim, given, induction: Induction::new(claim), runs: Bounded::new(claim) };
+    let (induction, runs) = (Induction::new(claim), Bounded::new(claim));
+    let mut strategy = Strategy { claim, given, induction, runs, turns: Turns::default() };
+    if judge.method() == Method::Explicit {
+        let found = within_limit(judge, |judge| strategy.explore(Allowance::UNLIMITED, MOST, judge));
+        return found.break_value().unwrap_or_else(|| strategy.turns.left_open());
+    }
     if claim.hint.is_some()
         && let ControlFlow::Break(settlement) = strategy.as_given(Patience::Full, judge)
     {
@@ -56,6 +65,7 @@ pub(super) fn settle(claim: &Arc<Safety>, judge: &mut dyn Judge) -> Settlement {
 impl Strategy<'_> {
     fn search(&mut self, judge: &mut dyn Judge) -> Progress {
         within_share(judge, MINOR, |judge| self.as_given(Patience::Guess, judge))?;
+        self.explore(Allowance::BRIEF, GLANCE, judge)?;
         let (mut instances, splitter) = (Instances::new(self.claim, &[]), &Splitter::new(self.claim.theory()));
         // Linear relations settle most claims about a few numbers, and say nothing of tables.
         let has_tables = instances.has_tables();
@@ -66,6 +76,7 @@ impl Strategy<'_> {
             instances = Instances::new(self.claim, &self.induction.known);
         }
         if has_tables {
+            self.explore(Allowance::MODERATE, GLANCE, judge)?;
             ends(instances.search(MOST, &mut self.induction, judge))?;
             ends(instances.shortest_run(MINOR, judge))?;
         }
@@ -73,13 +84,19 @@ impl Strategy<'_> {
         within_share(judge, MINOR, |judge| self.with_candidates(Vec::new(), judge))?;
         self.infer(Inference::Simple, MINOR, judge)?;
         self.go_back(splitter, judge)?;
+        self.explore(Allowance::MODERATE, GLANCE, judge)?;
         if !has_tables {
             ends(instances.search(MINOR, &mut self.induction, judge))?;
         }
         self.find_run(LONG_RUNS, GLANCE, judge)?;
         self.infer(Inference::Rich, MINOR, judge)?;
         self.infer(Inference::Horn, MINOR, judge)?;
+        self.explore(Allowance::LONG, HALF, judge)?;
         self.find_run(LONG_RUNS, REST, judge)
+    }
+
+    fn explore(&mut self, allowance: Allowance, share: f64, judge: &mut dyn Judge) -> Progress {
+        ends(explicit::safety(self.claim, &mut self.turns, (allowance, share), judge))
     }
 
     fn as_given(&mut self, patience: Patience, judge: &mut dyn Judge) -> Progress {

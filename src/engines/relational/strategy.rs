@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use itertools::Itertools;
 
+use super::explicit;
 use super::guess::{self, Vocabulary};
 use super::internal::Sides;
 use super::joint::{Joint, Method};
@@ -12,8 +13,9 @@ use super::suggestions::Hunt;
 use super::witness::Aim;
 use crate::claim::Reason;
 use crate::collections::HashSet;
-use crate::engines::Judge;
-use crate::engines::systems::{Inquiry, Search, is_finite, within_share};
+use crate::engines::systems::{Inquiry, Search, Turns, is_finite, within_share};
+use crate::engines::{self, Judge};
+use crate::finite::Allowance;
 use crate::kernel::rules::relational::{Comparison, Listing, Visit};
 use crate::kernel::{Checked, Rejection, Settlement};
 use crate::logic::{Rewriter, Term, Var};
@@ -40,6 +42,7 @@ pub(super) struct Strategy<'a, 'j> {
     /// The listing and the search go on from where they have stopped.
     listing: Option<Listing<'a>>,
     search: Search<Hunt<'a>>,
+    turns: Turns,
     tried: HashSet<(Direction, Term)>,
     /// The runs that the product has suggested, and whether their last move was to be unmatched.
     pub pursued: HashSet<(Vec<Move>, bool)>,
@@ -54,8 +57,9 @@ pub(super) fn settle(sides: &mut Sides, judge: &mut dyn Judge) -> Checked<Settle
     let comparison = &sides.compare()?;
     let (inquiry, search) =
         (Inquiry::new(judge, comparison.pair().theory(), REST), Aim::Refinement(comparison).search());
-    let (tried, pursued) = Default::default();
-    let mut strategy = Strategy { sides, comparison, inquiry, listing: None, search, tried, pursued, limit: None };
+    let (turns, tried, pursued) = Default::default();
+    let mut strategy =
+        Strategy { sides, comparison, inquiry, listing: None, search, turns, tried, pursued, limit: None };
     let why = "no simulation and no distinguishing run was found; give a direction and a relation with `via`";
     if let ControlFlow::Break(settlement) = strategy.run() {
         return Ok(settlement);
@@ -72,6 +76,10 @@ pub(super) fn settle(sides: &mut Sides, judge: &mut dyn Judge) -> Checked<Settle
 impl Strategy<'_, '_> {
     fn run(&mut self) -> Progress {
         let (claim, pair) = (self.sides.claim.clone(), self.comparison.pair());
+        if self.inquiry.judge.method() == engines::Method::Explicit {
+            self.search_explicitly(Allowance::UNLIMITED, MAJOR)?;
+            return ControlFlow::Break(self.turns.left_open());
+        }
         let directions = match claim.direction {
             Some(Direction::Upward) => [Direction::Upward, Direction::Downward],
             _ => [Direction::Downward, Direction::Upward],
@@ -81,6 +89,7 @@ impl Strategy<'_, '_> {
         }
         let vars = pair.abstract_side.data_type.state.iter().chain(&pair.concrete.data_type.state);
         let unbounded = vars.map(Var::sort).filter(|sort| !is_finite(pair.theory(), sort)).collect_vec();
+        self.search_explicitly(if unbounded.is_empty() { Allowance::LONG } else { Allowance::BRIEF }, HALF)?;
         if unbounded.is_empty() { self.list(usize::MAX, MAJOR) } else { self.list(FEW_STATES, GLANCE) }?;
         let rewriter = Rewriter::new(pair.theory());
         let has_data = unbounded.iter().any(|sort| !sort.is_numeric());
@@ -91,6 +100,7 @@ impl Strategy<'_, '_> {
             self.study_data(joint, has_lists, directions[0])?;
         }
         self.guess(Vocabulary::Equations, &directions)?;
+        self.search_explicitly(Allowance::MODERATE, BLINK)?;
         if has_data && !has_lists {
             self.by_product(joint, Method::Instances, HALF)?;
         }
@@ -100,6 +110,7 @@ impl Strategy<'_, '_> {
             self.by_product(joint, Method::Preimages, GLANCE)?;
         }
         self.distinguish(SHORT_RUNS, HALF)?;
+        self.search_explicitly(Allowance::LONG, MINOR)?;
         self.list(usize::MAX, HALF)?;
         self.guess(Vocabulary::Cases, &directions)?;
         self.guess(Vocabulary::Horn, &[Direction::Downward])?;
@@ -147,6 +158,13 @@ impl Strategy<'_, '_> {
     fn distinguish(&mut self, bound: usize, share: f64) -> Progress {
         let found = self.search.run(bound, self.inquiry.with_share(share));
         self.conclude(found.ok_or_else(|| self.failure()))
+    }
+
+    /// Lists the states by rewriting. [`Self::list`] asks the solver, and so can take infinitely many inputs.
+    fn search_explicitly(&mut self, allowance: Allowance, share: f64) -> Progress {
+        let claim = (&self.sides.claim, self.comparison);
+        let found = explicit::refinement(claim, &mut self.turns, (allowance, share), self.inquiry.judge);
+        found.map_or(ControlFlow::Continue(()), ControlFlow::Break)
     }
 
     fn list(&mut self, most_states: usize, share: f64) -> Progress {

@@ -5,6 +5,7 @@ mod affine;
 mod candidates;
 mod cubes;
 mod executable;
+mod explicit;
 mod functions;
 mod guess;
 mod images;
@@ -25,6 +26,7 @@ mod tidy;
 
 pub(super) use candidates::Unknown;
 pub(super) use cubes::{Cube, Splitter};
+pub(crate) use explicit::Turns;
 pub(super) use images::{Images, Preimage};
 pub(super) use infer::{Clause, Response, solve_horn, weaken};
 pub(crate) use inquiry::{Inquiry, is_finite, within_share};

@@ -130,8 +130,14 @@ fn length_of(found: &Counterexample, question: &Question, given: &Given) -> usiz
     trace.len()
 }
 
-const DEMANDS: [Demand; 5] =
-    [Demand::Nothing, Demand::NoDeadlock, Demand::Determinism, Demand::Traces, Demand::Failures];
+const DEMANDS: [Demand; 6] = [
+    Demand::Nothing,
+    Demand::NoDeadlock,
+    Demand::Determinism,
+    Demand::Traces,
+    Demand::Failures,
+    Demand::SingletonFailures,
+];
 
 #[test]
 fn verdicts_and_shortest_counterexamples_are_those_of_the_definitions() {
@@ -153,7 +159,7 @@ fn verdicts_and_shortest_counterexamples_are_those_of_the_definitions() {
         }
     }
     // Each question but the empty one holds, fails at once and fails later.
-    assert_eq!(seen.iter().map(|each| format!("{each:?}")).unique().count(), 9 * 3 + 1);
+    assert_eq!(seen.iter().map(|each| format!("{each:?}")).unique().count(), 11 * 3 + 1);
 }
 
 #[test]

@@ -121,7 +121,7 @@ pub(super) struct Question<'a> {
 
 impl Question<'_> {
     pub(super) fn is_refinement(&self) -> bool {
-        matches!(self.demand, Demand::Traces | Demand::Failures)
+        self.demand.is_refinement()
     }
 
     pub(super) fn is_excused(&self, allowed: &States) -> bool {
@@ -137,6 +137,11 @@ impl Question<'_> {
             Demand::Nothing | Demand::Traces => false,
             Demand::NoDeadlock => subject.acceptances(states).contains(&BTreeSet::new()),
             Demand::Failures => !subject.acceptances(states).iter().all(is_allowed),
+            Demand::SingletonFailures => [None, Some(0), Some(1)].into_iter().any(|event| {
+                let refuses = |own: &BTreeSet<Label>| event.is_none_or(|event| !own.contains(&Label::event(event)));
+                subject.acceptances(states).iter().any(refuses)
+                    && !self.specification.acceptances(allowed).iter().any(refuses)
+            }),
             Demand::Determinism => {
                 subject.acceptances(states).iter().any(|own| *own != initials)
                     || (initials.contains(&Label::TERMINATION) && initials.len() > 1)

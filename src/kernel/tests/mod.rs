@@ -4,6 +4,7 @@ mod acp;
 mod csp;
 mod damage;
 mod expansion;
+mod explicit;
 mod first_order;
 mod isabelle;
 mod relational;

@@ -62,6 +62,20 @@ impl Rewriter {
         }
     }
 
+    /// Whether it is built from numbers and the alternatives of free types. Two such terms of a sort differ if their
+    /// spellings do.
+    pub(crate) fn is_plain(&self, term: &Term) -> bool {
+        term.subterms().all(|part| match part.kind() {
+            TermKind::Truth(_) | TermKind::Number(_) => true,
+            TermKind::Apply(symbol, _) => self.datatypes().is_constructor(symbol),
+            TermKind::Embed(inner) => {
+                let mut own = self.datatypes().get(part.sort()).into_iter().flat_map(|sort| &sort.alternatives);
+                own.any(|own| own.constructor.as_operation().is_none() && own.constructor.args()[0] == *inner.sort())
+            }
+            _ => false,
+        })
+    }
+
     /// Whether rewriting shows that no two of these rewritten terms are equal.
     pub(crate) fn are_distinct(&self, terms: &[Term]) -> bool {
         let is_spelt_one_way =

@@ -1,7 +1,9 @@
 //! The rule sets and the decision for finite state, on test vectors and on random systems.
 
 use itertools::Itertools;
+use obligato::Method;
 
+use super::explicit::left_open;
 use super::oracle::{SEMANTICS, refines};
 use super::system::{Alphabet, System, relation};
 use crate::support::prove;
@@ -67,16 +69,16 @@ const TRAPS: [Trap; 21] = [
     ("H3", HOTEL, "upward blocking angelic refusals", Some("US.FinAng")),
 ];
 
-fn pair_text(name: &str, a: &System, c: &System, alphabet: &Alphabet) -> String {
+pub fn pair_text(name: &str, a: &System, c: &System, alphabet: &Alphabet) -> String {
     a.text(&format!("A{name}"), "a", alphabet) + &c.text(&format!("C{name}"), "c", alphabet)
 }
 
 /// An assertion whose name announces its verdict.
-fn assertion(prefix: &str, pair: &str, number: usize, rest: &str) -> String {
+pub fn assertion(prefix: &str, pair: &str, number: usize, rest: &str) -> String {
     format!("assert {prefix}_{pair}_{number} : A{pair} to C{pair} {rest}\n")
 }
 
-fn exactly(holds: bool) -> &'static str {
+pub fn exactly(holds: bool) -> &'static str {
     if holds { "t" } else { "f" }
 }
 
@@ -99,6 +101,7 @@ fn the_vectors_are_decided_in_every_semantics() {
         }
     }
     prove(&text).assert_as_named();
+    assert_eq!(left_open(&text, Method::Symbolic), [""; 0]);
 }
 
 #[test]
@@ -122,7 +125,7 @@ fn each_trap_is_caught_by_its_rule_whether_calls_differ_in_name_or_in_input() {
 }
 
 /// The concrete side is a copy with one edge more and one less, so that the identity nearly fits.
-fn random_pair(random: &mut fastrand::Rng, alphabet: &Alphabet, is_guarded: bool) -> [System; 2] {
+pub fn random_pair(random: &mut fastrand::Rng, alphabet: &Alphabet, is_guarded: bool) -> [System; 2] {
     let a = System::random(random, alphabet, !is_guarded);
     let mut c = System { initial: [0].into(), ..a.clone() };
     c.edges.swap_remove(random.usize(..c.edges.len()));

@@ -3,6 +3,7 @@
 //! The closure and the divergence of internal steps are not first-order. A [`Study`] holds the bounds on them that
 //! are proved, and the other rules state their premises with these.
 
+pub(crate) mod explicit;
 mod graph;
 mod listing;
 pub(crate) mod safety;
