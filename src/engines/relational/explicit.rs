@@ -17,6 +17,8 @@ use crate::relational::{Move, Refinement, Safety};
 
 /// The share of the remaining time in which a run is checked.
 const SHARE_OF_A_RUN: f64 = 0.7;
+/// A longer run is not checked. Building its formula takes time in the square of its length, and does not ask the budget.
+const LONGEST_RUN: usize = 1000;
 
 pub(super) fn refinement(
     (claim, comparison): (&Arc<Refinement>, &Comparison),
@@ -54,7 +56,7 @@ fn settled(searched: explicit::Searched, refute: impl FnMut(Vec<Move>) -> Option
         (Explored::Holds(count), proof) => {
             Some(proof?.with_note(format!("Decided by listing states; visited: {count}.")))
         }
-        (Explored::Fails(runs), _) => runs.into_iter().find_map(refute),
+        (Explored::Fails(runs), _) => runs.into_iter().filter(|run| run.len() <= LONGEST_RUN).find_map(refute),
         (Explored::Stopped(_), _) => None,
     }
 }
