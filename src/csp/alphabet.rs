@@ -73,6 +73,14 @@ impl Event {
         channel.carries.substitute(&assignment(&field_vars(&channel.sorts), &fields.collect_vec()))
     }
 
+    /// The formula that a process can do it. A channel says for itself whether its values must be defined.
+    pub(super) fn is_possible(&self, must_be_defined: bool) -> Term {
+        match (&self.channel, &self.fields[..]) {
+            (None, [value]) if must_be_defined => value.clone().defined(),
+            _ => self.is_carried(),
+        }
+    }
+
     /// The least port that is sure to hold the event.
     pub(crate) fn port(&self) -> Port {
         Port { channel: self.channel.clone(), sorts: self.fields.iter().map(|field| field.sort().clone()).collect() }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::alphabet::meeting_sort;
 use super::assertion::{Hint, Model, Property};
 use super::confinement::Alphabets;
 use super::event_set::EventSet;
@@ -75,7 +76,12 @@ impl ProcessClaim {
             Ok(order) => order,
             Err(why) => return Goals::open(why),
         };
-        let setting = Setting { theory: self.spec.theory(), order, equations: equations.clone(), everything };
+        if let Some([a, b]) = self.processes.apart.iter().find(|[a, b]| meeting_sort(&order, a, b).is_some()) {
+            let when = format!("where `{a}` and `{b}` had no common supersort, and now they have one");
+            return Goals::open(format!("a `diff` or `inter` was written {when}; declare it before the set"));
+        }
+        let (theory, must_be_defined) = (self.spec.theory(), self.processes.carries_defined_values);
+        let setting = Setting { theory, order, equations: equations.clone(), everything, must_be_defined };
         // An alphabet was checked where it was declared, but the processes that it rests on may have grown since.
         let widest = past.added_to(self.spec.signature().core().clone());
         let alphabets = Alphabets::infer(&setting.equations, &setting.everything, &widest);
@@ -160,8 +166,8 @@ pub(super) fn written(source: &Processes, renamer: &Renamer, target: &Processes)
 /// that they solve its equations, and that the target's main process refines the source's.
 pub(super) fn satisfaction(source: &Processes, spec: &Spec) -> Goals {
     let mut target = Processes::of(spec);
-    if let Some(channel) = source.channels.iter().find(|channel| target.has_rival_of(channel)) {
-        return Goals::open(format!("the channel `{}` carries other values in the target", channel.name));
+    if let Some(why) = source.other_events_in(&target) {
+        return Goals::open(why);
     }
     let renamer = match adopt(source, &mut target, |profile| source.locals.contains(profile)) {
         Ok(renamer) => renamer,

@@ -49,7 +49,7 @@ impl Slice {
         Pattern { binder: Binder { vars, condition: self.condition_on(&event.fields, Substitution::default()) }, event }
     }
 
-    fn condition_on(&self, fields: &[Term], mut values: Substitution) -> Term {
+    pub(super) fn condition_on(&self, fields: &[Term], mut values: Substitution) -> Term {
         values.extend(assignment(&field_vars(&self.port.sorts), fields));
         self.condition.substitute(&values)
     }
@@ -110,8 +110,8 @@ impl EventSet {
     }
 
     /// Those of its events that a process can do.
-    pub(super) fn carried(&self) -> Self {
-        self.filtered(Event::is_carried)
+    pub(super) fn possible(&self, must_be_defined: bool) -> Self {
+        self.filtered(|event| event.is_possible(must_be_defined))
     }
 
     pub(super) fn substitute(&self, values: &Substitution) -> Self {

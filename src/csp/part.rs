@@ -17,10 +17,12 @@ use crate::logic::{PartialVar, Sort};
 use crate::structure::{Goals, OwnSymbol, Part, Spec, Translation};
 use crate::syntax::{Diagnostic, Span};
 
+const ONLY_ONE_IS_DEFINED: &str = "only one of the two specifications says `channels carry defined values`";
+
 #[derive(Clone, Default)]
 pub(super) struct Processes {
     pub channels: IndexSet<Channel>,
-    /// Whether the channels that are declared from here on carry only defined values.
+    /// Whether no event has an undefined value.
     pub carries_defined_values: bool,
     pub sets: IndexMap<String, NamedSet>,
     pub profiles: Profiles,
@@ -35,6 +37,8 @@ pub(super) struct Processes {
     pub model: Option<Model>,
     /// All sorts and subsorts that were visible to some item.
     pub past: Order,
+    /// The sorts whose events a set of events has taken to differ.
+    pub apart: IndexSet<[Sort; 2]>,
 }
 
 /// An abbreviation. The processes that use it hold a copy.
@@ -78,6 +82,24 @@ impl Processes {
         self.channels.iter().any(|own| own.rivals(channel))
     }
 
+    pub(super) fn has_events(&self) -> bool {
+        !self.channels.is_empty() || !self.profiles.is_empty() || self.main.is_some()
+    }
+
+    /// Why the processes of the target cannot be compared with these, if their events differ.
+    pub(super) fn other_events_in(&self, target: &Self) -> Option<String> {
+        match self.channels.iter().find(|channel| target.has_rival_of(channel)) {
+            Some(channel) => Some(format!("the channel `{}` carries other values in the target", channel.name)),
+            None => self.disagrees_on_undefined(target).then(|| ONLY_ONE_IS_DEFINED.to_owned()),
+        }
+    }
+
+    fn disagrees_on_undefined(&self, other: &Self) -> bool {
+        let lacks_it =
+            |own: &Self, other: &Self| other.carries_defined_values && !own.carries_defined_values && own.has_events();
+        lacks_it(self, other) || lacks_it(other, self)
+    }
+
     /// Adds an equation, unless it is there already. Fails with the earlier one if that differs.
     pub(super) fn define(&mut self, profile: Profile, equation: Equation) -> Result<(), Span> {
         let known = self.equations.entry(profile).or_insert_with(|| equation.clone());
@@ -104,6 +126,11 @@ impl Processes {
     }
 
     fn add(mut self, other: &Self, renamer: &Renamer) -> Result<Arc<dyn Part>, String> {
+        if self.disagrees_on_undefined(other) {
+            return Err(ONLY_ONE_IS_DEFINED.to_owned());
+        }
+        self.apart
+            .extend(other.apart.iter().map(|pair| pair.each_ref().map(|sort| renamer.translation.data.sort(sort))));
         for channel in other.channels.iter().map(|channel| renamer.channel(channel)) {
             if self.has_rival_of(&channel) {
                 return Err(format!("the channel `{}` would carry two different sets of values", channel.name));

@@ -21,6 +21,8 @@ pub(super) struct Setting {
     pub equations: Equations,
     /// The alphabet of an unknown process that is declared without one.
     pub everything: EventSet,
+    /// Whether no event has an undefined value.
+    pub must_be_defined: bool,
 }
 
 /// That a property holds in every model of the data, whatever the unknown processes are.
@@ -64,7 +66,7 @@ impl<'a> Reading<'a> {
         let is_started_once =
             |profile: &Profile| has_one_run && starts_at_most_once(profile, property.subject(), &equations);
         let (theory, generic) = setting.with_generic(&unknowns, &equations, is_started_once);
-        let unknowns = unknowns.into_iter().map(|own| (own, simple_processes(own, setting.alphabet(own)))).collect();
+        let unknowns = unknowns.into_iter().map(|own| (own, simple_processes(own, &setting.alphabet(own)))).collect();
         Ok(Self { check, equations, unknowns, generic: (Rewriter::new(&theory), generic), plain: OnceCell::new() })
     }
 
@@ -144,7 +146,7 @@ impl Setting {
         let (mut theory, mut equations) = (Arc::clone(&self.theory), equations.clone());
         for profile in unknowns {
             let generic = Generic::new(profile, &mut Arc::make_mut(&mut theory).signature);
-            equations.extend(generic.equations(self.alphabet(profile), is_resolved(profile)));
+            equations.extend(generic.equations(&self.alphabet(profile), is_resolved(profile)));
         }
         (theory, equations)
     }
@@ -166,7 +168,7 @@ impl Setting {
         }
     }
 
-    fn alphabet<'a>(&'a self, profile: &'a Profile) -> &'a EventSet {
-        profile.alphabet.as_ref().unwrap_or(&self.everything)
+    fn alphabet(&self, profile: &Profile) -> EventSet {
+        profile.alphabet.as_ref().unwrap_or(&self.everything).possible(self.must_be_defined)
     }
 }

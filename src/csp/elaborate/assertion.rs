@@ -66,7 +66,7 @@ pub(in crate::csp) fn between_specifications(assertion: &Assertion, context: &mu
         );
         Diagnostic::error(message, span).with_help("declare it in both")
     })?;
-    let warnings = RefCell::default();
+    let remarks = RefCell::default();
     // The hints are about the main processes, if those are compared, and so see the names of their `let`s.
     let [left, right] = [(&source, &old), (&target, &new)].map(|(spec, processes)| Scope {
         spec,
@@ -74,10 +74,10 @@ pub(in crate::csp) fn between_specifications(assertion: &Assertion, context: &mu
         processes,
         locals: processes.locals.iter().filter(|_| old.main.is_some()).collect(),
         variables: Vec::new(),
-        warnings: &warnings,
+        remarks: &remarks,
     });
     let hints = hints(assertion, &left, &right, &renamer)?;
-    context.diagnostics.extend(warnings.take());
+    context.diagnostics.extend(remarks.take().warnings);
     let compared = compared(&old, &new, &renamer, names)?;
     let mut demands = compared
         .iter()
@@ -92,6 +92,7 @@ pub(in crate::csp) fn between_specifications(assertion: &Assertion, context: &mu
         demands.extend(unknown.alphabet.iter().filter_map(|alphabet| confinement(&image, alphabet, &target)));
     }
     let hides_channels = !old.channels.is_subset(&new.channels);
+    let difference = old.other_events_in(&new);
     let refined_data = other_side(&assertion.predicate).map(|_| source.clone());
     let written = written(&old, &renamer, &new);
     let claim = ProcessClaim {
@@ -104,8 +105,9 @@ pub(in crate::csp) fn between_specifications(assertion: &Assertion, context: &mu
     };
     context.spec = target.clone();
     let (ast::Title::Label(name) | ast::Title::Text(name)) = &assertion.title;
-    if source.conceals_data_from(&target) || hides_channels {
-        let why = format!("`{}` has hidden data or channels, which its processes may use", source.name());
+    let is_hidden = source.conceals_data_from(&target) || hides_channels;
+    let hidden = || format!("`{}` has hidden data or channels, which its processes may use", source.name());
+    if let Some(why) = difference.or_else(|| is_hidden.then(hidden)) {
         context.claim(name, ClaimKind::Assert, span, move || Goals::open(why.clone()));
         return Ok(());
     }

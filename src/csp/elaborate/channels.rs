@@ -31,7 +31,7 @@ impl Builder<'_, '_> {
     }
 
     fn carry_defined_values(&mut self, span: Span) -> Checked<()> {
-        let has_earlier = !self.processes.channels.is_empty() || !self.processes.profiles.is_empty();
+        let has_earlier = self.processes.has_events();
         if !std::mem::replace(&mut self.processes.carries_defined_values, true) && has_earlier {
             return Err(Diagnostic::error("this comes too late: there are channels or processes already", span)
                 .with_help("say it in the specification that declares the first of them, beside that declaration"));

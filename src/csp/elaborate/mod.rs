@@ -17,7 +17,7 @@ use itertools::Itertools;
 
 pub(super) use self::assertion::between_specifications;
 use self::assertion::{signed, within_specification};
-use self::scope::Scope;
+use self::scope::{Remarks, Scope};
 use super::claims::{Demand, ProcessClaim};
 use super::confinement::Alphabets;
 use super::entry::model_of;
@@ -43,9 +43,10 @@ impl Basic for Items {
     fn elaborate(&self, context: &mut Context) -> Option<Arc<dyn Part>> {
         let (processes, order) = (Processes::of(&context.spec), Arc::new(Order::of(&context.spec)));
         let mut builder =
-            Builder { context, processes, order, has_main: !self.mains.is_empty(), warnings: RefCell::default() };
+            Builder { context, processes, order, has_main: !self.mains.is_empty(), remarks: RefCell::default() };
         builder.declare(self);
         builder.define(self);
+        builder.processes.apart.extend(builder.remarks.get_mut().apart.drain(..));
         let processes = Arc::new(builder.processes.clone());
         for equation in self.equations.iter().filter(|equation| builder.is_claim(equation)).collect_vec() {
             builder.attempt(|builder| builder.claim_equation(equation, &processes));
@@ -59,7 +60,7 @@ impl Basic for Items {
                 register(builder.context, &assertion.title, ClaimKind::Assert, assertion.span, goals);
             }
         }
-        builder.context.diagnostics.extend(builder.warnings.take());
+        builder.context.diagnostics.extend(builder.remarks.take().warnings);
         Some(processes)
     }
 }
@@ -71,8 +72,8 @@ pub(super) fn over_specification(
     annotations: &GlobalAnnotations,
     variables: &[PartialVar],
 ) -> Checked<Process> {
-    let (processes, warnings) = (&Processes::of(spec), &RefCell::default());
-    let mut scope = Scope { spec, annotations, processes, locals: Vec::new(), variables: Vec::new(), warnings };
+    let (processes, remarks) = (&Processes::of(spec), &RefCell::default());
+    let mut scope = Scope { spec, annotations, processes, locals: Vec::new(), variables: Vec::new(), remarks };
     scope.locals = processes.locals.iter().filter(|local| scope.named(local.name.text()).is_empty()).collect();
     scope.with(variables).process(process)
 }
@@ -83,7 +84,7 @@ struct Builder<'a, 'c> {
     order: Arc<Order>,
     /// Whether the main process, and so any `let`, is among these items.
     has_main: bool,
-    warnings: RefCell<Vec<Diagnostic>>,
+    remarks: RefCell<Remarks>,
 }
 
 impl Builder<'_, '_> {
@@ -94,7 +95,7 @@ impl Builder<'_, '_> {
             processes: &self.processes,
             locals: Vec::new(),
             variables: Vec::new(),
-            warnings: &self.warnings,
+            remarks: &self.remarks,
         }
     }
 

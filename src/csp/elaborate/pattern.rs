@@ -150,7 +150,7 @@ impl<'a> Scope<'a> {
         };
         let message = format!("`{}` is a new variable here, and not the constant `{hidden}`", name.value);
         let warning = Diagnostic::warning(message, name.span).with_note(why);
-        let mut warnings = self.warnings.borrow_mut();
+        let warnings = &mut self.remarks.borrow_mut().warnings;
         if warnings.iter().all(|known| known.span() != warning.span()) {
             warnings.push(warning.with_help("rename the variable; to offer only the constant, send it with `!`"));
         }

@@ -25,7 +25,7 @@ struct Communication<'a> {
 impl<'a> Scope<'a> {
     pub(super) fn prefix(&self, Action { whole, fields }: &Action, next: &ast::Process) -> Checked<Form> {
         let (name, fields) = match (whole.as_ref().map(|whole| self.whole_event(whole)), fields) {
-            (Some(Ok(event)), _) => return Ok(Form::Prefix(event.into(), self.process(next)?)),
+            (Some(Ok(event)), _) => return self.single_prefix(event, next),
             (Some(Err(error)), None) => return Err(error),
             (_, Some((name, fields))) => (name, fields),
             (None, None) => unreachable!("an action has a reading"),
@@ -39,14 +39,16 @@ impl<'a> Scope<'a> {
         Ok(Form::Choose(chosen, prefix.into()))
     }
 
+    fn single_prefix(&self, event: Event, next: &ast::Process) -> Checked<Form> {
+        let binder = Binder { vars: Vec::new(), condition: event.is_possible(self.processes.carries_defined_values) };
+        Ok(Form::Prefix(Pattern { binder, event }, self.process(next)?))
+    }
+
     /// `a & b -> P` as a prefix, if `a & b` is a term.
     pub(super) fn guard_as_prefix(&self, guarded: &ast::Process, whole: Option<&Whole>) -> Option<Checked<Form>> {
         match &*guarded.value {
             ast::Form::Guard(_, inner, _) => self.guard_as_prefix(inner, whole),
-            ast::Form::Prefix(_, next) => {
-                let event = self.whole_event(whole?).ok()?;
-                Some(self.process(next).map(|next| Form::Prefix(event.into(), next)))
-            }
+            ast::Form::Prefix(_, next) => Some(self.single_prefix(self.whole_event(whole?).ok()?, next)),
             _ => None,
         }
     }

@@ -121,6 +121,8 @@ impl<'a> Scope<'a> {
                 || !self.channels_named(&word.value).is_empty();
             return Err(error.with_help(if is_data {
                 "an event is followed by `->` and a process"
+            } else if ["union", "inter", "diff"].contains(&&*word.value) {
+                "to define a set, put its sorts and channels in braces, as in `union({S}, {| c |})`"
             } else if self.processes.sets.contains_key(&word.value) {
                 "this is a set, and a process stands here"
             } else if self.processes.locals.iter().any(|each| each.name.text() == word.value) {

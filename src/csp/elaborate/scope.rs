@@ -23,7 +23,15 @@ pub(super) struct Scope<'a> {
     /// The names of a `let` that are in scope.
     pub locals: Vec<&'a Profile>,
     pub variables: Vec<(String, Referent)>,
-    pub warnings: &'a RefCell<Vec<Diagnostic>>,
+    pub remarks: &'a RefCell<Remarks>,
+}
+
+/// What is noted beside a checked process.
+#[derive(Default)]
+pub(super) struct Remarks {
+    pub warnings: Vec<Diagnostic>,
+    /// The sorts that a difference or an intersection has taken to share no event.
+    pub apart: Vec<[Sort; 2]>,
 }
 
 /// What a written variable stands for.

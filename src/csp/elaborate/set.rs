@@ -19,19 +19,17 @@ impl Scope<'_> {
         Ok(self.set(set, None)?.events)
     }
 
-    /// Those that a process may do when it is free to do any.
     pub(super) fn possible(&self, events: &EventSet) -> EventSet {
-        let is_wanted = |event: &Event| match event.channel.is_none() && self.processes.carries_defined_values {
-            true => event.fields[0].clone().defined(),
-            false => Term::truth(true),
-        };
-        events.carried().filtered(is_wanted)
+        events.possible(self.processes.carries_defined_values)
     }
 
     /// An overloaded term among its members is read in the `expected` sort.
     pub(super) fn set(&self, set: &ast::Set, expected: Option<&Sort>) -> Checked<Set> {
         let restricted = |left, right, is_in: bool| {
             let (left, right) = (self.set(left, expected)?, self.set(right, expected)?.events);
+            let sorts = |events: &EventSet| events.ports().filter_map(Port::as_sort).cloned().collect_vec();
+            let pairs = sorts(&left.events).into_iter().cartesian_product(sorts(&right)).map(<[Sort; 2]>::from);
+            self.remarks.borrow_mut().apart.extend(pairs.filter(|[a, b]| meeting_sort(self.order(), a, b).is_none()));
             let is_kept =
                 |event: &Event| right.holds(event, &Substitution::default(), self.order()).with_polarity(is_in);
             Ok(Set { events: left.events.filtered(is_kept), ..left })
@@ -59,15 +57,20 @@ impl Scope<'_> {
         let is_term = self.variable(text).is_some() || !self.spec.signature().symbols_named(text).is_empty();
         match self.processes.sets.get(text) {
             Some(named) if !is_whole => self.instance(named, name, args),
-            _ if args.is_empty() && (is_whole || is_term) => {
+            _ if args.is_empty() && is_whole => {
                 let head =
                     WrittenTerm { pieces: vec![Spanned::new(Piece::Token(text.into()), name.span)], span: name.span };
-                let patterns = self.partial_events(&Dotted { head, fields: Vec::new(), span: name.span }, expected)?;
+                let whole = Dotted { head, fields: Vec::new(), span: name.span };
+                let patterns = Self { variables: Vec::new(), ..self.clone() }.partial_events(&whole, expected)?;
                 Ok(listed(patterns, &Binder::default()))
             }
             _ if args.is_empty() && text == "Events" => {
                 let events = self.processes.everything(self.spec);
                 Ok(Set { sorts: events.ports().filter_map(Port::as_sort).cloned().collect(), events })
+            }
+            _ if is_term => {
+                let help = format!("for it alone write `{{{text}}}`; in an event, put a term with `::` in parentheses");
+                Err(Diagnostic::error(format!("`{text}` is a value, and a set is expected"), name.span).with_help(help))
             }
             _ => {
                 let channels = self.visible_channels().map(|each| each.name.to_string());
@@ -178,10 +181,16 @@ impl Scope<'_> {
         let name = Spanned::new(tokens.unwrap_or_default(), dotted.head.span);
         let sort = self.spec.signature().sort(&name.value).filter(|_| dotted.fields.is_empty());
         let channels = if dotted.fields.is_empty() { self.channels_named(&name.value) } else { self.channels(&name)? };
+        let is_variable = dotted.fields.is_empty() && self.variable(&name.value).is_some();
         match (sort, channels.is_empty()) {
             (Some(_), false) => {
                 Err(Diagnostic::error(format!("`{}` is both a sort and a channel", name.value), name.span)
                     .with_help("rename one"))
+            }
+            _ if is_variable && (sort.is_some() || !channels.is_empty()) => {
+                let kind = if sort.is_some() { "sort" } else { "channel" };
+                Err(Diagnostic::error(format!("`{}` is both a variable and a {kind}", name.value), name.span)
+                    .with_help("rename the variable"))
             }
             (Some(sort), true) => {
                 let mut binder = Binder::default();

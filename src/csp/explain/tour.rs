@@ -70,8 +70,14 @@ impl Stage {
         let (everything, equations) = (processes.everything(spec), processes.equations.clone());
         let order =
             Events { equations: &equations, everything: &everything }.order(spec, &processes.past, &[&root], &[]);
-        let setting =
-            Setting { theory: spec.theory(), order: order.map_err(Diagnostic::unlocated)?, equations, everything };
+        let must_be_defined = processes.carries_defined_values;
+        let setting = Setting {
+            theory: spec.theory(),
+            order: order.map_err(Diagnostic::unlocated)?,
+            equations,
+            everything,
+            must_be_defined,
+        };
         let (equations, unknowns) = setting.used_by([&root]).map_err(Diagnostic::unlocated)?;
         if let Some(unknown) = unknowns.first() {
             let error = Diagnostic::unlocated(format!("`{}` has no equation, so it may do anything", unknown.name));

@@ -5,9 +5,9 @@ use itertools::Itertools;
 use crate::collections::HashMap;
 use crate::csp::alphabet::{Event, Port};
 use crate::csp::binder::{Binder, Pattern};
-use crate::csp::event_set::EventSet;
+use crate::csp::event_set::{EventSet, Slice};
 use crate::csp::process::{Equation, Equations, Form, Process, Profile};
-use crate::logic::{Name, PartialVar, Signature, Sort, Symbol, Term, Totality};
+use crate::logic::{Name, PartialVar, Signature, Sort, Substitution, Symbol, Term, Totality};
 use crate::syntax::Span;
 
 /// Any process, in each of the three models, is an internal choice of *resolved* ones: processes whose
@@ -34,7 +34,8 @@ impl<'a> Generic<'a> {
         let states = self.states.clone();
         let running = Profile { name: self.profile.name.refreshed(), parameters: vec![states.clone()], alphabet: None };
         let (state, choice) = (PartialVar::fresh("state", states.clone()), PartialVar::fresh("choice", states.clone()));
-        let mut offers: Vec<Process> = alphabet.ports().map(|port| self.offer(port, &state.term(), &running)).collect();
+        let mut offers: Vec<Process> =
+            alphabet.slices().iter().map(|own| self.offer(own, &state.term(), &running)).collect();
         offers.push(self.perhaps("terminates", &state.term(), Form::Skip));
         offers.push(self.perhaps("diverges", &state.term(), Form::Div));
 
@@ -67,19 +68,26 @@ impl<'a> Generic<'a> {
     }
 
     /// Predicates are false of undefined values, so each choice of the fields that are undefined has its own symbols.
-    fn offer(&mut self, port: &Port, state: &Term, running: &Profile) -> Process {
-        let cases = port.sorts.iter().map(|_| [true, false]).multi_cartesian_product();
-        Process::any_of(&cases.map(|is_defined| self.offer_case(port, &is_defined, state, running)).collect_vec())
+    fn offer(&mut self, events: &Slice, state: &Term, running: &Profile) -> Process {
+        let cases = events.port.sorts.iter().map(|_| [true, false]).multi_cartesian_product();
+        Process::any_of(&cases.map(|is_defined| self.offer_case(events, &is_defined, state, running)).collect_vec())
     }
 
-    fn offer_case(&mut self, port: &Port, is_defined: &[bool], state: &Term, running: &Profile) -> Process {
+    fn offer_case(
+        &mut self,
+        events @ Slice { port, .. }: &Slice,
+        is_defined: &[bool],
+        state: &Term,
+        running: &Profile,
+    ) -> Process {
         let all = variables(port, PartialVar::fresh);
         let field = |(var, is_defined): (&PartialVar, &bool)| match is_defined {
             true => var.term(),
             false => Term::undefined(var.sort().clone()),
         };
         let event = Event { channel: port.channel.clone(), fields: all.iter().zip(is_defined).map(field).collect() };
-        if event.is_carried().simplified().as_truth() == Some(false) {
+        let is_possible = events.condition_on(&event.fields, Substitution::default());
+        if is_possible.simplified().as_truth() == Some(false) {
             return Form::Stop.into();
         }
         let vars = all.iter().zip(is_defined).filter(|(_, is)| **is).map(|(var, _)| var.clone()).collect_vec();
@@ -95,11 +103,11 @@ impl<'a> Generic<'a> {
             Process::from(Form::Call(running.clone(), vec![after]))
         };
         if vars.is_empty() {
-            let prefix = Form::Prefix(event.into(), next(self));
+            let prefix = Form::Prefix(Pattern { binder: Binder { vars, condition: is_possible }, event }, next(self));
             return Form::If(offers(self), prefix.into(), Form::Stop.into()).into();
         }
-        let condition = Term::and(vars.iter().map(|var| var.term().defined()).chain([offers(self)]));
-        Form::Prefix(Pattern::new(Binder { vars, condition }, event), next(self)).into()
+        let condition = Term::and(vars.iter().map(|var| var.term().defined()).chain([offers(self), is_possible]));
+        Form::Prefix(Pattern { binder: Binder { vars, condition }, event }, next(self)).into()
     }
 }
 
@@ -133,24 +141,21 @@ pub(crate) fn starts_at_most_once(unknown: &Profile, process: &Process, equation
 
 /// Simple processes that may stand for an unknown one in a counterexample, each with its spelling.
 pub(crate) fn simple_processes(profile: &Profile, alphabet: &EventSet) -> Vec<(String, Equation)> {
-    let any = |port: &Port| {
-        let vars = variables(port, PartialVar::new);
-        Pattern::new(Binder::any(vars.clone()), port.event(&vars))
-    };
+    let any = |events: &Slice| events.at(variables(&events.port, PartialVar::new));
     let once = |next: Form| {
-        let offer = |port: &Port| Form::Prefix(any(port), next.clone().into()).into();
-        Process::any_of(&alphabet.ports().map(offer).collect_vec()).form().clone()
+        let offer = |events: &Slice| Form::Prefix(any(events), next.clone().into()).into();
+        Process::any_of(&alphabet.slices().iter().map(offer).collect_vec()).form().clone()
     };
-    let send_any = |port: &Port| {
-        let Pattern { binder, event } = any(port);
+    let send_any = |events: &Slice| {
+        let Pattern { binder, event } = any(events);
         Form::Choose(binder, Form::Prefix(event.into(), Form::Stop.into()).into())
     };
-    let chosen = alphabet.ports().map(send_any).reduce(|p, q| Form::Internal(p.into(), q.into()));
+    let chosen = alphabet.slices().iter().map(send_any).reduce(|p, q| Form::Internal(p.into(), q.into()));
     let forms = [
         ("STOP".to_owned(), Form::Stop),
-        (format!("RUN({alphabet})"), Form::Run(alphabet.carried())),
+        (format!("RUN({alphabet})"), Form::Run(alphabet.clone())),
         ("SKIP".to_owned(), Form::Skip),
-        (format!("CHAOS({alphabet})"), Form::Chaos(alphabet.carried())),
+        (format!("CHAOS({alphabet})"), Form::Chaos(alphabet.clone())),
         ("DIV".to_owned(), Form::Div),
         (format!("any one event of {alphabet}, then STOP"), once(Form::Stop)),
         (format!("any one event of {alphabet}, then SKIP"), once(Form::Skip)),

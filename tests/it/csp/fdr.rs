@@ -76,6 +76,11 @@ fn bad_fields_sets_and_pairs_are_refused_with_their_cause() {
         ("process P = c ? x : {a} -> STOP", "values of `Int` are expected"),
         ("process P = ||| i : {| c |} @ STOP", "values of one sort"),
         ("process P = [] e : {| c |} @ c ! e -> STOP", "stands for an event"),
+        ("process P(l : Int) = c ! x :: l -> STOP", "`l` is a value, and a set is expected"),
+        ("op n : Int = 3 process P = ||| i : n @ STOP", "`n` is a value, and a set is expected"),
+        ("process P = [] c : {a} @ (c -> STOP) \\ {c}", "both a variable and a channel"),
+        ("process P = RUN({c | c <- {0..1}})", "both a variable and a channel"),
+        ("and { channels carry defined values }", "only one of the two"),
         ("process P = STOP [[ c <- a ]]", "leaves `Int` open"),
         ("process P : {c.1}", "whole sorts and channels"),
         ("process A = {a} A = {}", "is a set already"),
@@ -107,9 +112,14 @@ fn what_cannot_be_listed_or_compared_stays_open() {
         end
         spec Narrow = data Int channel c : {0..1} process P = c ? x -> STOP end
         spec Wide = data Int channel c : {0..2} process P = c ? x : {0..1} -> STOP end
-        view other_values : Narrow to Wide end";
+        view other_values : Narrow to Wide end
+        spec Apart = data sorts A, B op b : B process Rest = RUN(diff(A, B)) end
+        spec Joined = Apart then data sort B < A assert joined_later : Rest [T= b -> STOP end
+        spec Strict = data sort A channels carry defined values process U; end
+        spec Lax = data sort A process U; end
+        view may_be_undefined : Strict to Lax end";
     let run = prove_with(text, &["--timeout", "5"]);
-    run.assert_open(&["may_have_no_component", "silent_branches", "other_values"]);
+    run.assert_open(&["may_have_no_component", "silent_branches", "other_values", "joined_later", "may_be_undefined"]);
     assert_ne!(run.claim("n_may_be_one_index")["verdict"], "proved");
     check(&format!("{text} spec Both = Narrow and Wide end")).assert_error(&["two different sets of values"]);
 }
