@@ -67,7 +67,7 @@ impl<'a> Scope<'a> {
         let (name, value) = (term.as_token().unwrap_or_default(), self.data().term(term, None).map(Event::of_value));
         let channels = self.channels_named(name);
         match (self.variable(name), channels.iter().min_by_key(|channel| channel.sorts.len())) {
-            (Some(Referent::Event(event)), _) => Ok(event.clone()),
+            (Some(Referent::Event(event, _)), _) => Ok(event.clone()),
             (Some(Referent::Value(_)), _) | (None, None) => value,
             (None, Some(channel)) if !channel.sorts.is_empty() => {
                 value.map_err(|_| wrong_fields(channel, 0, term.span))
@@ -82,7 +82,7 @@ impl<'a> Scope<'a> {
 
     /// Its least sort tells more about an event, but may need the field's to be unambiguous.
     pub(super) fn output(&self, term: &WrittenTerm, sort: &Sort) -> Checked<Term> {
-        if let Some(name) = term.as_token().filter(|name| matches!(self.variable(name), Some(Referent::Event(_)))) {
+        if let Some(name) = term.as_token().filter(|name| matches!(self.variable(name), Some(Referent::Event(..)))) {
             return Err(Diagnostic::error(format!("`{name}` stands for an event, which is no value"), term.span)
                 .with_help("let the variable range over the values of a field"));
         }

@@ -13,6 +13,10 @@ use crate::csp::operator::Sharing;
 use crate::csp::process::{Form, Process};
 use crate::csp::syntax::ast::{self, Index, Match, Replicator, Word};
 use crate::logic::Term;
+use crate::syntax::Diagnostic;
+
+/// A process is checked for at most this many choices of the ports of the events around it.
+const MOST_COPIES: usize = 2000;
 
 /// Some values of an index, and what follows in their scope.
 type Branch = (Pattern, Process);
@@ -63,23 +67,30 @@ impl Scope<'_> {
     /// One branch for a set of values, and one for each port of a set of events.
     fn branches(&self, index @ Index { name, set }: &Index, body: &ast::Process) -> Checked<Vec<Branch>> {
         let Some(sort) = self.index_sort(set)? else {
-            return self
-                .possible(&self.events(set)?)
-                .slices()
-                .iter()
-                .map(|own| self.over_events(name, own, body))
-                .collect();
+            let events = self.possible(&self.events(set)?);
+            let ports = events.slices().len();
+            self.require_few_copies(name, ports)?;
+            return events.slices().iter().map(|own| self.over_events(name, (own, ports), body)).collect();
         };
         let mut matching = Matching::new(self, true);
         let (binder, value) = matching.field(&index.pattern(), Some(set), &sort, "the set has")?;
         Ok(vec![(Pattern { binder, event: Event::of_value(value) }, matching.scope.process(body)?)])
     }
 
-    fn over_events(&self, name: &Word, events: &Slice, body: &ast::Process) -> Checked<Branch> {
+    fn require_few_copies(&self, name: &Word, ports: usize) -> Checked<()> {
+        let outer = self.variables.iter().map(|(_, own)| if let Referent::Event(_, ports) = own { *ports } else { 1 });
+        if outer.fold(ports, usize::saturating_mul) > MOST_COPIES {
+            let message = format!("the nested choices of events up to here have more than {MOST_COPIES} cases");
+            return Err(Diagnostic::error(message, name.span).with_help("give a name to the process that follows one"));
+        }
+        Ok(())
+    }
+
+    fn over_events(&self, name: &Word, (events, ports): (&Slice, usize), body: &ast::Process) -> Checked<Branch> {
         let mut scope = self.clone();
         let pattern =
             events.at(events.port.sorts.iter().map(|sort| scope.bind(&format!("{}#", name.value), sort)).collect());
-        scope.variables.push((name.value.clone(), Referent::Event(pattern.event.clone())));
+        scope.variables.push((name.value.clone(), Referent::Event(pattern.event.clone(), ports)));
         Ok((pattern, scope.process(body)?))
     }
 }

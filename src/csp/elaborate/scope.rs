@@ -38,7 +38,8 @@ pub(super) struct Remarks {
 #[derive(Clone)]
 pub(super) enum Referent {
     Value(PartialVar),
-    Event(Event),
+    /// What is in its scope is checked once for each of so many ports.
+    Event(Event, usize),
 }
 
 impl<'a> Scope<'a> {

@@ -92,7 +92,7 @@ impl Semantics<'_> {
             let values = values.iter().chain(&own).map(|(var, value)| (var.clone(), value.clone())).collect();
             (self.start(body, &values), sharing.set().substitute(&own))
         };
-        let mut components = indices.into_iter().map(component).collect_vec();
+        let mut components = indices.into_iter().take_while(|_| !self.is_cut_off()).map(component).collect_vec();
         // A component keeps to its alphabet even if it is alone.
         if components.len() < 1 + usize::from(matches!(sharing, Sharing::Alphabets(_))) {
             components.push((self.at(&Form::Skip.into(), values), EventSet::default()));

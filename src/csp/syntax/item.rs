@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::ast::{
     Assertion, Channels, Declaration, Equation, Hint, Items, Pattern, Predicate, SetDefinition, Title, Word,
 };
-use super::lookahead::{at_bare_declaration, at_declaration, at_equation, at_process};
+use super::lookahead::{at_bare_declaration, at_declaration, at_equation, at_guard, at_process};
 use super::process::{parameters, process, process_name, profile};
 use super::set::{at_set, set, single_set};
 use super::{HINTS, PROCESSES};
@@ -163,6 +163,10 @@ fn text_from(p: &Parser, start: Span) -> Title {
 
 fn assertion(p: &mut Parser, name: Option<&Word>, start: Span) -> Parsed<Assertion> {
     let (first, is_negated) = (p.span(), p.eat("not"));
+    if is_negated && at_guard(p) {
+        return Err(Diagnostic::error("this `not` could negate the claim or the guard", first)
+            .with_help("write `not (F & P)` for the claim, or `(not F & P)` for the guard"));
+    }
     let subject = process(p)?;
     let predicate = predicate(p)?;
     let title = name.map_or_else(|| text_from(p, first), |name| Title::Label(name.value.clone()));

@@ -9,8 +9,8 @@ use crate::logic::{Builtin, Quantifier, Substitution, Term, TermKind, Var};
 
 /// A listing looks at this many cases for each value that it may give.
 const CASES_FOR_A_VALUE: usize = 8;
-/// A quantifier is decided by trying about this many values.
-const MOST_TRIED: usize = 1000;
+/// The quantifiers of one formula or listing are decided by trying at most this many cases.
+const MOST_TRIED: usize = 20_000;
 
 impl Rewriter {
     /// What the terms are, for all choices that meet the guard. `None` unless rewriting finds that out, the same for
@@ -22,8 +22,19 @@ impl Rewriter {
         terms: &[Term],
         most: usize,
     ) -> Option<Vec<Vec<Term>>> {
-        let (mut pending, mut found) = (vec![self.solve(choices, guard)], IndexSet::default());
-        let mut room = most.saturating_mul(CASES_FOR_A_VALUE);
+        let room = &mut most.saturating_mul(CASES_FOR_A_VALUE);
+        self.listed(self.solve(choices, guard), terms, most, (room, &mut { MOST_TRIED }))
+    }
+
+    /// `room` is for its own cases. All the quantifiers in its guard share `tries`, however deeply they are nested.
+    fn listed(
+        &self,
+        whole: Solution,
+        terms: &[Term],
+        most: usize,
+        (room, tries): (&mut usize, &mut usize),
+    ) -> Option<Vec<Vec<Term>>> {
+        let (mut pending, mut found) = (vec![whole], IndexSet::default());
         while let Some(case) = pending.pop() {
             if case.guard.as_truth() == Some(false) {
                 continue;
@@ -32,12 +43,15 @@ impl Rewriter {
             let mentioned: IndexSet<Var> = values.iter().chain([&case.guard]).flat_map(Term::free_vars).collect();
             let open = case.choices.iter().filter(|var| mentioned.contains(*var)).collect_vec();
             if !open.is_empty() {
-                let cases = self.cases(&case, &open, room)?;
-                room = room.checked_sub(cases.len())?;
+                let cases = self.cases(&case, &open, *room)?;
+                *room = room.checked_sub(cases.len())?;
                 pending.extend(cases.into_iter().rev().map(|case| self.solve_further(case)));
-            } else if self.decided(&case.guard).as_truth()? {
+            } else if self.decided_within(&case.guard, tries).as_truth()? {
                 found.insert(values);
                 (found.len() <= most).then_some(())?;
+                if terms.is_empty() {
+                    break;
+                }
             }
         }
         Some(found.into_iter().collect())
@@ -45,8 +59,17 @@ impl Rewriter {
 
     /// A rewritten formula, without the closed quantifiers that a listing decides.
     pub(crate) fn decided(&self, formula: &Term) -> Term {
-        let has_some =
-            |vars: &[Var], body: &Term| Some(!self.solutions(vars.to_vec(), body, &[], MOST_TRIED)?.is_empty());
+        self.decided_within(formula, &mut { MOST_TRIED })
+    }
+
+    fn decided_within(&self, formula: &Term, tries: &mut usize) -> Term {
+        let mut has_some = |vars: &[Var], body: &Term| {
+            let mut room = *tries / 2;
+            *tries -= room;
+            let found = self.listed(self.solve(vars.to_vec(), body), &[], 1, (&mut room, tries));
+            *tries += room;
+            Some(!found?.is_empty())
+        };
         match formula.kind() {
             TermKind::Quantified(inner) if formula.free_vars().is_empty() => {
                 let holds = match inner.quantifier {
@@ -56,7 +79,7 @@ impl Rewriter {
                 holds.map_or_else(|| formula.clone(), Term::truth)
             }
             TermKind::And(_) | TermKind::Or(_) | TermKind::Not(_) if formula.has_quantifier() => {
-                self.simplify(&formula.map_children(|part| self.decided(part)))
+                self.simplify(&formula.map_children(|part| self.decided_within(part, tries)))
             }
             _ => formula.clone(),
         }

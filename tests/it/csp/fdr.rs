@@ -81,6 +81,8 @@ fn bad_fields_sets_and_pairs_are_refused_with_their_cause() {
         ("process P = [] c : {a} @ (c -> STOP) \\ {c}", "both a variable and a channel"),
         ("process P = RUN({c | c <- {0..1}})", "both a variable and a channel"),
         ("and { channels carry defined values }", "only one of the two"),
+        ("assert not 1 = 2 & STOP [T= STOP", "the claim or the guard"),
+        (&format!("process P = {}STOP", "? e : Events -> ".repeat(9)), "more than 2000 cases"),
         ("process P = STOP [[ c <- a ]]", "leaves `Int` open"),
         ("process P : {c.1}", "whole sorts and channels"),
         ("process A = {a} A = {}", "is a set already"),

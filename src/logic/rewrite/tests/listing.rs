@@ -67,3 +67,16 @@ fn what_is_loose_endless_or_too_much_is_not_listed() {
     assert_eq!(bounds.map(below), [Some(5), None, None, None]);
     assert!(rewriter.are_distinct(&[Term::int(0), Term::int(1)]) && !rewriter.are_distinct(&[Term::int(0), loose]));
 }
+
+#[test]
+fn nested_quantifiers_share_their_tries() {
+    let vars = ["i", "j", "k", "l"].map(|name| var(name, "Int"));
+    let square = |var: &Var| Builtin::Multiply.of([var.term(), var.term()]);
+    let sum = vars.iter().map(square).reduce(|a, b| Builtin::Add.of([a, b])).unwrap();
+    let nested = vars.iter().fold(Builtin::Less.of([sum, Term::int(0)]).negated(), |body, var| {
+        let bounds = [Builtin::AtLeast.of([var.term(), Term::int(0)]), Builtin::Less.of([var.term(), Term::int(900)])];
+        Term::forall(vec![var.clone()], Term::and(bounds).implies(body))
+    });
+    let rewriter = World::new(0).rewriter;
+    assert_eq!(rewriter.decided(&rewriter.simplify(&nested)).as_truth(), None);
+}
