@@ -33,7 +33,7 @@ pub(crate) struct Move {
     pub guard: Term,
     pub label: Label,
     pub target: State,
-    /// What its sequential parts do. It only explains the move.
+    /// What its sequential parts do. The explicit search builds its rules from this.
     pub acts: Vec<Act>,
 }
 
