@@ -62,7 +62,9 @@ impl<'a> Lister<'a> {
             terms.push(term.clone());
             term.clone()
         });
-        let found = self.semantics.rewriter.solutions(step.choices.clone(), &step.guard, &terms, most.min(self.room()));
+        let (rewriter, most) = (self.semantics.rewriter, most.min(self.room()));
+        let found =
+            rewriter.paid_solutions(step.choices.clone(), &step.guard, &terms, most, |work| self.spend(work))?;
         self.spend(found.as_ref().map_or(1, Vec::len))?;
         let instance = |values: Vec<Term>| {
             let mut values = values.into_iter();

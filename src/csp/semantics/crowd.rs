@@ -116,10 +116,15 @@ impl Semantics<'_> {
     /// The indices and the body of a replicated interleaving, with those directly inside it that cannot be listed.
     fn interleaved<'p>(&self, process: &'p Process) -> Option<(Binder, &'p Process)> {
         let (mut indices, mut body) = (Binder::default(), process);
+        // An empty interleaving is a component too, which takes a step to end.
+        let can_merge = |own: &Binder| {
+            self.listed(own, &Substitution::default(), Layout::MOST_CONTROLS).is_none()
+                && self.rewriter.exists(&own.choices(), &own.condition).as_truth() == Some(true)
+        };
         while let Form::Replicated(sharing, own, inner) = body.form()
             && sharing.is_interleaving()
             && own.vars.iter().all(|var| !indices.vars.contains(var) && !process.free().contains(var))
-            && (indices.vars.is_empty() || self.listed(own, &Substitution::default(), Layout::MOST_CONTROLS).is_none())
+            && (indices.vars.is_empty() || can_merge(own))
         {
             (indices, body) = (indices.and(own), inner);
         }

@@ -1,5 +1,7 @@
 //! Listing all the values that meet a guard, where the guard and the sorts allow finitely many.
 
+use std::convert::Infallible;
+
 use itertools::Itertools;
 use num_bigint::BigInt;
 
@@ -9,6 +11,8 @@ use crate::logic::{Builtin, Quantifier, Substitution, Term, TermKind, Var};
 
 /// A listing looks at this many cases for each value that it may give.
 const CASES_FOR_A_VALUE: usize = 8;
+/// A case costs a unit of work for so many nodes of its guard.
+const NODES_FOR_A_UNIT: usize = 32;
 /// The quantifiers of one formula or listing are decided by trying at most this many cases.
 const MOST_TRIED: usize = 20_000;
 
@@ -22,8 +26,23 @@ impl Rewriter {
         terms: &[Term],
         most: usize,
     ) -> Option<Vec<Vec<Term>>> {
-        let room = &mut most.saturating_mul(CASES_FOR_A_VALUE);
-        self.listed(self.solve(choices, guard), terms, most, (room, &mut { MOST_TRIED }))
+        self.paid_solutions(choices, guard, terms, most, |_| Ok::<_, Infallible>(())).unwrap_or_default()
+    }
+
+    /// The same, where `pay` hears the work of each case before it is done, and can end the listing.
+    pub(crate) fn paid_solutions<E>(
+        &self,
+        choices: Vec<Var>,
+        guard: &Term,
+        terms: &[Term],
+        most: usize,
+        pay: impl Fn(usize) -> Result<(), E>,
+    ) -> Result<Option<Vec<Vec<Term>>>, E> {
+        let (room, mut failure) = (&mut most.saturating_mul(CASES_FOR_A_VALUE), None);
+        let goes_on =
+            &mut |guard: &Term| pay(guard.size() / NODES_FOR_A_UNIT).map_err(|own| failure = Some(own)).is_ok();
+        let found = self.listed(self.solve(choices, guard), terms, most, (room, &mut { MOST_TRIED }), goes_on);
+        failure.map_or(Ok(found), Err)
     }
 
     /// `room` is for its own cases. All the quantifiers in its guard share `tries`, however deeply they are nested.
@@ -33,12 +52,14 @@ impl Rewriter {
         terms: &[Term],
         most: usize,
         (room, tries): (&mut usize, &mut usize),
+        goes_on: &mut dyn FnMut(&Term) -> bool,
     ) -> Option<Vec<Vec<Term>>> {
         let (mut pending, mut found) = (vec![whole], IndexSet::default());
         while let Some(case) = pending.pop() {
             if case.guard.as_truth() == Some(false) {
                 continue;
             }
+            goes_on(&case.guard).then_some(())?;
             let values = terms.iter().map(|term| self.substitute(term, &case.values)).collect_vec();
             let mentioned: IndexSet<Var> = values.iter().chain([&case.guard]).flat_map(Term::free_vars).collect();
             let open = case.choices.iter().filter(|var| mentioned.contains(*var)).collect_vec();
@@ -66,7 +87,7 @@ impl Rewriter {
         let mut has_some = |vars: &[Var], body: &Term| {
             let mut room = *tries / 2;
             *tries -= room;
-            let found = self.listed(self.solve(vars.to_vec(), body), &[], 1, (&mut room, tries));
+            let found = self.listed(self.solve(vars.to_vec(), body), &[], 1, (&mut room, tries), &mut |_| true);
             *tries += room;
             Some(!found?.is_empty())
         };

@@ -12,12 +12,13 @@ pub(super) struct Cells<'a> {
     rewriter: &'a Rewriter,
     /// Each cell is a variable, or a partial one, under its keys.
     tables: HashMap<Var, IndexMap<Vec<Term>, Term>>,
+    tuples: HashMap<Vec<Sort>, Option<Vec<Vec<Term>>>>,
     room: usize,
 }
 
 impl<'a> Cells<'a> {
     pub(super) fn new(rewriter: &'a Rewriter) -> Self {
-        Self { rewriter, tables: HashMap::default(), room: MOST_NODES }
+        Self { rewriter, tables: HashMap::default(), tuples: HashMap::default(), room: MOST_NODES }
     }
 
     /// The cells of the variables, in order. One that is no function is its own.
@@ -100,9 +101,12 @@ impl<'a> Cells<'a> {
     }
 
     /// All tuples of the sorts, once each.
-    fn tuples(&self, sorts: &[Sort]) -> Option<Vec<Vec<Term>>> {
-        let vars = Var::fresh_for(sorts);
-        let tuples = self.rewriter.solutions(vars.clone(), &Term::truth(true), &Var::terms(&vars), MOST_KEYS)?;
-        tuples.iter().flatten().all(|value| self.rewriter.is_plain(value)).then_some(tuples)
+    fn tuples(&mut self, sorts: &[Sort]) -> Option<Vec<Vec<Term>>> {
+        let listed = || {
+            let vars = Var::fresh_for(sorts);
+            let tuples = self.rewriter.solutions(vars.clone(), &Term::truth(true), &Var::terms(&vars), MOST_KEYS)?;
+            tuples.iter().flatten().all(|value| self.rewriter.is_plain(value)).then_some(tuples)
+        };
+        self.tuples.entry(sorts.to_vec()).or_insert_with(listed).clone()
     }
 }

@@ -171,8 +171,7 @@ impl<'a> Machine<'a> {
         }
         edges.extend(requests.iter().flatten().flatten().cloned());
         if is_stable {
-            let offers = offers(semantics, &requests)?;
-            lister.spend(offers.len())?;
+            let offers = offers(semantics, &requests, lister)?;
             edges.extend(offers.into_iter().map(|offer| (Deed::Idle, Node::Offering(offer))));
             edges.extend(self.endings(semantics, state, lister)?.into_iter().map(|deed| (deed, Node::End)));
         }
@@ -265,7 +264,7 @@ fn with_any_output(
 ///
 /// Under `nonblocking refusals`, a call outside its precondition is offered with any one output. It is left out: an
 /// abstract state can then match whichever is offered, and a concrete one asks for no less.
-fn offers(semantics: Semantics, requests: &[Vec<Edges>]) -> Result<Vec<Edges>, Stop> {
+fn offers(semantics: Semantics, requests: &[Vec<Edges>], lister: &Lister) -> Result<Vec<Edges>, Stop> {
     let all = |is_offered: fn(&&Vec<Edges>) -> bool| requests.iter().filter(is_offered).flatten().flatten().cloned();
     Ok(match semantics {
         Semantics::Traces | Semantics::Contract | Semantics::Guarded => Vec::new(),
@@ -275,7 +274,11 @@ fn offers(semantics: Semantics, requests: &[Vec<Edges>]) -> Result<Vec<Edges>, S
             let count = requests.iter().try_fold(1_usize, |count, replies| count.checked_mul(replies.len()));
             count.filter(|count| *count <= MOST_OFFERS).ok_or(Stop::Unlisted)?;
             let choices = requests.iter().multi_cartesian_product();
-            choices.map(|choice| choice.into_iter().flatten().cloned().collect()).collect()
+            let offer = |choice: Vec<&Edges>| {
+                let offer: Edges = choice.into_iter().flatten().cloned().collect();
+                lister.spend(1 + offer.len()).map(|()| offer)
+            };
+            choices.map(offer).collect::<Result<_, _>>()?
         }
     })
 }

@@ -76,7 +76,8 @@ impl<'a> Lister<'a> {
         }
         let terms = query.terms.iter().map(|term| term.substitute(state)).collect_vec();
         let most = MOST_SOLUTIONS.min(self.room.get());
-        let mut found = rewriter.solutions(query.choices.clone(), &guard, &terms, most).ok_or(Stop::Unlisted)?;
+        let found = rewriter.paid_solutions(query.choices.clone(), &guard, &terms, most, |work| self.spend(work))?;
+        let mut found = found.ok_or(Stop::Unlisted)?;
         self.spend(found.len())?;
         for value in found.iter_mut().flatten() {
             *value = rewriter.decided(value);

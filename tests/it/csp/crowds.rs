@@ -123,3 +123,16 @@ fn a_verdict_for_any_number_agrees_with_those_for_a_few() {
     }
     assert!(settled.iter().all(|count| *count >= 3), "{settled:?}");
 }
+
+#[test]
+fn an_empty_inner_interleaving_is_still_a_component() {
+    let text = "from Std/Numbers get Int
+        logic CspCASL
+        spec Rows = data Int then op n : Nat . n < 1
+          process All = ||| i : Int @ ||| j : {1..n} @ STOP
+          assert n_divergence_free : All :[divergence free]
+          assert h_never_ends : STOP [T= All
+          assert n_ends : All [T= SKIP
+        end";
+    prove_with(text, &["--timeout", "2"]).assert_as_named();
+}

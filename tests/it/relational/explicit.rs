@@ -90,3 +90,15 @@ fn what_differs_between_models_or_has_no_end_is_not_listed() {
         assert f_keys : Keys always forall n : Node . not on(n)";
     assert_eq!(left_open(text, Method::Explicit).len(), 3);
 }
+
+#[test]
+fn a_step_with_too_many_values_leaves_time_for_the_other_searches() {
+    let text = "logic Relational
+        adt Loose = data free type D ::= d0 | d1 | d2 | d3 | d4 | d5 | d6 | d7 | d8 | d9
+          state p : pred D * D; b : pred ()
+          init . b . forall x, y : D . not p(x, y)
+          operation Op . p'(d0, d0) . forall x, y : D . p'(x, y) => p'(y, x) . not b'
+        end
+        assert f_loose : Loose always b";
+    prove(text).assert_as_named();
+}
