@@ -73,9 +73,12 @@ impl Claim {
     /// Its text, and whether it is true.
     fn stated(&self, equations: &mut Equations) -> (String, bool) {
         let meanings = self.meanings().unwrap();
-        let mut side = |at: usize| match self.normalised == Some(at) {
-            true => normal_form(&meanings[at], &[], equations),
-            false => self.sides[at].text(equations),
+        let mut side = |at: usize| {
+            let is_normal = self.normalised == Some(at);
+            let text =
+                if is_normal { normal_form(&meanings[at], &[], equations) } else { self.sides[at].text(equations) };
+            // A guard directly after `not` is refused as ambiguous.
+            if self.is_negated { format!("({text})") } else { text }
         };
         let [p, q] = &meanings;
         let is_live = |model| model != Model::FD || q.divergences.is_empty();
