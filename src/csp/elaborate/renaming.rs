@@ -18,7 +18,7 @@ use crate::syntax::{Diagnostic, Span};
 impl Scope<'_> {
     pub(super) fn renaming(&self, written: &Pairs) -> Checked<Renaming> {
         let pairs = self.pairs(written, |from, to| self.order().is_subsort(from, to))?;
-        Ok(renaming(pairs.into_iter().map(|(pair, _)| pair).collect()))
+        Ok(self.renaming_by(pairs.into_iter().map(|(pair, _)| pair).collect()))
     }
 
     /// The two ends of each link are renamed to a channel of its own, which the sides share and nobody else sees.
@@ -32,10 +32,18 @@ impl Scope<'_> {
             }
             ports.push(port);
         }
-        let ([left, right], links) = (ends.map(renaming).map(Arc::new), EventSet::from_iter(ports));
+        let ([left, right], links) = (ends.map(|pairs| Arc::new(self.renaming_by(pairs))), EventSet::from_iter(ports));
         let interface = Arc::new(Interface::Shared(links.clone()));
         let both = Form::Parallel(interface, Form::Rename(left, p).into(), Form::Rename(right, q).into());
         Ok(Form::Hide(Arc::new(links), both.into()))
+    }
+
+    /// An event that is renamed to one which cannot happen is blocked.
+    fn renaming_by(&self, mut pairs: Vec<Pair>) -> Renaming {
+        let old = |pair: &Pair| Slice::of(&Pattern { binder: pair.binder.clone(), event: pair.from.clone() });
+        let (mentioned, must_be_defined) = (pairs.iter().map(old).collect(), self.processes.carries_defined_values);
+        pairs.iter_mut().for_each(|pair| pair.binder.require(pair.to.is_possible(must_be_defined)));
+        Renaming::Pairs { pairs, mentioned }
     }
 
     /// Each with its text. What the two sides leave open must fit, field by field.
@@ -67,12 +75,4 @@ fn misfit(from: &Pattern, to: &Pattern, span: Span) -> Diagnostic {
     };
     Diagnostic::error(format!("the left side leaves {} open, and the right side {}", open(from), open(to)), span)
         .with_help("give the fields that differ, as in `c.i <- d.i.0 | i <- S`")
-}
-
-/// An event that is renamed to one which its channel does not carry is blocked.
-fn renaming(mut pairs: Vec<Pair>) -> Renaming {
-    let old = |pair: &Pair| Slice::of(&Pattern { binder: pair.binder.clone(), event: pair.from.clone() });
-    let mentioned = pairs.iter().map(old).collect();
-    pairs.iter_mut().for_each(|pair| pair.binder.require(pair.to.is_carried()));
-    Renaming::Pairs { pairs, mentioned }
 }

@@ -41,7 +41,9 @@ impl Notation {
     fn words(self) -> &'static str {
         match self {
             Notation::Casl => "",
-            Notation::Csp => "let STOP SKIP DIV RUN CHAOS Events deadlock divergence deterministic F FD",
+            Notation::Csp => {
+                "let STOP SKIP DIV RUN CHAOS Events deadlock divergence deterministic F FD union inter diff carry defined values"
+            }
             Notation::Relational => {
                 "returns guard unchanged downward upward blocking nonblocking refusals angelic guarded traces \
                  always deadlock"
@@ -142,7 +144,8 @@ pub fn read(text: &str) -> Vec<Token> {
         }
         previous = text;
         let gap = std::mem::take(&mut gap);
-        if is_among(text, ") ] }") || text == "else" && open.last().unwrap().is("when") {
+        let ends_exception = text == "|>" && notation == Notation::Csp;
+        if is_among(text, ") ] }") || ends_exception || text == "else" && open.last().unwrap().is("when") {
             let group = Token { close: gap + text, ..open.pop().unwrap() };
             open.last_mut().expect("a bracket closes nothing").inner.push(group);
             continue;

@@ -131,7 +131,6 @@ fn all_with(test: impl Fn(Port, &[Value]) -> bool) -> Events {
 }
 
 pub static UNDEFINED: LazyLock<Events> = LazyLock::new(|| all_with(|_, fields| fields.contains(&None)));
-pub static ON_CHANNELS: LazyLock<Events> = LazyLock::new(|| all_with(|port, _| port.is_channel()));
 /// The events that the declaration of `m` rules out.
 pub static NOT_CARRIED: LazyLock<Events> =
     LazyLock::new(|| all_with(|port, fields| port.0 == "m" && !matches!(fields, [Some(0 | 1)])));

@@ -5,9 +5,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::alphabet::{
-    Event, Events, NOT_CARRIED, ON_CHANNELS, Sort, TICK, UNDEFINED, Value, event_text, has, members,
-};
+use super::alphabet::{Event, Events, NOT_CARRIED, Sort, TICK, UNDEFINED, Value, event_text, has, members};
 use super::clauses::{Meaning, joined};
 
 /// A process with more traces than this, or with such a part, has no meaning here, which keeps the test quick.
@@ -35,13 +33,13 @@ impl Env {
         self
     }
 
-    /// The events that no input, choice, `RUN` or `CHAOS` takes.
+    /// The events that no process does.
     pub fn untaken(self) -> Events {
         *NOT_CARRIED | if self.is_strict { *UNDEFINED } else { 0 }
     }
 
     pub fn allows(self, event: Event) -> bool {
-        !has(self.untaken() & *ON_CHANNELS, event)
+        !has(self.untaken(), event)
     }
 }
 
