@@ -8,6 +8,7 @@ pub(crate) mod explore;
 mod first_order;
 #[cfg(forgeries)]
 mod forgeries;
+pub(crate) mod ground;
 mod judge;
 mod quantified;
 mod relational;

@@ -98,13 +98,13 @@ pub(super) const IMPLIES: Operator = Operator("\\<longrightarrow>", 25, Grouping
 pub(super) const IFF: Operator = Operator("\\<longleftrightarrow>", 25, Grouping::Neither);
 pub(super) const EQUAL: Operator = Operator::relation("=");
 pub(super) const MEMBER: Operator = Operator::relation("\\<in>");
-const UNEQUAL: Operator = Operator::relation("\\<noteq>");
-const ENTAILS: Operator = Operator("\\<Longrightarrow>", 1, Grouping::Right);
+pub(super) const UNEQUAL: Operator = Operator::relation("\\<noteq>");
+pub(super) const ENTAILS: Operator = Operator("\\<Longrightarrow>", 1, Grouping::Right);
 
 pub(super) const FORALL: &str = "\\<forall>";
 pub(super) const EXISTS: &str = "\\<exists>";
 pub(super) const LAMBDA: &str = "\\<lambda>";
-const ARBITRARY: &str = "\\<And>";
+pub(super) const ARBITRARY: &str = "\\<And>";
 
 impl<'a> Operator<'a> {
     pub(super) const fn relation(symbol: &'a str) -> Self {
@@ -158,7 +158,7 @@ struct Node {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Form {
+pub(super) enum Form {
     Atom(String),
     /// The function, then its arguments.
     Apply,
@@ -352,6 +352,10 @@ impl Hol {
 
     pub(super) fn mentions(&self, name: &str) -> bool {
         self.as_atom() == Some(name) || self.0.parts.iter().any(|part| part.mentions(name))
+    }
+
+    pub(super) fn form(&self) -> &Form {
+        &self.0.form
     }
 
     pub(super) fn parts(&self) -> &[Hol] {

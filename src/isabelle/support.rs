@@ -13,6 +13,8 @@ macro_rules! theories {
 const THEORIES: &[(&str, &str)] = theories!(
     "Obligato_Partial",
     "Obligato_Script",
+    "Obligato_Ground",
+    "Obligato_Replay",
     "Obligato_Collections",
     "Obligato_Transition",
     "Obligato_Cover",
@@ -29,7 +31,7 @@ const THEORIES: &[(&str, &str)] = theories!(
 );
 
 /// What every generated theory imports.
-pub(super) const BASIS: [&str; 2] = ["Obligato_Partial", "Obligato_Script"];
+pub(super) const BASIS: [&str; 2] = ["Obligato_Replay", "Obligato_Script"];
 
 static TEMPLATES: LazyLock<Tera> = LazyLock::new(|| {
     let mut tera = Tera::new();

@@ -2,8 +2,10 @@
 
 mod acceptance;
 mod checking;
+mod names;
 mod ownership;
 mod processes;
+mod replay;
 mod round_trip;
 mod steps;
 mod theories;

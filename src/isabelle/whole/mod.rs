@@ -7,12 +7,12 @@ mod utp;
 
 use std::sync::Arc;
 
-use super::formula::Translator;
-use super::hol::{Hol, HolType};
-use super::script::Lines;
+use super::hol::Hol;
+use super::replay::Replay;
+use super::script::{Lines, Opened};
 use super::statement::Reader;
-use crate::claim::Meaning;
 use crate::claim::statement::Expr;
+use crate::claim::{Meaning, Verdict};
 use crate::kernel::Settlement;
 use crate::logic::Term;
 use crate::relational::{Refinement, Safety};
@@ -38,28 +38,24 @@ pub(super) struct Lemma {
 }
 
 /// A fact as it is cited, with what it says.
-#[allow(dead_code)]
 #[derive(Clone)]
 pub(super) struct Fact {
     pub name: String,
     pub rule: Hol,
 }
 
-/// A first-order step of a proof.
-#[allow(dead_code)]
-pub(super) struct Leaf<'a, 'b> {
-    pub translator: &'b Translator<'a>,
-    pub fixed: &'b [(String, HolType)],
-    pub facts: &'b [Fact],
-    pub goal: &'b Hol,
+/// The proof of the claim's statement, unless there is no rule for the way in which it was proved.
+pub(super) fn proof(claim: &Claim, reader: Reader, replay: &mut Replay) -> Option<Lines> {
+    // An explicit search leaves nothing to write down, so the solver looks for a proof that does.
+    if relational::was_searched(claim) {
+        let settlement = &replay.search.settle(claim.meaning).filter(|it| it.verdict() == Verdict::Proved)?;
+        return by_rules(&Claim { settlement, lemmas: Vec::new(), ..*claim }, reader, replay);
+    }
+    by_rules(claim, reader, replay)
 }
 
-/// The proof of the claim's statement, unless there is no rule for the way in which it was proved.
-pub(super) fn proof<'a>(
-    claim: &Claim,
-    reader: Reader<'a>,
-    leaves: &mut dyn FnMut(Leaf<'a, '_>) -> Lines,
-) -> Option<Lines> {
+fn by_rules(claim: &Claim, reader: Reader, replay: &mut Replay) -> Option<Lines> {
+    let leaves = &mut |goal: &Opened| replay.unaided(goal);
     let mut shared = Shared::new(&reader, &claim.lemmas, leaves);
     let (proof, meaning) = (Proof::new(reader, &mut shared), claim.meaning);
     if let Some(safety) = meaning.downcast::<Safety>() {

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::{Fact, Leaf, Lemma};
+use super::{Fact, Lemma};
 use crate::claim::statement::{Binder, Expr};
 use crate::collections::HashMap;
 use crate::isabelle::formula::{Bound, Translator};
 use crate::isabelle::hol::{self, Hol, HolType, LINE_WIDTH, Pattern};
-use crate::isabelle::script::{Lines, attempt_one as attempt, block, using};
+use crate::isabelle::script::{Lines, Opened, Proposition, attempt, block, using};
 use crate::isabelle::statement::Reader;
 use crate::logic::Var;
 
@@ -16,7 +16,7 @@ pub(super) struct Shared<'a, 'b> {
     /// Has no variable in scope.
     outermost: Translator<'a>,
     lemmas: &'b [Lemma],
-    leaves: &'b mut dyn FnMut(Leaf<'a, '_>) -> Lines,
+    leaves: &'b mut dyn FnMut(&Opened) -> Option<Lines>,
     /// How many steps of each kind have a name.
     counts: HashMap<&'static str, usize>,
 }
@@ -34,7 +34,7 @@ impl<'a, 'b> Shared<'a, 'b> {
     pub(super) fn new(
         reader: &Reader<'a>,
         lemmas: &'b [Lemma],
-        leaves: &'b mut dyn FnMut(Leaf<'a, '_>) -> Lines,
+        leaves: &'b mut dyn FnMut(&Opened) -> Option<Lines>,
     ) -> Self {
         Self { outermost: reader.translator.clone(), lemmas, leaves, counts: HashMap::default() }
     }
@@ -119,9 +119,13 @@ impl<'a, 'b, 's> Proof<'a, 'b, 's> {
     /// Ends the block with a first-order step.
     pub(super) fn by_logic(mut self, goal: &Expr, facts: &[Fact], is_chosen: impl Fn(&str) -> bool) -> Option<Lines> {
         let facts = [facts, &self.lemmas(|lemma| is_chosen(&lemma.label))].concat();
-        let goal = &self.hol(goal)?;
-        let last =
-            (self.shared.leaves)(Leaf { translator: &self.reader.translator, fixed: &self.fixed, facts: &facts, goal });
+        let goal = Opened {
+            proposition: Proposition::of_parts(&[], Vec::new(), self.hol(goal)?),
+            translator: self.reader.translator.clone(),
+            fixed: self.fixed.clone(),
+            assumed: facts.iter().map(|fact| (fact.name.clone(), fact.rule.clone())).collect(),
+        };
+        let Some(last) = (self.shared.leaves)(&goal) else { return Some(self.by(&facts, "auto")) };
         Some(block(self.steps, last))
     }
 

@@ -7,7 +7,7 @@ use super::arguments;
 use super::proof::Proof;
 use crate::claim::statement::{Binder, Binding, Expr, Type};
 use crate::isabelle::hol::Pattern;
-use crate::isabelle::script::{Lines, attempt_one as attempt, indented};
+use crate::isabelle::script::{Lines, attempt, indented};
 use crate::logic::Name;
 
 /// With more Boolean observations than this, the classical reasoner splits on the others.

@@ -112,7 +112,7 @@ fn condition(
     proof.have("condition", &choices.chain(Binder::each(&vars)).collect_vec(), formula, |mut inner| {
         let same = inner.lemmas(|lemma| lemma.label == name && lemma.formula.canonical() == goal.canonical());
         if !same.is_empty() {
-            return Some(inner.by(&same, "blast"));
+            return Some(inner.by(&same, "ground"));
         }
         let mut facts = facts.to_vec();
         if let Some(runs) = runs {

@@ -91,7 +91,7 @@ impl<'a> Steps<'a> {
                     inner.have("variant", &[], &term.clone().implies(number.clone()), |it| Some(it.by(&[], "auto")))?,
                 );
             }
-            Some(inner.by(&facts, "blast"))
+            Some(inner.by(&facts, "ground"))
         };
         let claim = Expr::call("runs'end", [self.relation.clone(), self.predicate(region.clone().into())]);
         proof.have("internal", &[], &claim, |mut inner| {

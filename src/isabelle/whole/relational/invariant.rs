@@ -17,8 +17,9 @@ pub(in crate::isabelle::whole) fn safety(mut proof: Proof, claim: &Claim, safety
     let invariant = Term::and([side.valid(&now)].into_iter().chain(conjuncts.iter().cloned()));
     let holds = || Expr::from(invariant.clone());
     let starts = Expr::from(side.initial(&now)).implies(holds());
-    let start = implied(&mut proof, state, &starts, |label| is_about(label, "init"))?;
-    let safe = implied(&mut proof, state, &holds().implies(safety.property.clone().into()), |label| label == "Safe")?;
+    let start = implied(&mut proof, claim, state, &starts, |label| is_about(label, "init"))?;
+    let safe =
+        implied(&mut proof, claim, state, &holds().implies(safety.property.clone().into()), |label| label == "Safe")?;
     let mut steps = Vec::new();
     for operation in side.data_type.steps() {
         let passed = [&operation.inputs[..], &operation.outputs].concat();
@@ -26,7 +27,7 @@ pub(in crate::isabelle::whole) fn safety(mut proof: Proof, claim: &Claim, safety
             (side.performs(operation, &passed, &now, &next), [state, &passed[..], &side.data_type.after].concat());
         for way in if passed.is_empty() { performs.disjuncts() } else { std::slice::from_ref(&performs) } {
             let keeps = Expr::from(way.clone()).implies(holds().implies(side.at(&invariant, &next).into()));
-            steps.push(implied(&mut proof, &vars, &keeps, |label| is_about(label, &operation.name))?);
+            steps.push(implied(&mut proof, claim, &vars, &keeps, |label| is_about(label, &operation.name))?);
         }
     }
     let steps = steps.iter().map(|step| format!("{} [THEN HOL.mp] ", step.name)).join("");
@@ -43,9 +44,18 @@ pub(in crate::isabelle::whole) fn safety(mut proof: Proof, claim: &Claim, safety
 }
 
 /// The lemmas have one variable for the values before and after a step that keeps them.
-fn implied(proof: &mut Proof, vars: &[Var], formula: &Expr, is_chosen: impl Fn(&str) -> bool) -> Option<Fact> {
+fn implied(
+    proof: &mut Proof,
+    claim: &Claim,
+    vars: &[Var],
+    formula: &Expr,
+    is_chosen: impl Fn(&str) -> bool,
+) -> Option<Fact> {
+    if claim.lemmas.is_empty() {
+        return proof.derive("invariant", vars, formula, is_chosen);
+    }
     proof.have("invariant", &Binder::each(vars), formula, |inner| {
         let lemmas = inner.lemmas(|lemma| is_chosen(&lemma.label));
-        Some(inner.by(&lemmas, "intro HOL.impI; (elim HOL.conjE)?; hypsubst?; satx"))
+        Some(inner.by(&lemmas, "intro HOL.impI; (elim HOL.conjE)?; hypsubst?; ground"))
     })
 }
