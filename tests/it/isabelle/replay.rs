@@ -114,11 +114,8 @@ fn the_method_for_leaves_agrees_with_truth_tables() {
         let spelt =
             |(sign, a, b): (bool, usize, usize)| format!("{} {} {}", terms[a], if sign { "=" } else { "~=" }, terms[b]);
         let facts: String = clauses.iter().map(|[x, y]| format!("{} | {} ==> ", spelt(*x), spelt(*y))).collect();
-        let proof = if (0..256).any(holds) {
-            "apply (ground, tactic \\<open>fn _ => error \"unsound\"\\<close>)? oops"
-        } else {
-            "by ground"
-        };
+        // `prefer` fails if no goal is left.
+        let proof = if (0..256).any(holds) { "apply ground? prefer 1 oops" } else { "by ground" };
         lemmas += &format!("lemma fixes a b :: 'a and f :: \"'a => 'a\" shows \"{facts}False\" {proof}\n");
     }
     assert!(lemmas.contains("by ground") && lemmas.contains("oops"));
