@@ -10,7 +10,8 @@ text \<open>
 lemma truth'rules:
   "(True \<longrightarrow> P) = P" "(False \<longrightarrow> P) = True" "(P \<longrightarrow> True) = True" "(\<not> False) = True" "(\<not> True) = False"
   "(True \<and> P) = P" "(P \<and> True) = P" "(False \<and> P) = False" "(P \<and> False) = False" "(False \<or> P) = P" "(P \<or> False) = P"
-  "(\<forall>x. True) = True" "(\<exists>x. False) = False" "(\<not> \<not> P) = P"
+  "(True \<or> P) = True" "(P \<or> True) = True" "(\<forall>x. True) = True" "(\<exists>x. False) = False" "(\<not> \<not> P) = P"
+  "(P \<and> (\<exists>x. Q x)) = (\<exists>x. P \<and> Q x)"
   by simp_all
 
 lemma unit'rules: "(\<forall>u. P u) = P ()" "(\<exists>u. P u) = P ()" "(() = ()) = True"

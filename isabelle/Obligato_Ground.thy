@@ -19,6 +19,9 @@ lemma ground'truths:
   "(if True then x else y) = x" "(if False then x else y) = y"
   by simp_all
 
+lemma ground'vacuous: "(\<forall>x. P) = P" "(\<exists>x. P) = P"
+  by simp_all
+
 lemma ground'parts:
   "\<not> (P \<or> Q) \<Longrightarrow> \<not> P \<and> \<not> Q" "\<not> (P \<longrightarrow> Q) \<Longrightarrow> P \<and> \<not> Q"
   by simp_all
@@ -120,8 +123,11 @@ and add (rules: rules) (waiting: thm list) (facts: thm list) (rule: thm, fact: t
     val (touched, untouched) = List.partition (is_touched o Thm.prop_of) waiting;
   in refute (Termtab.make ((left, (rule, fact)) :: kept)) untouched (map (snd o snd) stale @ facts @ touched) end;
 
+(*Quantified formulas that differ only in brackets and truth values become the same atom.*)
+val tidying: thm list = map mk_meta_eq @{thms conj_assoc disj_assoc ground'truths ground'vacuous};
+
 fun tac (ctxt: Proof.context): int -> tactic =
-  resolve_tac ctxt @{thms ccontr} THEN' Object_Logic.atomize_prems_tac ctxt THEN'
+  resolve_tac ctxt @{thms ccontr} THEN' Object_Logic.atomize_prems_tac ctxt THEN' rewrite_goal_tac ctxt tidying THEN'
   Subgoal.FOCUS (fn {context, prems, ...} =>
     resolve_tac context [refute Termtab.empty [] (map Drule.eta_contraction_rule prems)] 1 handle OPEN => no_tac) ctxt;
 

@@ -159,8 +159,8 @@ fn method(law: &Law) -> Result<Proof, String> {
             return Ok(Box::new(move |printer| vec![format!("  by (cases {}) simp_all", printer.name(&value))]));
         }
         Basis::Routine(method) => sure(method),
-        Basis::Instance => sure("rule impI, (drule spec)+, assumption"),
-        Basis::Example => sure("rule impI, (rule exI)+, assumption"),
+        Basis::Instance => sure("rule impI, (assumption | drule spec)+"),
+        Basis::Example => sure("rule impI, (assumption | rule exI)+"),
         Basis::Substitution => attempt("rule impI, (elim conjE)?, hypsubst, rule HOL.refl"),
         Basis::Freeness => sure("simp"),
         Basis::Acyclicity => attempt("auto"),

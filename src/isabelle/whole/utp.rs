@@ -7,7 +7,7 @@ use super::arguments;
 use super::proof::Proof;
 use crate::claim::statement::{Binder, Binding, Expr, Type};
 use crate::isabelle::hol::Pattern;
-use crate::isabelle::script::{Lines, attempt, indented};
+use crate::isabelle::script::{Lines, after, attempt, indented};
 use crate::logic::Name;
 
 /// With more Boolean observations than this, the classical reasoner splits on the others.
@@ -59,7 +59,10 @@ fn law(mut proof: Proof, law: &Expr) -> Option<Lines> {
         }
     }
     let booleans = binders.iter().zip(&names).filter(|(it, _)| matches!(it, Binder::Var(var) if var.sort().is_bool()));
-    inside.extend(attempt(&method(law, booleans.map(|(_, name)| *name), &assumed)));
+    let cases = booleans.take(MOST_SPLITS).map(|(_, name)| format!("cases {name}")).join("; ");
+    // Each case has the time limit to itself.
+    let method = method(law, &assumed);
+    inside.extend(if cases.is_empty() { attempt(&method) } else { after(&cases, &[], &[method]) });
     let rules = [("HOL.allI", unknowns.len()), ("HOL.impI", premises.len()), ("HOL.allI", observation.len())];
     let rules = rules.into_iter().filter(|(_, count)| *count > 0).map(|(rule, _)| rule).dedup();
     let opening = rules.map(|rule| {
@@ -113,7 +116,7 @@ fn has(expr: &Expr, test: &dyn Fn(&Expr) -> bool) -> bool {
 }
 
 /// The steps that the law's sets, traces and data call for.
-fn method<'n>(law: &Expr, booleans: impl Iterator<Item = &'n str>, assumed: &[String]) -> String {
+fn method(law: &Expr, assumed: &[String]) -> String {
     let is_of = |kind: &str, binder: &Binder| matches!(binder, Binder::Named(_, Type::Support(own, _)) if *own == kind);
     let chooses = |kind: &str| {
         has(
@@ -123,8 +126,7 @@ fn method<'n>(law: &Expr, booleans: impl Iterator<Item = &'n str>, assumed: &[St
     };
     let has_numbers =
         has(law, &|it| matches!(it, Expr::Core(term) if term.symbols().iter().any(|it| it.builtin().is_some())));
-    let mut steps = booleans.take(MOST_SPLITS).map(|name| format!("cases {name}")).collect_vec();
-    steps.extend(chooses("set").then(|| "(unfold some'set_def [symmetric])?".to_owned()));
+    let mut steps = Vec::from_iter(chooses("set").then(|| "(unfold some'set_def [symmetric])?".to_owned()));
     steps.push("(simp add: sets'rules)?".to_owned());
     steps
         .extend(chooses("list").then(|| "(unfold try'empty, unfold some'trace_def every'trace_def, simp)?".to_owned()));

@@ -82,8 +82,8 @@ pub(super) fn refinement(mut proof: Proof, claim: &Claim, pair: &Pair) -> Option
         assembled(&conditions, TRUTH),
     );
     let holds = proof.have("claim", &[], &holds, |inner| Some(inner.by(&[], &method)))?;
-    let traces = if pair.is_of_traces() { " traces_within_def" } else { "" };
-    Some(proof.by(&[holds], &format!("unfold claim'holds.simps {definition}{traces}, assumption")))
+    let traces = if pair.is_of_traces() { "unfold traces_within_def, " } else { "" };
+    Some(proof.by(&[], &format!("{traces}rule {} [unfolded claim'holds.simps {definition}]", holds.name)))
 }
 
 fn mode(semantics: Semantics) -> Option<&'static str> {

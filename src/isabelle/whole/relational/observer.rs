@@ -1,6 +1,6 @@
 //! The conditions of `Obligato_Cover` on what a stable state refuses.
 
-use super::states::{States, and, exists, implies, not, same};
+use super::states::{States, and, exists, implies, not, same, some, with};
 use crate::claim::statement::{Binder, Expr};
 use crate::logic::{Term, Var};
 use crate::relational::{Call, Pair, Semantics, Side};
@@ -21,13 +21,13 @@ fn replies(side: &Side, state: &[Term], call: &Call) -> Expr {
 
 fn enables(side: &Side, state: &[Term], call: &Call) -> Expr {
     let other = call.with_other_outputs();
-    Expr::exists(Binder::each(&other.outputs), replies(side, state, &other))
+    some(&other.outputs, replies(side, state, &other))
 }
 
 fn withholds(side: &Side, state: &[Term], call: &Call) -> Expr {
     let other = call.with_other_outputs();
     let differs = not(same(&Var::terms(&other.outputs), &Var::terms(&call.outputs)));
-    let prefers = Expr::exists(Binder::each(&other.outputs), and([differs, replies(side, state, &other)]));
+    let prefers = some(&other.outputs, with(differs, replies(side, state, &other)));
     Expr::or([not(enables(side, state, call)), prefers])
 }
 

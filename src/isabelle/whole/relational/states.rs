@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::claim::statement::{Binder, Expr};
+use crate::claim::statement::{Binder, Binding, Expr};
 use crate::logic::{Term, Var};
 use crate::relational::Side;
 
@@ -28,7 +28,7 @@ impl<'a> States<'a> {
     pub(super) fn some(&self, test: Test) -> Expr {
         match self {
             Self::Listed(states) => Expr::or(states.iter().map(|state| at(state, test))),
-            Self::SuchThat(side, has) => exists(side, &|state| and([has(state), test(state)])),
+            Self::SuchThat(side, has) => exists(side, &|state| with(has(state), test(state))),
             Self::Union(states, image) => states.some(&|state| image(state).some(test)),
         }
     }
@@ -70,7 +70,23 @@ pub(super) fn at(state: &[Term], test: Test) -> Expr {
 pub(super) fn exists(side: &Side, test: Test) -> Expr {
     let vars = side.fresh_state("'");
     let body = test(&Var::terms(&vars));
-    if truth(&body) == Some(false) { body } else { Expr::exists(Binder::each(&vars), body) }
+    if truth(&body) == Some(false) { body } else { some(&vars, body) }
+}
+
+/// Nested quantifiers are made one, since the solver then finds witnesses for all their variables together.
+pub(super) fn some(vars: &[Var], body: Expr) -> Expr {
+    match body {
+        Expr::Bind(Binding::Exists, inner, body) => Expr::exists([Binder::each(vars), inner].concat(), *body),
+        _ => Expr::exists(Binder::each(vars), body),
+    }
+}
+
+/// The conjunction, under the quantifier of its second part if that has one.
+pub(super) fn with(first: Expr, second: Expr) -> Expr {
+    match second {
+        Expr::Bind(Binding::Exists, binders, body) => Expr::exists(binders, and([first, *body])),
+        _ => and([first, second]),
+    }
 }
 
 pub(super) fn same(left: &[Term], right: &[Term]) -> Expr {
