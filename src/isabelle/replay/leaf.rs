@@ -121,6 +121,7 @@ impl Replay<'_, '_> {
     fn obtain(&mut self, printer: &mut Printer, choice: &Choice, steps: &mut Lines) -> Vec<(String, Vec<Var>)> {
         let (mut whole, mut facts) = (choice.formula.clone(), Vec::new());
         for symbol in &choice.symbols {
+            let is_used = whole.body.mentions(&whole.vars[0]);
             let body = whole.body.instantiate(&whole.vars[..1], &[symbol.on(&choice.parameters)]);
             let part = Quantified { vars: whole.vars[1..].to_vec(), body, ..whole.clone() };
             let [before, after] = [whole, part.clone()].map(Term::quantified);
@@ -135,7 +136,10 @@ impl Replay<'_, '_> {
             let patterns = inside.bind(&choice.parameters);
             let lead = format!("obtain {function} :: {} where {name}:", of.quoted());
             steps.extend(Proposition::of_parts(&patterns, Vec::new(), inside.hol(&fact)).after(&lead));
-            steps.push(format!("  by atomize_elim (intro {rule} choice'function allI)"));
+            steps.push(match is_used {
+                true => format!("  by atomize_elim (intro {rule} choice'function allI)"),
+                false => "  by atomize_elim (simp only: simp_thms)".to_owned(),
+            });
             facts.push((name, fact.free_vars().into_iter().filter(|var| choice.parameters.contains(var)).collect()));
             whole = part;
         }
