@@ -10,6 +10,7 @@ mod round_trip;
 mod steps;
 mod theories;
 mod to_main;
+mod whole;
 
 use std::path::PathBuf;
 
