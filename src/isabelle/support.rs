@@ -25,8 +25,11 @@ const THEORIES: &[(&str, &str)] = theories!(
     "Obligato_Process",
     "Obligato_Clauses",
     "Obligato_Operators",
+    "Obligato_CSP_Steps",
+    "Obligato_CSP_Positions",
     "Obligato_CSP",
     "Obligato_ACP",
+    "Obligato_ACP_Moves",
     "Obligato_UTP"
 );
 

@@ -42,6 +42,10 @@ impl Search for Searcher<'_> {
         Some(with_judge(&settings, self.lemmas.clone(), |judge| engines::settle(&[], Some(claim), judge)))
     }
 
+    fn explain(&mut self, claim: &Arc<dyn Meaning>, answer: Settlement) -> Settlement {
+        engines::explained(answer, claim, self.judge)
+    }
+
     fn prove(&mut self, case: &Obligation) -> Option<Theorem> {
         match self.judge.prove(case, self.settings.timeout / CASE_SHARE) {
             Outcome::Proved(theorem) => Some(theorem),

@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod checking;
+mod closed_sets;
 mod names;
 mod ownership;
 mod processes;

@@ -47,6 +47,11 @@ pub(crate) trait Search {
 
     /// The answer to a claim by the symbolic methods alone.
     fn settle(&mut self, claim: &Arc<dyn Meaning>) -> Option<Settlement>;
+
+    /// The answer to a proved claim about processes, with its closed sets or its bisimulation if they are found.
+    fn explain(&mut self, _: &Arc<dyn Meaning>, answer: Settlement) -> Settlement {
+        answer
+    }
 }
 
 /// For theories whose lemmas get no scripts.

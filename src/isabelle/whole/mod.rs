@@ -1,18 +1,24 @@
 //! Proofs of whole claims: the rules of a support theory, down to first-order steps that follow from the lemmas of the
 //! claim's obligations. Nothing here is trusted: Isabelle checks it.
 
+mod acp;
+mod csp;
 mod proof;
 mod relational;
 mod utp;
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::hol::Hol;
 use super::replay::Replay;
 use super::script::{Lines, Opened};
 use super::statement::Reader;
+use crate::acp::meaning::Holds;
 use crate::claim::statement::Expr;
 use crate::claim::{Meaning, Verdict};
+use crate::csp::Checks;
 use crate::kernel::Settlement;
 use crate::logic::Term;
 use crate::relational::{Refinement, Safety};
@@ -51,13 +57,25 @@ pub(super) fn proof(claim: &Claim, reader: Reader, replay: &mut Replay) -> Optio
         let settlement = &replay.search.settle(claim.meaning).filter(|it| it.verdict() == Verdict::Proved)?;
         return by_rules(&Claim { settlement, lemmas: Vec::new(), ..*claim }, reader, replay);
     }
+    if claim.meaning.downcast::<Holds>().is_some() || claim.meaning.downcast::<Checks>().is_some() {
+        let settlement = &replay.search.explain(claim.meaning, claim.settlement.clone());
+        return by_rules(&Claim { settlement, lemmas: claim.lemmas.clone(), ..*claim }, reader, replay);
+    }
     by_rules(claim, reader, replay)
 }
 
 fn by_rules(claim: &Claim, reader: Reader, replay: &mut Replay) -> Option<Lines> {
+    let axioms = replay.theory.assumptions().filter(|axiom| axiom.sentence.as_formula().is_some());
+    let axioms = axioms.flat_map(|axiom| replay.facts.stating(axiom)).unique().collect_vec();
     let leaves = &mut |goal: &Opened| replay.unaided(goal);
     let mut shared = Shared::new(&reader, &claim.lemmas, leaves);
     let (proof, meaning) = (Proof::new(reader, &mut shared), claim.meaning);
+    if let Some(holds) = meaning.downcast::<Holds>() {
+        return acp::assertion(proof, claim, &holds);
+    }
+    if let Some(checks) = meaning.downcast::<Checks>() {
+        return csp::checks(proof, claim, &checks, &axioms);
+    }
     if let Some(safety) = meaning.downcast::<Safety>() {
         return relational::safety(proof, claim, &safety);
     }

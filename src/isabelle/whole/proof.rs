@@ -74,6 +74,13 @@ impl<'a, 'b, 's> Proof<'a, 'b, 's> {
         Some(format!("{}_def", self.hol(constant)?.as_atom()?))
     }
 
+    /// The names of the datatypes that have only constants, each with the number of those.
+    pub(super) fn enumerations(&self) -> Vec<(String, usize)> {
+        let datatypes = self.reader.translator.vocabulary.datatypes.values();
+        let enumerations = datatypes.filter(|own| own.constructors.iter().all(|(it, _)| it.args().is_empty()));
+        enumerations.map(|own| (own.name.clone(), own.constructors.len())).sorted().dedup().collect()
+    }
+
     /// Defines a local constant, and gives the name of its definition.
     pub(super) fn define(&mut self, binder: Binder, value: &Expr) -> Option<String> {
         let value = self.hol(value)?;
