@@ -14,6 +14,9 @@ use crate::csp::semantics::{Applied, Shape, State};
 use crate::csp::{Checks, Family};
 use crate::logic::{Builtin, Name, PartialVar, Term, TermKind, Var};
 
+/// The check of a position goes by whether at most this many of its values are defined.
+const MOST_OPTIONS: usize = 3;
+
 /// The proof of one check. Its formulas may use `fixed`, `closed_set` and the names of the positions.
 pub(crate) struct Outline {
     /// The variables of the check, and what it says of them.
@@ -36,7 +39,8 @@ pub(crate) struct Stage {
     /// What must be checked of it, for all values of these variables.
     pub variables: Vec<Binder>,
     pub check: Expr,
-    /// The values by whose constructors the check goes.
+    /// The optional values on whose definedness its data depend, and the values by whose constructors the check goes.
+    pub options: Vec<Expr>,
     pub cases: Vec<Expr>,
     pub successors: Vec<usize>,
 }
@@ -190,6 +194,14 @@ impl Writer<'_> {
         arguments.extend([self.arrivals(covering, &arrivals, &place.vars), itself]);
         let (_, check) =
             self.under(&slots, Expr::call(if is_twice { "checked_twice" } else { "position_checked" }, arguments));
+        let passed = arrivals.iter().flat_map(|arrival| arrival.arguments(&covering.places[arrival.place]));
+        let computed = passed.chain(place.position.terms()).filter(|term| PartialVar::spelt_by(term).is_none());
+        let tested = computed.flat_map(|term| term.free_vars()).collect_vec();
+        let option = |slot: &Slot| match slot {
+            Slot::Partial(var) if tested.contains(&var.flag) => Some(self.option_of(var).1),
+            _ => None,
+        };
+        let options = slots.iter().filter_map(option).take(MOST_OPTIONS).collect();
         let cases = place.inspected.iter().map(|var| self.under(&slots, var.term().into()).1).collect();
         let of = |slot: &Slot| match slot {
             Slot::Partial(var) => super::optional(var.sort()),
@@ -200,6 +212,7 @@ impl Writer<'_> {
             definition: Expr::lambda(variables.clone(), position),
             variables,
             check,
+            options,
             cases,
             successors: arrivals.iter().map(|arrival| arrival.place).unique().collect(),
         }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::Claim;
 use super::proof::Proof;
+use crate::claim::statement::Expr;
 use crate::csp::covering::Covering;
 use crate::csp::{Checks, Model, Outline, Property};
 use crate::isabelle::script::Lines;
@@ -36,14 +37,17 @@ fn check(mut proof: Proof, outline: &Outline, guarded: &str, axioms: &[String]) 
     for (at, stage) in outline.positions.iter().enumerate() {
         let used = [at].into_iter().chain(stage.successors.iter().copied()).unique().map(|place| &definitions[place]);
         let fact = proof.have("steps", &stage.variables, &stage.check, |mut inner| {
-            let cases: Vec<String> = stage.cases.iter().map(|value| inner.quoted(value)).collect::<Option<_>>()?;
-            Some(inner.by(&[], &computation(used, &cases, data)))
+            let mut cases = |values: &[Expr]| {
+                values.iter().map(|value| Some(format!("cases {}; ", inner.quoted(value)?))).collect::<Option<String>>()
+            };
+            let (options, cases) = (cases(&stage.options)?, cases(&stage.cases)?);
+            Some(inner.by(&[], &computation(used, &options, &format!("{cases}{data}"))))
         })?;
         closed.push(format!("closed_atI({kind}) [OF {}]", fact.name));
     }
     let method = format!("rule listed_all [OF {set}], {membership} {}", closed.join(" "));
     let closed = proof.have("closed", &[], &outline.is_closed, |inner| Some(inner.by(&[], &method)))?.name;
-    let method = computation(outline.starts.iter().map(|place| &definitions[*place]), &[], data);
+    let method = computation(outline.starts.iter().map(|place| &definitions[*place]), "", data);
     let opening = proof.have("opening", &[], &outline.opening, |inner| Some(inner.by(&[], &method)))?.name;
     let rule = format!("guarded_equations.{} [OF {guarded} {closed} {opening}]", rule(&outline.property));
     Some(proof.by(&[], &format!("rule {rule}; {membership} Set.insert_iff")))
@@ -61,11 +65,15 @@ fn decision(axioms: &[String], enumerations: &[(String, usize)]) -> String {
 }
 
 /// Computes the steps of a position, then the positions that they lead to, and then the specification's answers.
-fn computation<'n>(mut definitions: impl Iterator<Item = &'n String>, cases: &[String], decision: &str) -> String {
-    let simp = |rules| format!("(simp add: {rules} cong: step_congs split del: if_split)?");
-    let (definitions, steps, matches) = (definitions.join(" "), simp("step_rules"), simp("match_rules"));
-    let cases = cases.iter().map(|value| format!("cases {value}; ")).join("");
-    format!("unfold {definitions}; {steps}; (intro HOL.conjI HOL.allI HOL.impI)?; {matches}; {cases}{decision}")
+/// `options` first splits on which values are defined, and those that a step brings are then split too.
+fn computation<'n>(mut definitions: impl Iterator<Item = &'n String>, options: &str, decision: &str) -> String {
+    let simp = |rules, split| {
+        let split = if options.is_empty() { "" } else { split };
+        format!("(simp add: {rules}{split} cong: step_congs split del: if_split)?")
+    };
+    let (steps, matches) = (simp("step_rules", " split_option_all"), simp("match_rules", " split_option_ex"));
+    let definitions = definitions.join(" ");
+    format!("{options}unfold {definitions}; {steps}; (intro HOL.conjI HOL.allI HOL.impI)?; {matches}; {decision}")
 }
 
 fn rule(property: &Property) -> &'static str {
