@@ -61,7 +61,6 @@ impl Declared {
 }
 
 /// Translates expressions in which some names are declared.
-#[derive(Clone)]
 pub(super) struct Reader<'a> {
     pub translator: Translator<'a>,
     declared: &'a Declared,

@@ -24,8 +24,7 @@ fn is_offset(term: &Term) -> bool {
     })
 }
 
-/// The same over the formula's own variables.
-pub(crate) fn with_triggers(formula: &Term, datatypes: &Datatypes) -> Term {
+fn with_triggers(formula: &Term, datatypes: &Datatypes) -> Term {
     let has_triggers = |term: &Term| matches!(term.kind(), TermKind::Quantified(inner) if !inner.triggers.is_empty());
     let (vars, body) = formula.strip_foralls();
     let mut conclusion = &body;

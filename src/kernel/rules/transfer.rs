@@ -24,8 +24,7 @@ pub(crate) struct Transferred {
     axioms: usize,
 }
 
-/// What a pass does. It says nothing of whether the premises hold.
-pub(crate) enum Translation {
+enum Translation {
     TruthValues(Box<TruthValues>),
     Arithmetic(Box<arithmetic::Step>),
     Restriction(Vec<usize>),
@@ -59,7 +58,7 @@ pub(crate) fn premises(theory: &Theory, pass: &Pass) -> Option<Vec<Term>> {
 }
 
 impl Translation {
-    pub(crate) fn of(theory: &Theory, pass: &Pass) -> Option<Self> {
+    fn of(theory: &Theory, pass: &Pass) -> Option<Self> {
         let assumption = |origin: Origin| theory.axioms.get(origin.axiom()?).filter(|axiom| !axiom.is_consequence());
         let step = match pass {
             Pass::TruthValues => return Some(Self::TruthValues(TruthValues::of(theory)?.into())),
@@ -92,20 +91,12 @@ impl Translation {
         Some(Self::Arithmetic(step.into()))
     }
 
-    pub(crate) fn premises(&self) -> &[Term] {
+    fn premises(&self) -> &[Term] {
         if let Self::Arithmetic(step) = self { &step.premises } else { &[] }
     }
 
-    pub(crate) fn term(&self, term: &Term) -> Term {
-        match self {
-            Self::TruthValues(pass) => pass.term(term),
-            Self::Arithmetic(step) => step.term(term),
-            Self::Restriction(_) => term.clone(),
-        }
-    }
-
     /// Each axiom keeps its position.
-    pub(crate) fn theory(&self, theory: &Theory) -> Theory {
+    fn theory(&self, theory: &Theory) -> Theory {
         match self {
             Self::TruthValues(pass) => pass.theory(theory),
             Self::Arithmetic(step) => step.theory(theory),
@@ -133,7 +124,11 @@ impl Transferred {
 
     /// A closed formula of the theory before the pass, in the one after it.
     pub(crate) fn term(&self, formula: &Term) -> Term {
-        self.translation.term(formula)
+        match &self.translation {
+            Translation::TruthValues(pass) => pass.term(formula),
+            Translation::Arithmetic(step) => step.term(formula),
+            Translation::Restriction(_) => formula.clone(),
+        }
     }
 
     /// The definition that the pass has added as an axiom, if any.
