@@ -133,7 +133,10 @@ pub fn unite_let(tokens: &mut Vec<Token>, random: &mut Rng) {
             continue;
         }
         let equations = names.iter().map(|name| format!("{name} = {}", ["STOP", "SKIP", "DIV"][random.usize(..3)]));
-        let stranger = format!("\nspec Beside{name} = process let {} in {} end\n", { equations }.join("\n"), names[0]);
+        let is_strict = tokens[body.clone()].iter().any(|token| token.is("carry"));
+        let heading = if is_strict { "channels carry defined values process" } else { "process" };
+        let stranger =
+            format!("\nspec Beside{name} = {heading} let {} in {} end\n", { equations }.join("\n"), names[0]);
         let mut united = [format!("{{{}\n}}", write(&tokens[body.start..claims])), format!("Beside{name}")];
         random.shuffle(&mut united);
         tokens.splice(body.start..claims, [Token::raw(&format!("{} then", united.join(" and ")))]);
