@@ -1,5 +1,5 @@
 theory Obligato_CSP
-  imports Obligato_Operators
+  imports Obligato_Operators Obligato_CSP_Positions
 begin
 
 section \<open>Proving claims about CSP processes\<close>

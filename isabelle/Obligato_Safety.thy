@@ -1,5 +1,5 @@
 theory Obligato_Safety
-  imports Obligato_Transition
+  imports Obligato_Cover
 begin
 
 section \<open>Reachable states\<close>
@@ -42,6 +42,13 @@ theorem invariantly_by_invariant [case_names init step enough]:
     and "\<And>s. I s \<Longrightarrow> F s"
   shows "invariantly init step F"
   by (rule invariantly_relative [where J = "\<lambda>_. True" and I = I]) (use assms in \<open>auto simp: invariantly_def\<close>)
+
+text \<open>The form that generated proofs use.\<close>
+
+lemma by'invariant:
+  assumes "\<forall>s. init s \<longrightarrow> I s" "\<forall>s. I s \<longrightarrow> F s" "\<forall>s t. step s t \<longrightarrow> I s \<longrightarrow> I t"
+  shows "invariantly init step F"
+  by (rule invariantly_by_invariant [where I = I]) (use assms in blast)+
 
 text \<open>An operation that gives a state variable its next value point by point is always possible.\<close>
 

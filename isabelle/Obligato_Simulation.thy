@@ -1,5 +1,5 @@
 theory Obligato_Simulation
-  imports Obligato_Conditions
+  imports Obligato_Conditions Obligato_Cover
 begin
 
 section \<open>Soundness of the simulation rules\<close>

@@ -145,4 +145,94 @@ lemma weakest_fixed_point_healthy:
   shows "healthy H (weakest_fixed_point (H \<circ> F))"
   using weakest_fixed_point_unfold [OF assms(1)] healthy_image [OF assms(2)] by (metis comp_apply)
 
+section \<open>The rules of generated proofs\<close>
+
+text \<open>Each name has a prime inside, to keep clear of a specification's.\<close>
+
+subsection \<open>Putting a premise into a predicate\<close>
+
+text \<open>A premise mentions its predicate on both sides, so the places to rewrite are marked first.\<close>
+
+definition put'here :: "'a set \<Rightarrow> 'a set"
+  where "put'here P = P"
+
+lemma put'mark: "x \<in> P \<longleftrightarrow> x \<in> put'here P"
+  and put'equal: "x \<in> P \<longleftrightarrow> r \<Longrightarrow> x \<in> put'here P \<longleftrightarrow> r"
+  and put'wider: "r \<longrightarrow> x \<in> P \<Longrightarrow> x \<in> put'here P \<longleftrightarrow> x \<in> P \<or> r"
+  and put'narrower: "x \<in> P \<longrightarrow> r \<Longrightarrow> x \<in> put'here P \<longleftrightarrow> x \<in> P \<and> r"
+  by (auto simp: put'here_def)
+
+subsection \<open>Quantifiers over sets\<close>
+
+text \<open>If a formula grows with a set, the greatest set within its bounds will do.\<close>
+
+definition some'set :: "('a set \<Rightarrow> bool) \<Rightarrow> ('a set \<Rightarrow> bool) \<Rightarrow> bool"
+  where "some'set Q B \<longleftrightarrow> (\<exists>k. Q k \<and> B k)"
+
+definition some'subset :: "('a set \<Rightarrow> bool) \<Rightarrow> 'a set \<Rightarrow> bool"
+  where "some'subset Q S \<longleftrightarrow> (\<exists>k. Q k \<and> k \<subseteq> S)"
+
+definition is'growing :: "('a set \<Rightarrow> bool) \<Rightarrow> bool"
+  where "is'growing Q \<longleftrightarrow> (\<forall>k l. k \<subseteq> l \<longrightarrow> Q k \<longrightarrow> Q l)"
+
+definition is'bound :: "('a set \<Rightarrow> bool) \<Rightarrow> bool"
+  where "is'bound B \<longleftrightarrow> (\<forall>k. B k \<longleftrightarrow> (\<forall>x \<in> k. B {x}))"
+
+lemma growing'rules:
+  "is'growing (\<lambda>k. c)"
+  "is'growing (\<lambda>k. x \<in> k)"
+  "is'growing Q \<Longrightarrow> is'growing R \<Longrightarrow> is'growing (\<lambda>k. Q k \<and> R k)"
+  "is'growing Q \<Longrightarrow> is'growing R \<Longrightarrow> is'growing (\<lambda>k. Q k \<or> R k)"
+  "is'growing (\<lambda>k. \<not> Q k) \<Longrightarrow> is'growing R \<Longrightarrow> is'growing (\<lambda>k. Q k \<longrightarrow> R k)"
+  "\<forall>y. is'growing (F y) \<Longrightarrow> is'growing (\<lambda>k. \<exists>y. F y k)"
+  "\<forall>y. is'growing (F y) \<Longrightarrow> is'growing (\<lambda>k. \<forall>y. F y k)"
+  "\<forall>z. is'growing (\<lambda>k. z \<in> f k) \<Longrightarrow> is'growing (\<lambda>k. some'subset G (f k))"
+  unfolding some'subset_def is'growing_def subset_iff by meson+
+
+lemma bound'rules:
+  "is'bound (\<lambda>k. x \<in> k \<longrightarrow> c)"
+  "is'bound (\<lambda>k. x \<notin> k \<or> c)"
+  "is'bound (\<lambda>k. x \<notin> k)"
+  "is'bound (\<lambda>k. k \<subseteq> S)"
+  by (auto simp: is'bound_def)
+
+lemma bounds'joined:
+  "is'bound B \<Longrightarrow> is'bound C \<Longrightarrow> is'bound (\<lambda>k. B k \<and> C k)"
+  "\<forall>y. is'bound (F y) \<Longrightarrow> is'bound (\<lambda>k. \<forall>y. F y k)"
+  unfolding is'bound_def by meson+
+
+lemma set'bounded:
+  assumes "is'bound B"
+  shows "some'set Q B \<longleftrightarrow> some'subset Q {x. B {x}}"
+proof -
+  from assms have "k \<subseteq> {x. B {x}} \<longleftrightarrow> B k" for k unfolding is'bound_def by blast
+  then show ?thesis by (simp add: some'set_def some'subset_def)
+qed
+
+lemma subset'rules:
+  "is'growing R \<Longrightarrow> some'set Q (\<lambda>k. R k \<and> B k) \<longleftrightarrow> some'set (\<lambda>k. Q k \<and> R k) B"
+  "is'growing Q \<Longrightarrow> some'subset Q S \<longleftrightarrow> Q S"
+  "some'subset (\<lambda>k. Q k \<or> R k) S \<longleftrightarrow> some'subset Q S \<or> some'subset R S"
+  "some'subset (\<lambda>k. c \<and> Q k) S \<longleftrightarrow> c \<and> some'subset Q S"
+  "some'subset (\<lambda>k. Q k \<and> c) S \<longleftrightarrow> some'subset Q S \<and> c"
+  "some'subset (\<lambda>k. c \<longrightarrow> Q k) S \<longleftrightarrow> (c \<longrightarrow> some'subset Q S)"
+  "some'subset (\<lambda>k. \<exists>y. F y k) S \<longleftrightarrow> (\<exists>y. some'subset (F y) S)"
+  "some'subset Q {} \<longleftrightarrow> Q {}"
+  unfolding some'set_def some'subset_def is'growing_def subset_empty by blast+
+
+lemmas sets'rules = growing'rules bound'rules bounds'joined set'bounded subset'rules
+
+subsection \<open>Quantifiers over traces\<close>
+
+text \<open>Unification does not find that \<open>t @ []\<close> is \<open>t\<close>, so the empty trace is tried first.\<close>
+
+definition some'trace :: "('a list \<Rightarrow> bool) \<Rightarrow> bool"
+  where "some'trace Q \<longleftrightarrow> (\<exists>t. Q t)"
+
+definition every'trace :: "('a list \<Rightarrow> bool) \<Rightarrow> bool"
+  where "every'trace Q \<longleftrightarrow> (\<forall>t. Q t)"
+
+lemma try'empty: "(\<exists>t. Q t) \<longleftrightarrow> Q [] \<or> some'trace Q" "(\<forall>t. Q t) \<longleftrightarrow> Q [] \<and> every'trace Q"
+  by (auto simp: some'trace_def every'trace_def)
+
 end

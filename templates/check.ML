@@ -5,6 +5,24 @@
   accepted if the actual theorem implies the reference's and rests on no oracle. A command that adds
   an axiom is undone, so nothing can rest on one.*)
 
+(*Two of Isabelle's functions have changed their types. The first form of each that compiles is taken.*)
+local
+  fun compiles text = can (ML_Context.eval ML_Compiler.flags Position.none) (ML_Lex.read text);
+  fun define name forms =
+    if exists (fn form => compiles ("val " ^ name ^ " = " ^ form)) forms then ()
+    else error ("Obligato knows no form of " ^ name ^ " that fits this version of Isabelle");
+in
+
+val _ =
+  define "run_command: Toplevel.transition -> Toplevel.state -> Toplevel.state"
+    ["Toplevel.command_exception", "Toplevel.command_exception false"];
+
+val _ =
+  define "first_state: theory -> Toplevel.state"
+    ["Toplevel.make_state o SOME", "Toplevel.make_state o SOME o Context.Theory"];
+
+end;
+
 structure Obligato_Check =
 struct
 
@@ -28,8 +46,10 @@ fun added_axioms (old: theory) (new: theory): string list =
 
 type setting = {parse: int -> string -> Toplevel.transition list, limit: Time.time};
 
-fun execute ({limit, ...}: setting) (command: Toplevel.transition) (state: Toplevel.state): Toplevel.state =
-  Timeout.apply limit (Toplevel.command_exception (Toplevel.name_of command = "sorry") command) state;
+(*Isabelle refuses "sorry" in this session, so that it skips none of its own proofs.*)
+fun execute ({parse, limit}: setting) (command: Toplevel.transition): Toplevel.state -> Toplevel.state =
+  let val is_gap = member (op =) ["sorry", "\<proof>"] (Toplevel.name_of command)
+  in Timeout.apply limit (fold run_command (if is_gap then parse 1 "by skip'proof" else [command])) end;
 
 fun message (exn: exn): string = XML.content_of (YXML.parse_body (Runtime.exn_message exn));
 
@@ -100,11 +120,12 @@ fun run_theory (base: theory) (limit: Time.time) (results: Path.T) (job: string)
       let
         fun report fields = File.append results (space_implode "\003" (name :: fields) ^ "\002");
         fun import parent = Theory.check {long = false} (Proof_Context.init_global base) (parent, Position.none);
-        fun begin () = Theory.begin_theory (name, Position.none) (map import (space_explode " " imports));
-        fun parse first_line = Outer_Syntax.parse_text base begin (Position.line_file first_line (name ^ ".thy"));
+        fun parse first_line =
+          filter_out (fn command => Toplevel.name_of command = "theory") o
+            Outer_Syntax.parse_text base (fn _ => raise Fail "No theory begins here") (Position.line_file first_line (name ^ ".thy"));
         val setting = {parse = parse, limit = limit};
-        fun run () =
-          fold (run_step setting report) steps (`I (run_generated setting (Value.parse_int line) declarations (Toplevel.make_state NONE)));
+        fun begin () = first_state (Theory.begin_theory (name, Position.none) (map import (space_explode " " imports)));
+        fun run () = fold (run_step setting report) steps (`I (run_generated setting (Value.parse_int line) declarations (begin ())));
       in (case Exn.result run () of Exn.Res _ => () | Exn.Exn exn => report ["broken", line, message exn]) end
   | _ => error "Malformed job");
 

@@ -14,7 +14,7 @@ pub(crate) mod entry;
 pub(crate) mod meaning;
 #[cfg(test)]
 mod properties;
-mod statement;
+pub(crate) mod statement;
 pub(crate) mod symbolic;
 mod syntax;
 pub(crate) mod term;

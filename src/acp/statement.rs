@@ -3,6 +3,9 @@
 //! A valuation is a pair: the values of the propositions, and the history that conditions read
 //! outside every history operator.
 
+pub(crate) mod outline;
+
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -30,10 +33,8 @@ pub(super) fn of(algebra: &Algebra, theory: &Arc<Theory>, assertion: &Assertion)
     }
     let mut writer = Writer::new(algebra, data::variables(algebra, assertion));
     let claim = writer.assertion(assertion);
-    let of_processes = Type::Support("acp", vec![action_type(), writer.valuation.clone()]);
-    let variables = assertion.variables().into_iter().map(|name| Binder::Named(name.clone(), of_processes.clone()));
-    let goal = Expr::forall(Binder::each(&writer.data).into_iter().chain(variables).collect(), claim);
-    Some(Statement { theory: theory.clone(), support: "Obligato_ACP", declarations: writer.declarations, goal })
+    let goal = Expr::forall(writer.variables(assertion), claim);
+    Some(Statement { theory: theory.clone(), support: "Obligato_ACP_Moves", declarations: writer.declarations, goal })
 }
 
 fn has_variable_inside_and_outside(assertion: &Assertion) -> bool {
@@ -105,6 +106,8 @@ struct Writer<'a> {
     valuation: Type,
     declarations: Vec<Declaration>,
     defined: HashSet<&'a Name>,
+    /// What the next history operators have seen so far. In a statement they have seen nothing.
+    pasts: VecDeque<Expr>,
 }
 
 impl<'a> Writer<'a> {
@@ -126,7 +129,16 @@ impl<'a> Writer<'a> {
         let body =
             Expr::set_of(binder("w", valuation.clone()), Expr::forall(vec![binder("p", proposition)], is_allowed));
         declarations.push(Declaration::Definition { name: Name::reserved("valuations"), parameters: Vec::new(), body });
-        Self { algebra, data, valuation, declarations, defined: HashSet::default() }
+        Self { algebra, data, valuation, declarations, defined: HashSet::default(), pasts: VecDeque::new() }
+    }
+
+    fn process_type(&self) -> Type {
+        Type::Support("acp", vec![action_type(), self.valuation.clone()])
+    }
+
+    fn variables(&self, assertion: &Assertion) -> Vec<Binder> {
+        let variables = assertion.variables().into_iter().map(|name| Binder::Named(name.clone(), self.process_type()));
+        Binder::each(&self.data).into_iter().chain(variables).collect()
     }
 
     fn assertion(&mut self, assertion: &'a Assertion) -> Expr {
@@ -179,7 +191,10 @@ impl<'a> Writer<'a> {
                 let internal = Expr::Named(Event::internal().action);
                 Expr::call("Relabel", [self.events(actions), internal, self.process(body, in_history)])
             }
-            Process::History(_, body) => Expr::call("History", [self.process(body, true)]),
+            Process::History(_, body) => match self.pasts.pop_front() {
+                Some(past) => Expr::call("History_From", [past, self.process(body, true)]),
+                None => Expr::call("History", [self.process(body, true)]),
+            },
         }
     }
 

@@ -1,10 +1,12 @@
 //! Writing obligations for other provers.
 
+use super::theories::Theories;
 use super::{Error, Options, Project, on_large_stack};
-use crate::claim::Claim;
+use crate::claim::{Claim, Verdict};
 use crate::collections::HashSet;
 use crate::isabelle::Scope;
 use crate::logic::Obligation;
+use crate::report::counted;
 use crate::smt::Language;
 use crate::smt::export;
 use serde::Serialize;
@@ -48,7 +50,14 @@ impl Project {
             Format::Smt => write_problems(self.select(options)?.wanted(), Language::SmtLib, folder),
             Format::Tptp => write_problems(self.select(options)?.wanted(), Language::Tptp, folder),
             Format::Isabelle => {
-                Ok(self.write_theories(&mut self.run(options, &mut |_| {})?, Scope::All, folder, options)?.exported)
+                let mut run = self.run(options, &mut |_| {})?;
+                let Theories { mut exported, confirmed, .. } =
+                    self.write_theories(&mut run, Scope::All, folder, options)?;
+                let proved = run.decisions.iter().flatten().filter(|it| it.settlement.verdict() == Verdict::Proved);
+                let count =
+                    format!("Isabelle confirms {} of {}", confirmed.len(), counted(proved.count(), "proved claim"));
+                exported.notes.extend(options.checker().map(|_| count));
+                Ok(exported)
             }
             Format::CspProver => {
                 let selection = self.select(options)?;
@@ -70,7 +79,7 @@ fn write_problems<'a>(
     let (mut exported, mut taken) = (Exported::default(), HashSet::default());
     for claim in claims {
         if claim.meaning.is_some() {
-            let count = crate::report::counted(claim.obligations.len(), "obligation");
+            let count = counted(claim.obligations.len(), "obligation");
             exported.notes.push(format!("{} is settled by a search, and has {count} before it", claim.name));
         }
         for obligation in &claim.obligations {

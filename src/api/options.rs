@@ -51,6 +51,8 @@ pub struct Options {
     pub run_isabelle: bool,
     /// The Isabelle command, in place of `$OBLIGATO_ISABELLE` or `isabelle` on PATH.
     pub isabelle: Option<PathBuf>,
+    /// Whether Isabelle also checks the claims that are proved without it. All claims are then written to [`Self::theories`].
+    pub replay: bool,
     /// Ends the run early.
     pub cancel: Cancel,
     #[doc(hidden)]
@@ -75,6 +77,7 @@ impl Default for Options {
             theories: None,
             run_isabelle: false,
             isabelle: None,
+            replay: false,
             cancel: Cancel::default(),
             method: Method::Any,
         }

@@ -19,6 +19,8 @@ const ASSUMES_A_MODEL: &str =
 const CLASH_SEARCH_CUT_OFF: &str =
     "the search for a clash among its axioms did not finish; if they clash, its claims' verdicts mean nothing";
 
+const NO_REPLAY: &str = "a replay needs Isabelle; put `isabelle` on PATH or name it with --isabelle";
+
 /// The part of a deadline that the claims get. The rest is for Isabelle, and for the search for clashes.
 const PROVING_SHARE: f64 = 0.8;
 
@@ -31,7 +33,7 @@ pub enum Event<'run> {
         /// How many claims are selected.
         claims: usize,
     },
-    /// A claim has its verdict. An open one is told of again if Isabelle then proves it.
+    /// A claim has its verdict. If Isabelle is at hand, an open one is told of only once that has had its turn.
     Decided(&'run ClaimReport),
 }
 
@@ -63,10 +65,19 @@ impl Project {
     pub fn prove_observed(&self, options: &Options, mut observe: impl FnMut(Event) + Send) -> Result<Report, Error> {
         on_large_stack(|| {
             let start = Instant::now();
-            let mut run = self.run(options, &mut observe)?;
+            let checker = options.theories.as_ref().and_then(|_| options.checker());
+            if options.replay && checker.is_none() {
+                return Err(Error::Usage(NO_REPLAY.to_owned()));
+            }
+            let is_early = |verdict: Verdict| verdict != Verdict::Open || checker.is_none();
+            let mut run = self.run(options, &mut |event| match event {
+                Event::Decided(report) if !is_early(report.verdict) => {}
+                _ => observe(event),
+            })?;
             let first_verdicts = run.decided().map(|(.., decision)| decision.settlement.verdict()).collect_vec();
-            let Theories { exported, files } = match &options.theories {
-                Some(folder) => self.write_theories(&mut run, Scope::Open, folder, options)?,
+            let scope = if options.replay { Scope::All } else { Scope::Open };
+            let Theories { exported, files, confirmed } = match &options.theories {
+                Some(folder) => self.write_theories(&mut run, scope, folder, options)?,
                 None => Theories::default(),
             };
             let Exported { written, unwritten, mut notes } = exported;
@@ -76,8 +87,9 @@ impl Project {
             let mut claims = Vec::new();
             for ((position, claim, decision), first_verdict) in run.decided().zip(first_verdicts) {
                 let theory = files.get(position).cloned().flatten();
-                let report = ClaimReport { theory, ..ClaimReport::new(claim, decision, &self.sources) };
-                if decision.settlement.verdict() != first_verdict {
+                let replayed = options.replay.then(|| confirmed.contains(&position));
+                let report = ClaimReport { theory, replayed, ..ClaimReport::new(claim, decision, &self.sources) };
+                if first_verdict == claim::Verdict::Open && checker.is_some() {
                     observe(Event::Decided(&report));
                 }
                 claims.push(report);

@@ -4,19 +4,19 @@ use super::prove::Run;
 use super::select::Selection;
 use super::{Error, Exported, Input, Options, Project};
 use crate::claim::Verdict;
+use crate::collections::HashSet;
 use crate::isabelle::{self, Checker, Entry, Origin, Scope, Written};
-use crate::kernel::Outcome;
 use crate::kernel::rules::isabelle::Accepted;
 use crate::library::Library;
+use crate::logic::Obligation;
 use crate::prove;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The parts of the time until a deadline that these stages may take. The search for clashes comes after them.
-const SKELETON_SHARE: f64 = 0.25;
+const SCRIPT_SHARE: f64 = 0.25;
 const CHECKING_SHARE: f64 = 0.5;
-/// The share of a goal's time limit that each case of its skeleton gets.
-const CASE_SHARE: u32 = 25;
 
 /// What was written for Isabelle.
 #[derive(Default)]
@@ -24,6 +24,8 @@ pub(super) struct Theories {
     pub(super) exported: Exported,
     /// For each claim, the file that states it, if that was written.
     pub(super) files: Vec<Option<PathBuf>>,
+    /// The positions of the proved claims of which Isabelle has accepted the whole statement.
+    pub(super) confirmed: HashSet<usize>,
 }
 
 impl Project {
@@ -40,33 +42,31 @@ impl Project {
         let entries = entries
             .map(|(entry, decision)| Entry { settlement: decision.as_ref().map(|each| &each.settlement), ..entry });
         let entries = entries.collect_vec();
-        let mut project = isabelle::Project::new(&entries, scope);
-        let proofs = prove::with_judge(&settings.share(SKELETON_SHARE), lemmas.clone(), |judge| {
-            let proof = |case| match judge.prove(case, settings.timeout / CASE_SHARE) {
-                Outcome::Proved(theorem) => Some(theorem.summary().clone()),
-                _ => None,
-            };
-            project.cases().map(proof).collect()
-        });
-        project.fill_in(&entries, proofs);
+        let generate = |search: &mut dyn isabelle::Search| isabelle::Project::new(&entries, scope, search);
+        let mut project = prove::with_search(&settings.share(SCRIPT_SHARE), lemmas.clone(), generate);
         options.check_cancelled()?;
         let mut exported = Exported::from_written(project.write(folder, &|origin| self.defines(origin)));
         let file = |entry| Some(folder.join(project.theory_of(entry)?)).filter(|path| exported.written.contains(path));
         let files = (0..entries.len()).map(file).collect();
+        let mut confirmed = HashSet::default();
         if options.run_isabelle && !exported.written.is_empty() {
-            match Checker::find(options.isabelle.as_deref()) {
+            match options.checker() {
                 None => exported.notes.push(isabelle::NEXT_STEP.to_owned()),
                 Some(checker) => {
                     let checked =
                         checker.check(&project, folder, settings.timeout, &settings.share(CHECKING_SHARE).budget);
                     options.check_cancelled()?;
+                    confirmed = run.confirmed(&checked.accepted);
                     run.count(checked.accepted);
+                    confirmed.retain(|entry| {
+                        run.decisions[*entry].iter().any(|it| it.settlement.verdict() == Verdict::Proved)
+                    });
                     options.check_cancelled()?;
                     exported.notes.extend(checked.notes);
                 }
             }
         }
-        Ok(Theories { exported, files })
+        Ok(Theories { exported, files, confirmed })
     }
 
     /// Whether the file still has the definition. A file that is not of this run is read for that.
@@ -93,7 +93,27 @@ impl Project {
     }
 }
 
+impl Options {
+    pub(super) fn checker(&self) -> Option<Checker> {
+        Checker::find(self.isabelle.as_deref()).filter(|_| self.run_isabelle)
+    }
+}
+
 impl Run<'_> {
+    /// The claims that are accepted as they are stated. Obligations are the statement only of a claim with no meaning.
+    fn confirmed(&self, accepted: &[(usize, Accepted)]) -> HashSet<usize> {
+        let accepted = accepted.iter().map(|(entry, proof)| (*entry, proof)).into_group_map();
+        let is_whole = |(entry, proofs): &(usize, Vec<&Accepted>)| {
+            let claim = &self.selection.claims[*entry];
+            let is_proved = |obligation: &Arc<Obligation>| {
+                proofs.iter().any(|proof| matches!(proof, Accepted::Obligation(finding) if finding.proves(obligation)))
+            };
+            proofs.iter().any(|proof| matches!(proof, Accepted::Claim(_)))
+                || (claim.meaning.is_none() && claim.obligations.iter().all(is_proved))
+        };
+        accepted.into_iter().filter(is_whole).map(|(entry, _)| entry).collect()
+    }
+
     /// Brings the answers to open claims up to date with what Isabelle accepted.
     fn count(&mut self, accepted: Vec<(usize, Accepted)>) {
         let (mut accepted, mut advanced) = (accepted.into_iter().into_group_map(), Vec::new());

@@ -113,6 +113,9 @@ pub(super) struct Prove {
     /// Do not run Isabelle
     #[arg(long, conflicts_with = "isabelle")]
     pub(super) no_isabelle: bool,
+    /// Have Isabelle confirm what Z3 proves; every claim is then written as a theory
+    #[arg(long, conflicts_with = "no_isabelle")]
+    pub(super) replay: bool,
     /// Also write the report as one HTML page
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = PathBufValueParser::new().try_map(no_library))]

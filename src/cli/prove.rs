@@ -33,6 +33,7 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
         theories: Some(arguments.out.clone()),
         run_isabelle: !arguments.no_isabelle,
         isabelle: arguments.isabelle.clone(),
+        replay: arguments.replay,
         ..project.after_reading(arguments.selection.restrict(arguments.solving.options(cancel)))
     };
     let is_text = !arguments.common.json;

@@ -10,6 +10,7 @@ mod assertion;
 mod binder;
 mod claims;
 mod confinement;
+pub(crate) mod covering;
 #[cfg(test)]
 mod data_logic;
 mod elaborate;
@@ -32,10 +33,11 @@ mod subsorts;
 mod syntax;
 
 pub(crate) use alphabet::Event;
-pub(crate) use assertion::{Hint, Property};
+pub(crate) use assertion::{Hint, Model, Property};
 pub(crate) use claims::Checks;
 pub(crate) use explain::{Stage, Story, Tour, spelt};
 pub(crate) use process::Process;
 pub(crate) use product::{Answer, Family, Position, Product, StepKind, Symptom, Tactics};
 pub(crate) use semantics::{Act, Control, Crowd, Label, Move, Semantics, Shape, State};
 pub(crate) use setting::{Check, Interpretation, Reading};
+pub(crate) use statement::outline::Outline;

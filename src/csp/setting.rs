@@ -59,10 +59,18 @@ pub(crate) struct Interpretation<'a> {
 impl<'a> Reading<'a> {
     /// Fails with why the processes have no meaning.
     pub(crate) fn of(check: &'a Arc<Check>) -> Result<Self, String> {
+        Self::new(check, !matches!(check.property, Property::Deterministic(..)))
+    }
+
+    /// The reading of the claim's statement, in which each unknown process makes its own choices.
+    pub(crate) fn as_stated(check: &'a Arc<Check>) -> Result<Self, String> {
+        Self::new(check, false)
+    }
+
+    fn new(check: &'a Arc<Check>, has_one_run: bool) -> Result<Self, String> {
         let Check { setting, property, hints, .. } = &**check;
         let hinted = hints.iter().flat_map(Hint::components);
         let (equations, unknowns) = setting.used_by(property.processes().chain(hinted))?;
-        let has_one_run = !matches!(property, Property::Deterministic(..));
         let is_started_once =
             |profile: &Profile| has_one_run && starts_at_most_once(profile, property.subject(), &equations);
         let (theory, generic) = setting.with_generic(&unknowns, &equations, is_started_once);

@@ -8,6 +8,7 @@ pub(crate) mod explore;
 mod first_order;
 #[cfg(forgeries)]
 mod forgeries;
+pub(crate) mod ground;
 mod judge;
 mod quantified;
 mod relational;
@@ -27,7 +28,10 @@ pub(crate) use first_order::Prover;
 pub use judge::Method;
 pub(crate) use judge::{Consistency, Guess, HornProblem, Judge};
 
+use crate::acp::meaning::Holds;
+use crate::acp::symbolic::relation;
 use crate::claim::{Meaning, Reason, Verdict};
+use crate::csp::Checks;
 use crate::kernel::Settlement;
 use crate::kernel::rules::connectives;
 use crate::logic::Obligation;
@@ -50,6 +54,19 @@ pub(crate) fn settle(
         Some(meaning) => ENGINES.iter().find_map(|engine| engine(meaning, judge)).unwrap_or_else(unknown),
     };
     settlement.confirmed(obligations, meaning)
+}
+
+/// A proved claim's answer, with what Isabelle needs to prove it, where the search for the verdict does not keep that.
+pub(crate) fn explained(answer: Settlement, meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Settlement {
+    if let Some(claim) = meaning.downcast::<Holds>()
+        && let Ok(relation) = relation(&claim.algebra, &claim.assertion, &judge.budget().child(judge.time_limit()))
+    {
+        return answer.with_found(relation);
+    }
+    match meaning.downcast::<Checks>().and_then(|claim| csp::coverings(&claim, judge)) {
+        Some(coverings) => answer.with_found(coverings),
+        None => answer,
+    }
 }
 
 fn unknown() -> Settlement {

@@ -5,6 +5,7 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::Duration;
 
 use itertools::Itertools;
@@ -13,12 +14,13 @@ use super::document::{Document, Item, Kind};
 use super::project::{Project, Scope};
 use super::script::GAP;
 use super::session_name::SessionName;
-use super::theory::{DECLARATIONS, GeneratedTheory, Goal, Subject};
+use super::theory::{DECLARATIONS, GeneratedTheory, Goal, NUMBERS, Subject};
 use super::{files, support, transfer};
 use crate::budget::Budget;
 use crate::claim::Verdict;
 use crate::collections::HashMap;
 use crate::kernel::rules::isabelle::{self as rule, Accepted, Job, Record, Session, Step, Text};
+use crate::smt::process::Process;
 
 /// What to tell a user who has open claims and no Isabelle.
 pub(crate) const NEXT_STEP: &str =
@@ -70,17 +72,26 @@ impl Checker {
         let session = Session { name: name.text.clone(), support, jobs, step_limit: time_limit.max(LEAST_STEP_LIMIT) };
         match rule::check(&self.command, &session, budget) {
             Ok(results) => {
+                let has_started = !results.records.is_empty() || budget.is_spent();
                 results.records.into_iter().for_each(|(job, record)| checked.add(&candidates[job], record));
-                let trouble = results.trouble.map(|cause| format!("`{command}` did not finish: {}", brief(&cause)));
+                let trouble = results.trouble.map(|cause| match has_started {
+                    true => format!("`{command}` did not finish: {}", brief(&cause)),
+                    false => {
+                        format!("`{command}` ({}) did not start the checker: {}", self.version(budget), brief(&cause))
+                    }
+                });
                 checked.notes.extend(trouble);
             }
             Err(cause) => checked.notes.push(format!("cannot run `{command}`: {cause}")),
         }
-        if project.scope == Scope::All {
-            let count: usize = candidates.iter().map(|each| each.goals.len()).sum();
-            checked.notes.push(format!("Isabelle accepted {} of {count} proofs.", checked.accepted.len()));
-        }
         checked
+    }
+
+    /// What `isabelle version` says, if that is the name of a version.
+    fn version(&self, budget: &Budget) -> String {
+        let process = Process::start(Command::new(&self.command).arg("version"), None).ok();
+        let output = process.and_then(|mut it| it.finish("", &budget.child(LEAST_STEP_LIMIT)).ok()).unwrap_or_default();
+        Some(brief(&output)).filter(|it| it.starts_with("Isabelle")).unwrap_or_else(|| "of unknown version".to_owned())
     }
 }
 
@@ -119,7 +130,7 @@ impl Candidates<'_> {
                     Step::Goal { subject: self.subject(&name), name, statement: text, proof }
                 }
                 // No statement rests on it, so a lemma of it that fails must not stop the check.
-                _ if transfer::is_transfer(item) => Step::Edited(text),
+                _ if transfer::is_transfer(item) || item.key.ends_with(NUMBERS) => Step::Edited(text),
                 _ => Step::Generated(text),
             });
         }

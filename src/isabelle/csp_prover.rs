@@ -83,8 +83,9 @@ pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written
         notes.push("there is no claim for CSP-Prover in these files".to_owned());
     }
     let entries = claims.iter().map(|(entry, claim)| Entry { claim, settlement: None, ..**entry }).collect_vec();
-    let theories =
-        project::groups(&entries, SUFFIX).into_iter().map(|group| theory::generate(&group, &Established::of(&[]), &[]));
+    let theories = project::groups(&entries, SUFFIX)
+        .into_iter()
+        .map(|group| theory::generate(&group, &Established::of(&[]), &mut ()));
     let mut written = Project { scope: Scope::All, theories: theories.collect() }.write(folder, exists);
     written.notes.extend(notes);
     written

@@ -3,7 +3,8 @@
 //! Marker comments fence what was generated and carry its digest, which tells whether it has been
 //! edited since. Everything else is the user's. `docs/isabelle.md` describes the format.
 
-use crate::collections::{HashMap, HashSet};
+use super::renaming::Renaming;
+use crate::collections::{HashMap, HashSet, IndexSet};
 
 use itertools::Itertools;
 
@@ -186,11 +187,26 @@ impl Document {
         }
     }
 
+    /// Brings the names in the user's text up to date, and says which have changed.
+    fn follow(&mut self, renaming: &Renaming) -> Option<String> {
+        let mut changes = IndexSet::default();
+        for item in &mut self.items {
+            renaming.apply(&mut item.before, &mut changes);
+            if item.has_users_proof() {
+                renaming.apply(&mut item.proof.text, &mut changes);
+            }
+        }
+        renaming.apply(&mut self.after, &mut changes);
+        let listed = changes.iter().map(|[old, new]| format!("`{old}` is now `{new}`")).join(", ");
+        (!changes.is_empty()).then(|| format!("names in your text are brought up to date: {listed}"))
+    }
+
     /// This fresh document with all that the user wrote in the old one, and what they should be told.
-    pub(super) fn merged_with(mut self, old: Document) -> (Self, Vec<String>) {
+    pub(super) fn merged_with(mut self, mut old: Document) -> (Self, Vec<String>) {
+        let renamed = old.follow(&Renaming::between(&old, &self));
         let places: HashMap<String, usize> =
             self.items.iter().enumerate().map(|(index, item)| (item.key.clone(), index)).collect();
-        let (mut notes, mut retired, mut carried) = (Vec::new(), Vec::new(), String::new());
+        let (mut notes, mut retired, mut carried) = (Vec::from_iter(renamed), Vec::new(), String::new());
         for item in old.items {
             append(&mut carried, &item.before);
             let is_goal = |kind: Kind| kind != Kind::Generated;

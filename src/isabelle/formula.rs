@@ -336,7 +336,7 @@ fn inverse_coercion(step: &Step) -> Option<&'static str> {
 }
 
 /// HOL's own division is Euclidean unless the divisor is negative.
-fn operation(builtin: Builtin, divisor_may_be_negative: bool, operands: Vec<Hol>) -> Hol {
+pub(super) fn operation(builtin: Builtin, divisor_may_be_negative: bool, operands: Vec<Hol>) -> Hol {
     let operator = match builtin {
         Builtin::Negate => return operands[0].clone().minus(),
         Builtin::Abs => return Hol::call("abs", operands),

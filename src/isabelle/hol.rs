@@ -98,13 +98,13 @@ pub(super) const IMPLIES: Operator = Operator("\\<longrightarrow>", 25, Grouping
 pub(super) const IFF: Operator = Operator("\\<longleftrightarrow>", 25, Grouping::Neither);
 pub(super) const EQUAL: Operator = Operator::relation("=");
 pub(super) const MEMBER: Operator = Operator::relation("\\<in>");
-const UNEQUAL: Operator = Operator::relation("\\<noteq>");
-const ENTAILS: Operator = Operator("\\<Longrightarrow>", 1, Grouping::Right);
+pub(super) const UNEQUAL: Operator = Operator::relation("\\<noteq>");
+pub(super) const ENTAILS: Operator = Operator("\\<Longrightarrow>", 1, Grouping::Right);
 
 pub(super) const FORALL: &str = "\\<forall>";
 pub(super) const EXISTS: &str = "\\<exists>";
 pub(super) const LAMBDA: &str = "\\<lambda>";
-const ARBITRARY: &str = "\\<And>";
+pub(super) const ARBITRARY: &str = "\\<And>";
 
 impl<'a> Operator<'a> {
     pub(super) const fn relation(symbol: &'a str) -> Self {
@@ -125,6 +125,10 @@ impl Pattern {
             Self::Variable(name, of) => vec![(name, of)],
             Self::Tuple(parts) => parts.iter().flat_map(Self::variables).collect(),
         }
+    }
+
+    fn name(&self) -> Option<&str> {
+        if let Self::Variable(name, _) = self { Some(name) } else { None }
     }
 
     fn text(&self, bracketed: bool) -> String {
@@ -153,8 +157,8 @@ struct Node {
     parts: Vec<Hol>,
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
-enum Form {
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Form {
     Atom(String),
     /// The function, then its arguments.
     Apply,
@@ -314,8 +318,44 @@ impl Hol {
         }
     }
 
+    /// The same with the arguments of each applied `\<lambda>` in the place of its variables, unless one would be captured.
+    pub(super) fn reduced(&self) -> Hol {
+        let parts = self.0.parts.iter().map(Self::reduced).collect_vec();
+        if let (Form::Apply, [function, args @ ..]) = (&self.0.form, &parts[..])
+            && let Form::Bind(LAMBDA, patterns) = &function.0.form
+            && patterns.len() == args.len()
+            && let Some(names) = patterns.iter().map(Pattern::name).collect::<Option<Vec<_>>>()
+            && let Some(body) = function.0.parts[0].replaced(&names, args)
+        {
+            return body.reduced();
+        }
+        Self::new(self.0.form.clone(), parts)
+    }
+
+    fn replaced(&self, names: &[&str], values: &[Hol]) -> Option<Hol> {
+        if let Some(position) = names.iter().position(|name| self.as_atom() == Some(name)) {
+            return Some(values[position].clone());
+        }
+        if let Form::Bind(_, patterns) = &self.0.form {
+            let is_apart = |(name, _): (&str, _)| !names.contains(&name) && !values.iter().any(|it| it.has_free(name));
+            patterns.iter().flat_map(Pattern::variables).all(is_apart).then_some(())?;
+        }
+        let parts = self.0.parts.iter().map(|part| part.replaced(names, values));
+        Some(Self::new(self.0.form.clone(), parts.collect::<Option<_>>()?))
+    }
+
+    fn has_free(&self, name: &str) -> bool {
+        let binds = |pattern: &Pattern| pattern.variables().iter().any(|(own, _)| *own == name);
+        let is_bound = matches!(&self.0.form, Form::Bind(_, patterns) if patterns.iter().any(binds));
+        self.as_atom() == Some(name) || !is_bound && self.0.parts.iter().any(|part| part.has_free(name))
+    }
+
     pub(super) fn mentions(&self, name: &str) -> bool {
         self.as_atom() == Some(name) || self.0.parts.iter().any(|part| part.mentions(name))
+    }
+
+    pub(super) fn form(&self) -> &Form {
+        &self.0.form
     }
 
     pub(super) fn parts(&self) -> &[Hol] {
@@ -395,6 +435,20 @@ impl Hol {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn reduction_replaces_all_at_once_and_captures_nothing() {
+        let [x, y, z] = ["x", "y", "z"].map(Hol::atom);
+        let bind = |binder, names: &[&str], body| {
+            let pattern = |name: &&str| Pattern::Variable((*name).to_owned(), HolType::named("int", &[]));
+            Hol::bind(binder, names.iter().map(pattern).collect(), body)
+        };
+        let call = |a: &Hol, b: &Hol| Hol::call("f", [a.clone(), b.clone()]);
+        assert_eq!(bind(LAMBDA, &["x", "y"], call(&x, &y)).apply([y.clone(), x.clone()]).reduced(), call(&y, &x));
+        let function = bind(LAMBDA, &["x"], bind(FORALL, &["y"], call(&x, &y)));
+        assert_eq!(function.clone().apply([z.clone()]).reduced(), bind(FORALL, &["y"], call(&z, &y)));
+        assert_eq!(function.clone().apply([y.clone()]).reduced(), function.apply([y]));
+    }
 
     #[test]
     fn brackets_follow_isabelles_grammar() {

@@ -17,8 +17,8 @@ use super::recursion::{self, Clause, Definition};
 use super::sentence::{Law, laws};
 use super::statement::Shared;
 use super::subsorts::{self, Step};
-use super::support;
 use super::vocabulary::{Constant, Infix, Origin, Stated, Vocabulary};
+use super::{fact_names, support};
 use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Axiom, Inductive, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality, Var};
 
@@ -41,6 +41,8 @@ pub(super) struct Locale {
     pub vocabulary: Vocabulary,
     /// The facts that state each assumption, by its [`key`], with the assumption's label.
     pub facts: IndexMap<Sentence, (Arc<str>, Vec<String>)>,
+    /// What each of those facts says, by its name.
+    pub rules: HashMap<String, Hol>,
     /// The induction rules of the sorts that are generated but are not datatypes.
     pub inductions: HashMap<Sort, String>,
     /// The facts that say what embeddings are.
@@ -125,9 +127,12 @@ impl Prelude {
         self.names.claim(&names::identifier(&format!("{upper}_of_{lower}")))
     }
 
-    fn fact_name(&mut self, axiom: &Axiom, index: usize, suffix: &str) -> String {
+    fn fact_name(&mut self, axiom: &Axiom, index: usize, suffix: &str, vocabulary: &Vocabulary) -> String {
         let names = &mut self.names;
-        let new = || names.claim(&format!("{}{suffix}", names::label(&axiom.label)));
+        let new = || match fact_names::of_unlabelled(axiom, vocabulary) {
+            Some([stem, digest]) => names.claim_with(&format!("{stem}{suffix}"), &digest, &[]),
+            None => names.claim(&format!("{}{suffix}", names::label(&axiom.label))),
+        };
         self.fact_names.entry((key(&axiom.sentence), index)).or_insert_with(new).clone()
     }
 }
@@ -251,6 +256,7 @@ impl Extension<'_> {
     fn assume_of_subsorts(&mut self, name: &str, attributes: &str, rule: &Hol) {
         let name = self.prelude.names.claim(name);
         self.assumptions.push(block::clause(Some(&format!("{name}{attributes}")), rule));
+        self.locale.rules.insert(name.clone(), rule.clone());
         self.locale.subsort_facts.push(name);
     }
 
@@ -289,7 +295,7 @@ impl Extension<'_> {
     }
 
     fn equation(&mut self, symbol: &Symbol, clause: &Clause) -> Stated<String> {
-        let name = self.prelude.fact_name(clause.axiom, 0, "");
+        let name = self.prelude.fact_name(clause.axiom, 0, "", &self.locale.vocabulary);
         self.record(clause.axiom, vec![name.clone()]);
         let mut translator = self.translator();
         let variables = translator.bind_vars(&clause.patterns.iter().flat_map(Term::free_vars).collect_vec())?;
@@ -302,13 +308,14 @@ impl Extension<'_> {
             _ => translator.term(&clause.body)?.hol,
         };
         let equation = head.infix(if symbol.is_predicate() { hol::IFF } else { hol::EQUAL }, body);
+        self.locale.rules.insert(name.clone(), Hol::rule(variables.clone(), Vec::new(), equation.clone()));
         Ok(block::clause(Some(&name), &Hol::rule(unless_plainly_variables(variables), Vec::new(), equation)))
     }
 
     fn rules(&mut self, axiom: &Axiom, inductive: &Inductive) -> Stated<Vec<String>> {
         let (mut clauses, mut facts) = (Vec::new(), Vec::new());
         for (index, rule) in inductive.rules.iter().enumerate() {
-            let name = self.prelude.fact_name(axiom, index, "_intro");
+            let name = self.prelude.fact_name(axiom, index, "_intro", &self.locale.vocabulary);
             let mut translator = self.translator();
             let variables = translator.bind_vars(&rule.vars)?;
             let premise =
@@ -316,7 +323,9 @@ impl Extension<'_> {
             let mut guards = translator.formula(&rule.conclusion)?.conjuncts();
             let conclusion = guards.pop().expect("an application has its atom after its guards");
             let premises = Hol::and([premise].into_iter().chain(guards)).conjuncts();
-            clauses.push(block::clause(Some(&name), &Hol::rule(variables, premises, conclusion)));
+            let rule = Hol::rule(variables, premises, conclusion);
+            clauses.push(block::clause(Some(&name), &rule));
+            self.locale.rules.insert(name.clone(), rule);
             facts.push(name);
         }
         self.record(axiom, facts);
@@ -329,8 +338,9 @@ impl Extension<'_> {
         match self.rules_of(&axiom.sentence) {
             Ok(rules) => {
                 for (index, (rule, suffix)) in rules.into_iter().enumerate() {
-                    let name = self.prelude.fact_name(axiom, index, suffix);
+                    let name = self.prelude.fact_name(axiom, index, suffix, &self.locale.vocabulary);
                     self.assumptions.push(block::clause(Some(&name), &rule));
+                    self.locale.rules.insert(name.clone(), rule);
                     match &axiom.sentence {
                         Sentence::Generated(generated) if index < generated.sorts.len() => {
                             self.locale.inductions.entry(generated.sorts[index].sort.clone()).or_insert(name);

@@ -7,13 +7,13 @@ use itertools::Itertools;
 
 use super::files::Written;
 use super::placement::{self, Exists, Placement};
+use super::replay::Search;
 use super::stored::Stored;
 use super::theory::{self, Established, GeneratedTheory};
 use super::{csp_prover, names, support};
 use crate::claim::{Claim, Verdict};
 use crate::collections::{HashSet, IndexMap};
-use crate::kernel::{Settlement, Summary};
-use crate::logic::Obligation;
+use crate::kernel::Settlement;
 
 /// A claim, where it was made, and its answer.
 #[derive(Clone, Copy)]
@@ -89,8 +89,7 @@ pub(crate) struct Project {
 }
 
 impl Project {
-    /// Each case of an open goal is a gap, until [`Project::fill_in`] is given its proof.
-    pub(crate) fn new(entries: &[Entry], scope: Scope) -> Self {
+    pub(crate) fn new(entries: &[Entry], scope: Scope, search: &mut dyn Search) -> Self {
         let mut groups = groups(entries, "");
         groups.retain(|group| {
             group
@@ -99,31 +98,9 @@ impl Project {
                 .any(|(_, entry)| entry.is_open() || (scope == Scope::All && entry.settlement.is_some()))
         });
         let established = Established::of(if groups.is_empty() { &[] } else { entries });
-        let mut theories = groups.iter().map(|group| theory::generate(group, &established, &[])).collect_vec();
+        let mut theories = groups.iter().map(|group| theory::generate(group, &established, search)).collect_vec();
         theories.retain(|theory| theory.goals.iter().any(|goal| scope == Scope::All || goal.is_wanted));
         Self { scope, theories }
-    }
-
-    /// The cases into which open goals are split.
-    pub(crate) fn cases(&self) -> impl Iterator<Item = &Obligation> {
-        self.theories.iter().flat_map(|theory| &theory.cases)
-    }
-
-    /// Gives scripts to the cases that have proofs. There is one answer for each of [`Project::cases`], in order,
-    /// and the entries are those that the project was made from.
-    pub(crate) fn fill_in(&mut self, entries: &[Entry], proofs: Vec<Option<Summary>>) {
-        if proofs.iter().all(Option::is_none) {
-            return;
-        }
-        let (groups, established, mut proofs) = (groups(entries, ""), Established::of(entries), proofs.into_iter());
-        for theory in &mut self.theories {
-            let own = proofs.by_ref().take(theory.cases.len()).collect_vec();
-            if own.iter().any(Option::is_some)
-                && let Some(group) = groups.iter().find(|group| group.theory == theory.name)
-            {
-                *theory = theory::generate(group, &established, &own);
-            }
-        }
     }
 
     /// The file, relative to the folder, that states an entry's claim or some of its obligations.

@@ -61,6 +61,7 @@ impl Declared {
 }
 
 /// Translates expressions in which some names are declared.
+#[derive(Clone)]
 pub(super) struct Reader<'a> {
     pub translator: Translator<'a>,
     declared: &'a Declared,

@@ -70,6 +70,10 @@ impl Embeddings {
         self.steps.push(step);
     }
 
+    pub(super) fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
     pub(super) fn has(&self, lower: &Sort, upper: &Sort) -> bool {
         self.paths.contains_key(&(lower.clone(), upper.clone()))
     }

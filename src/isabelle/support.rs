@@ -13,8 +13,11 @@ macro_rules! theories {
 const THEORIES: &[(&str, &str)] = theories!(
     "Obligato_Partial",
     "Obligato_Script",
+    "Obligato_Ground",
+    "Obligato_Replay",
     "Obligato_Collections",
     "Obligato_Transition",
+    "Obligato_Cover",
     "Obligato_Conditions",
     "Obligato_Simulation",
     "Obligato_Safety",
@@ -22,13 +25,16 @@ const THEORIES: &[(&str, &str)] = theories!(
     "Obligato_Process",
     "Obligato_Clauses",
     "Obligato_Operators",
+    "Obligato_CSP_Steps",
+    "Obligato_CSP_Positions",
     "Obligato_CSP",
     "Obligato_ACP",
+    "Obligato_ACP_Moves",
     "Obligato_UTP"
 );
 
 /// What every generated theory imports.
-pub(super) const BASIS: [&str; 2] = ["Obligato_Partial", "Obligato_Script"];
+pub(super) const BASIS: [&str; 2] = ["Obligato_Replay", "Obligato_Script"];
 
 static TEMPLATES: LazyLock<Tera> = LazyLock::new(|| {
     let mut tera = Tera::new();

@@ -10,21 +10,25 @@ use super::block::Block;
 use super::contexts::Style;
 use super::document::{Document, Item};
 use super::formula::Translator;
+use super::hol::Hol;
 use super::locale::{LocaleId, Prelude, key};
 use super::origin::Origin;
 use super::project::{Entry, Group, file_of};
-use super::script::{Cases, GAP, Proposition, Writer};
+use super::replay::{Facts, Progress, Replay, Search, Workshop};
+use super::script::{GAP, Opened, Proposition};
 use super::statement::Declared;
 use super::transfer::{self, Transfers};
 use super::vocabulary::{Stated, Unstatable};
-use super::{names, support};
+use super::{names, support, whole};
 use crate::claim::statement::{Expr, Statement};
 use crate::claim::{Meaning, Verdict};
-use crate::collections::{HashMap, HashSet};
-use crate::kernel::{Outcome, Summary};
-use crate::logic::{Axiom, LemmaId, Obligation, Role, Sentence, Theory};
+use crate::collections::{HashMap, HashSet, IndexSet};
+use crate::kernel::{Outcome, Settlement};
+use crate::logic::{Axiom, LemmaId, Obligation, Role, Sentence, Term, Theory};
 
 pub(super) const DECLARATIONS: &str = "theory.begin";
+/// How the key ends of the text that carries numbers over for a lemma.
+pub(super) const NUMBERS: &str = ".numbers";
 
 pub(super) struct GeneratedTheory {
     pub name: String,
@@ -33,8 +37,6 @@ pub(super) struct GeneratedTheory {
     pub imports: Vec<&'static str>,
     pub document: Document,
     pub goals: Vec<Goal>,
-    /// The cases of its open goals.
-    pub cases: Vec<Obligation>,
 }
 
 impl GeneratedTheory {
@@ -122,9 +124,25 @@ struct Pending<'a> {
     content: Content<'a>,
 }
 
+impl Pending<'_> {
+    fn theory(&self) -> &Arc<Theory> {
+        match (&self.content, &self.goal.subject) {
+            (Content::Sentence { obligation, .. }, _) => &obligation.theory,
+            (_, Subject::Claim(_, theory, _)) => theory,
+            _ => unreachable!("a statement is the subject of a claim"),
+        }
+    }
+}
+
 enum Content<'a> {
-    Sentence { sentence: Sentence, label: String, theory: Arc<Theory>, outcome: Option<&'a Outcome> },
-    Statement(Expr, Declared),
+    /// The obligation is the one that the outcome is of. That of an imported sentence may be in other terms.
+    Sentence {
+        sentence: Sentence,
+        label: String,
+        obligation: Arc<Obligation>,
+        outcome: Option<&'a Outcome>,
+    },
+    Statement(Expr, Declared, Option<&'a Settlement>),
 }
 
 /// A theory with its locale. Holding the theory keeps its address, which is the key, from being used again.
@@ -150,8 +168,7 @@ struct Fields<'a> {
     omissions: &'a [String],
 }
 
-/// `proofs` are those of [`GeneratedTheory::cases`], if the theory has been generated before.
-pub(super) fn generate(group: &Group, established: &Established, proofs: &[Option<Summary>]) -> GeneratedTheory {
+pub(super) fn generate(group: &Group, established: &Established, search: &mut dyn Search) -> GeneratedTheory {
     let statements = group.entries.iter().map(|(_, entry)| entry.claim.meaning.as_ref()?.statement()).collect_vec();
     let imports = support::BASIS.into_iter().chain(statements.iter().flatten().map(|statement| statement.support));
     let mut imports = imports.filter(|import| *import != "Main").unique().collect_vec();
@@ -159,8 +176,7 @@ pub(super) fn generate(group: &Group, established: &Established, proofs: &[Optio
     statements.iter().flatten().for_each(|statement| builder.prelude.reserve_support(statement));
     builder.add_claims(group, statements);
     builder.add_imports(established);
-    let mut cases = Cases { obligations: Vec::new(), proofs };
-    let (items, goals) = builder.lemmas(&mut cases);
+    let (items, goals) = builder.lemmas(search);
     imports.extend(items.iter().any(transfer::is_transfer).then_some(transfer::SUPPORT));
     let first = group.entries[0].1;
     let (spec, source) = (names::remark(&first.claim.spec), first.source());
@@ -176,7 +192,7 @@ pub(super) fn generate(group: &Group, established: &Established, proofs: &[Optio
     let document = Document::new([vec![declarations], items, vec![Item::generated("theory.end", "end")]].concat());
     let origin = Origin::new(first.file, &first.claim.spec);
     let (name, file) = (group.theory.clone(), file_of(&group.theory));
-    GeneratedTheory { name, file, origin, imports, document, goals, cases: cases.obligations }
+    GeneratedTheory { name, file, origin, imports, document, goals }
 }
 
 fn status(outcome: Option<&Outcome>) -> String {
@@ -228,7 +244,11 @@ impl<'a> Builder<'a> {
         let claims = itertools::izip!(styles, &group.entries, titles, named, statements);
         // The specification's own locales come first, and so get the plainest names.
         for (style, (index, entry), title, named, statement) in claims.sorted_by_key(|claim| claim.0) {
-            for (name, asked) in named {
+            let says_nothing =
+                |obligation: &Obligation| obligation.goal.as_formula().and_then(Term::as_truth) == Some(true);
+            for (name, asked) in
+                named.into_iter().filter(|(_, asked)| entry.claim.meaning.is_none() || !says_nothing(asked.0))
+            {
                 self.add_obligation(*index, entry, &name, asked, style)
                     .unwrap_or_else(|cause| self.omit(&name, &cause));
             }
@@ -255,15 +275,14 @@ impl<'a> Builder<'a> {
             is_wanted: entry.is_open() && verdict.is_none_or(|verdict| verdict == Verdict::Open),
             verdict,
         };
-        let (sentence, label, theory) =
-            (obligation.goal.clone(), obligation.name.clone(), Arc::clone(&obligation.theory));
+        let (sentence, label, obligation) = (obligation.goal.clone(), obligation.name.clone(), Arc::clone(obligation));
         let remark = format!("{}:{}, {}", entry.source(), entry.line, status(outcome));
-        let locale = self.locale(&theory, style)?;
+        let locale = self.locale(&obligation.theory, style)?;
         self.pending.push(Pending {
             goal,
             locale,
             remark,
-            content: Content::Sentence { sentence, label, theory, outcome },
+            content: Content::Sentence { sentence, label, obligation, outcome },
         });
         Ok(())
     }
@@ -271,7 +290,7 @@ impl<'a> Builder<'a> {
     fn add_statement(
         &mut self,
         index: usize,
-        entry: &Entry,
+        entry: &Entry<'a>,
         name: &str,
         meaning: Arc<dyn Meaning>,
         statement: Statement,
@@ -292,7 +311,12 @@ impl<'a> Builder<'a> {
             verdict,
         };
         let remark = format!("{}:{}, the whole claim, {status}", entry.source(), entry.line);
-        self.pending.push(Pending { goal, locale, remark, content: Content::Statement(statement.goal, declared) });
+        self.pending.push(Pending {
+            goal,
+            locale,
+            remark,
+            content: Content::Statement(statement.goal, declared, entry.settlement),
+        });
         Ok(())
     }
 
@@ -307,12 +331,7 @@ impl<'a> Builder<'a> {
         let mut stated: HashSet<(LocaleId, Sentence)> = own.iter().filter_map(key_of).collect();
         let mut seen = HashSet::default();
         for pending in own {
-            let (locale, theory) = match (&pending.content, &pending.goal.subject) {
-                (Content::Sentence { theory, .. }, _) | (_, Subject::Claim(_, theory, _)) => {
-                    (pending.locale, Arc::clone(theory))
-                }
-                _ => unreachable!("a statement is the subject of a claim"),
-            };
+            let (locale, theory) = (pending.locale, Arc::clone(pending.theory()));
             for axiom in
                 theory.axioms.iter().filter(|axiom| axiom.is_consequence() && seen.insert((locale, (*axiom).clone())))
             {
@@ -321,14 +340,12 @@ impl<'a> Builder<'a> {
                 let Some(source) = established.source(axiom).filter(|_| !is_stated) else { continue };
                 stated.insert((locale, sentence));
                 let name = self.prelude.names.claim(&names::label(&axiom.label));
-                let (theory, outcome) =
-                    source.map_or((&theory, None), |(obligation, outcome)| (&obligation.theory, outcome));
-                let content = Content::Sentence {
-                    sentence: axiom.sentence.clone(),
-                    label: axiom.label.to_string(),
-                    theory: Arc::clone(theory),
-                    outcome,
+                let (sentence, label) = (axiom.sentence.clone(), axiom.label.to_string());
+                let (obligation, outcome) = match source {
+                    Some((obligation, outcome)) => (Arc::clone(obligation), outcome),
+                    None => (Arc::new(Obligation::new(&label, &theory, sentence.clone())), None),
                 };
+                let content = Content::Sentence { sentence, label, obligation, outcome };
                 let goal = Goal { name, subject: Subject::Import, is_wanted: false, verdict: None };
                 self.pending.push(Pending {
                     goal,
@@ -342,18 +359,17 @@ impl<'a> Builder<'a> {
     }
 
     /// The lemmas, in a context for each locale.
-    fn lemmas(&mut self, cases: &mut Cases) -> (Vec<Item>, Vec<Goal>) {
-        let (mut items, mut goals, mut earlier) = (Vec::new(), Vec::new(), Lemmas::default());
-        let mut open = Vec::new();
+    fn lemmas(&mut self, search: &mut dyn Search) -> (Vec<Item>, Vec<Goal>) {
+        let (mut items, mut goals, mut open) = (Vec::new(), Vec::new(), Vec::new());
+        let mut writer = Writer { search, earlier: Lemmas::default(), workshops: HashMap::default() };
         for pending in std::mem::take(&mut self.pending) {
             let nesting = self.prelude.nesting(pending.locale);
             items.extend(self.prelude.passage(&open, &nesting));
             items.extend(self.transfers.item(&self.prelude, pending.locale));
             open = nesting;
-            match self.texts(&pending, &earlier, cases) {
-                Ok((statement, proof)) => {
-                    items.push(Item::goal(&pending.goal.name, &names::remark(&pending.remark), &statement, &proof));
-                    earlier.add(&pending);
+            match writer.items(&self.prelude, &pending) {
+                Ok(own) => {
+                    items.extend(own);
                     goals.push(pending.goal);
                 }
                 Err(cause) => self.omit(&pending.goal.name, &cause),
@@ -362,31 +378,62 @@ impl<'a> Builder<'a> {
         items.extend(self.prelude.passage(&open, &[]));
         (items, goals)
     }
+}
 
-    /// The statement and the proof of a lemma.
-    fn texts(&self, pending: &Pending, earlier: &Lemmas, cases: &mut Cases) -> Stated<(String, String)> {
-        let (name, locale) = (&pending.goal.name, &self.prelude.locales[pending.locale]);
-        // What is settled and has no script is shown, but does not become a fact.
-        let is_settled = matches!(pending.goal.verdict, Some(Verdict::Proved | Verdict::Refuted));
-        let unproved = format!("  {}", if is_settled { "oops" } else { GAP });
-        let (sentence, theory, outcome) = match &pending.content {
-            Content::Sentence { sentence, theory, outcome, .. } => (sentence, theory, outcome),
-            Content::Statement(goal, declared) => {
-                let goal = self.prelude.reader(pending.locale, declared).expr(goal)?;
-                return Ok((Proposition::new(&[], &goal).as_lemma(name), unproved));
+/// Writes the lemmas of a theory in their order.
+struct Writer<'a, 's> {
+    search: &'a mut (dyn Search + 's),
+    earlier: Lemmas,
+    /// For each locale, with the names of what it has about numbers.
+    workshops: HashMap<LocaleId, (Workshop, IndexSet<String>)>,
+}
+
+impl Writer<'_, '_> {
+    /// A lemma, after what its proof needs.
+    fn items(&mut self, prelude: &Prelude, pending: &Pending) -> Stated<Vec<Item>> {
+        let (name, id, locale) = (&pending.goal.name, pending.locale, &prelude.locales[pending.locale]);
+        let item = |statement: &Proposition, proof: Option<Vec<String>>| {
+            // What is settled and has no script is shown, but does not become a fact.
+            let is_settled = matches!(pending.goal.verdict, Some(Verdict::Proved | Verdict::Refuted));
+            let unproved = || format!("  {}", if is_settled { "oops" } else { GAP });
+            let proof = proof.map_or_else(unproved, |lines| lines.join("\n"));
+            Item::goal(name, &names::remark(&pending.remark), &statement.as_lemma(name), &proof)
+        };
+        let inherited = prelude.lineage(id).find_map(|id| Some(self.workshops.get(&id)?.1.clone())).unwrap_or_default();
+        let (workshop, written) = self.workshops.entry(id).or_insert_with(|| (Workshop::new(locale), inherited));
+        let mut replay = Replay {
+            locale,
+            names: &prelude.names,
+            facts: &InScope { prelude, locale: id, lemmas: &self.earlier },
+            theory: Arc::clone(pending.theory()),
+            workshop,
+            search: self.search,
+            written,
+            preface: Vec::new(),
+            progress: Progress::default(),
+        };
+        let (sentence, obligation, outcome) = match &pending.content {
+            Content::Sentence { sentence, obligation, outcome, .. } => (sentence, obligation, outcome),
+            Content::Statement(goal, declared, _) => {
+                let reader = prelude.reader(id, declared);
+                let statement = Proposition::new(&[], &reader.clone().expr(goal)?);
+                let proof = self.earlier.claim(prelude, pending).and_then(|it| whole::proof(&it, reader, &mut replay));
+                return Ok(vec![item(&statement, proof)]);
             }
         };
-        let translator = Translator::new(&locale.vocabulary, &self.prelude.names);
-        let statement = Proposition::of(sentence, &mut translator.clone())?.as_lemma(name);
-        let facts_of = |axiom: &Axiom| earlier.facts(&self.prelude, pending.locale, axiom);
-        let writer = Writer { locale, translator, theory, facts_of: &facts_of };
-        let proof = match outcome {
-            Some(Outcome::Proved(theorem)) => writer.script(sentence, theorem.summary())?,
-            Some(Outcome::Open(_)) if pending.goal.is_wanted => writer.skeleton(sentence, cases).unwrap_or(unproved),
-            None if pending.goal.subject.entry().is_none() => writer.script(sentence, &Summary::by(""))?,
-            _ => unproved,
+        let goal = Opened::of(sentence, &Translator::new(&locale.vocabulary, &prelude.names), &[], "assms")?;
+        let proof = match (outcome, sentence.as_formula()) {
+            (Some(Outcome::Proved(theorem)), _) => replay.script(&goal, obligation, theorem),
+            (Some(Outcome::Open(_)), Some(formula)) if pending.goal.is_wanted => replay.skeleton(&goal, formula).ok(),
+            (None, _) if pending.goal.subject.entry().is_none() => replay.unaided(&goal),
+            _ => None,
         };
-        Ok((statement, proof))
+        let preface = replay.preface.join("\n\n");
+        if outcome.is_none_or(|outcome| outcome.is_proved() && proof.is_some()) {
+            self.earlier.add(pending, goal.proposition.as_rule());
+        }
+        let preface = (!preface.is_empty()).then(|| Item::generated(&format!("{name}{NUMBERS}"), &preface));
+        Ok(preface.into_iter().chain([item(&goal.proposition, proof)]).collect())
     }
 }
 
@@ -395,28 +442,57 @@ impl<'a> Builder<'a> {
 struct Lemmas {
     by_sentence: HashMap<(LocaleId, Sentence), String>,
     by_label: HashMap<(LocaleId, String), String>,
+    rules: HashMap<String, Hol>,
+    /// Those of the proved obligations of each entry.
+    by_entry: HashMap<usize, Vec<(LocaleId, whole::Lemma)>>,
 }
 
 impl Lemmas {
-    fn add(&mut self, pending: &Pending) {
-        if let Content::Sentence { sentence, label, outcome, .. } = &pending.content
-            && outcome.is_none_or(Outcome::is_proved)
-        {
+    fn add(&mut self, pending: &Pending, rule: Hol) {
+        if let Content::Sentence { sentence, label, outcome, .. } = &pending.content {
             self.by_sentence.insert((pending.locale, key(sentence)), pending.goal.name.clone());
             self.by_label.insert((pending.locale, label.clone()), pending.goal.name.clone());
+            self.rules.insert(pending.goal.name.clone(), rule);
+            if let (Some(entry), Some(formula), Some(_)) =
+                (pending.goal.subject.entry(), sentence.as_formula(), outcome)
+            {
+                let lemma =
+                    whole::Lemma { name: pending.goal.name.clone(), label: label.clone(), formula: formula.clone() };
+                self.by_entry.entry(entry).or_default().push((pending.locale, lemma));
+            }
         }
     }
 
-    /// The facts that state an axiom. One of an imported specification may have been translated on
-    /// its way here, and is then known only by its label.
-    fn facts(&self, prelude: &Prelude, locale: LocaleId, axiom: &Axiom) -> Vec<String> {
-        let (assumed, sentence) = (&prelude.locales[locale].facts, key(&axiom.sentence));
+    /// The claim that a lemma states as a whole, if it is proved.
+    fn claim<'p>(&self, prelude: &Prelude, pending: &'p Pending) -> Option<whole::Claim<'p>> {
+        let (Subject::Claim(entry, _, meaning), Content::Statement(goal, _, settlement)) =
+            (&pending.goal.subject, &pending.content)
+        else {
+            return None;
+        };
+        let settlement = settlement.filter(|it| it.verdict() == Verdict::Proved)?;
+        let own = self.by_entry.get(entry).into_iter().flatten();
+        let own = own.filter(|(locale, _)| prelude.lineage(pending.locale).contains(locale));
+        Some(whole::Claim { meaning, settlement, goal, lemmas: own.map(|(_, lemma)| lemma.clone()).collect() })
+    }
+}
+
+struct InScope<'a> {
+    prelude: &'a Prelude,
+    locale: LocaleId,
+    lemmas: &'a Lemmas,
+}
+
+impl Facts for InScope<'_> {
+    /// An axiom of an imported specification may have been translated on its way here, and is then known only by its label.
+    fn stating(&self, axiom: &Axiom) -> Vec<String> {
+        let (assumed, sentence) = (&self.prelude.locales[self.locale].facts, key(&axiom.sentence));
         if let Some((_, facts)) = assumed.get(&sentence) {
             return facts.clone();
         }
-        let same = prelude.lineage(locale).find_map(|id| self.by_sentence.get(&(id, sentence.clone())));
-        match same.or_else(|| prelude.lineage(locale).find_map(|id| self.by_label.get(&(id, axiom.label.to_string()))))
-        {
+        let lineage = || self.prelude.lineage(self.locale);
+        let same = lineage().find_map(|id| self.lemmas.by_sentence.get(&(id, sentence.clone())));
+        match same.or_else(|| lineage().find_map(|id| self.lemmas.by_label.get(&(id, axiom.label.to_string())))) {
             Some(lemma) => vec![lemma.clone()],
             None if axiom.is_consequence() => Vec::new(),
             None => assumed
@@ -426,5 +502,9 @@ impl Lemmas {
                 .flat_map(|(_, facts)| facts.clone())
                 .collect(),
         }
+    }
+
+    fn rule(&self, name: &str) -> Option<Hol> {
+        self.prelude.locales[self.locale].rules.get(name).or_else(|| self.lemmas.rules.get(name)).cloned()
     }
 }

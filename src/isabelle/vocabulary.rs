@@ -58,11 +58,6 @@ impl Constant {
         }
     }
 
-    /// Whether the term is an application of this constant.
-    pub(super) fn heads(&self, term: &Hol) -> bool {
-        term.head() == Some(self.infix.as_ref().map_or(&self.name, |infix| &infix.token))
-    }
-
     /// The annotation that declares its syntax, with a space before it.
     pub(super) fn mixfix(&self) -> String {
         let annotation = |infix: &Infix| format!(" (infix \"{}\" {})", infix.token.replace('/', "'/"), infix.priority);
@@ -77,15 +72,6 @@ pub(super) struct Datatype {
     pub constructors: Vec<(Constructor, Constant)>,
     /// Whether it is declared together with others.
     pub is_mutual: bool,
-}
-
-impl Datatype {
-    /// The first-order facts that Isabelle proves of it.
-    pub(super) fn facts(&self) -> impl Iterator<Item = String> {
-        let has_arguments = self.constructors.iter().any(|(constructor, _)| !constructor.args().is_empty());
-        let kinds = [("exhaust", true), ("distinct", self.constructors.len() > 1), ("inject", has_arguments)];
-        kinds.into_iter().filter(|(_, exists)| *exists).map(|(kind, _)| format!("{}.{kind}", self.name))
-    }
 }
 
 #[derive(Clone)]

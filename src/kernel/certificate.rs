@@ -135,7 +135,7 @@ impl Equation {
     }
 
     /// `None` unless it has the form of one.
-    pub(super) fn definition(&self) -> Option<Definition> {
+    pub(crate) fn definition(&self) -> Option<Definition> {
         let (symbol, args) = self.head.as_application()?;
         let parameters: Vec<Var> = args.iter().map(|arg| arg.as_var().cloned()).collect::<Option<_>>()?;
         let is_definition = parameters.iter().all_unique()
@@ -165,7 +165,7 @@ impl Placeholders {
         term.instantiate(&self.vars, &self.placeholders.iter().map(Var::term).collect_vec())
     }
 
-    pub(super) fn reveal(&self, term: &Term) -> Term {
+    pub(crate) fn reveal(&self, term: &Term) -> Term {
         term.instantiate(&self.placeholders, &self.vars.iter().map(Var::term).collect_vec())
     }
 

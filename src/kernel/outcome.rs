@@ -84,6 +84,10 @@ impl Theorem {
         self.sequent.is(obligation)
     }
 
+    pub(crate) fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_deref()
+    }
+
     pub(crate) fn summary(&self) -> &Summary {
         &self.summary
     }

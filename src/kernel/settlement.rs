@@ -1,5 +1,6 @@
 //! Answers to whole claims.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::{Checked, Finding, Rejection};
@@ -31,11 +32,13 @@ pub(crate) struct Settlement {
     pub notes: Vec<String>,
     /// A run that shows a refutation.
     pub run: Option<Run>,
+    /// What the search has found, such as a relation, for the proof that Isabelle is given.
+    found: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Settlement {
     fn of(ruling: Ruling, findings: Vec<Finding>) -> Self {
-        Self { ruling, findings, notes: Vec::new(), run: None }
+        Self { ruling, findings, notes: Vec::new(), run: None, found: Vec::new() }
     }
 
     pub(super) fn proved<T: Meaning>(meaning: &Arc<T>, findings: Vec<Finding>) -> Self {
@@ -107,6 +110,15 @@ impl Settlement {
 
     pub(crate) fn with_run(self, run: Option<Run>) -> Self {
         Self { run, ..self }
+    }
+
+    pub(crate) fn with_found(mut self, found: impl Any + Send + Sync) -> Self {
+        self.found.push(Arc::new(found));
+        self
+    }
+
+    pub(crate) fn found<T: Any>(&self) -> Option<&T> {
+        self.found.iter().find_map(|found| found.downcast_ref())
     }
 
     pub(crate) fn with_note(self, note: impl Into<String>) -> Self {

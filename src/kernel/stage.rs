@@ -93,7 +93,7 @@ impl Stage {
     }
 
     /// The certificate's argument in this stage's symbols. A wrong renaming only makes it fail its check.
-    pub(super) fn argument<'c>(&self, certificate: &'c Certificate) -> Cow<'c, Argument> {
+    pub(crate) fn argument<'c>(&self, certificate: &'c Certificate) -> Cow<'c, Argument> {
         let unchanged = Cow::Borrowed(&certificate.argument);
         if certificate.symbols.is_empty() {
             return unchanged;

@@ -24,7 +24,8 @@ fn is_offset(term: &Term) -> bool {
     })
 }
 
-fn with_triggers(formula: &Term, datatypes: &Datatypes) -> Term {
+/// The same over the formula's own variables.
+pub(crate) fn with_triggers(formula: &Term, datatypes: &Datatypes) -> Term {
     let has_triggers = |term: &Term| matches!(term.kind(), TermKind::Quantified(inner) if !inner.triggers.is_empty());
     let (vars, body) = formula.strip_foralls();
     let mut conclusion = &body;

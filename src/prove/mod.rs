@@ -10,11 +10,13 @@ mod cross_check;
 mod panel;
 mod resume;
 mod schedule;
+mod scripts;
 
 pub(crate) use consistency::{Audit, audit};
 pub(crate) use panel::with_judge;
 pub(crate) use resume::resume;
 pub(crate) use schedule::settle;
+pub(crate) use scripts::with_search;
 
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};

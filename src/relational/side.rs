@@ -151,7 +151,7 @@ impl Side {
         Term::and([self.valid(state), self.at(&self.data_type.init, state)])
     }
 
-    pub(super) fn performs(&self, operation: &Operation, passed: &[Var], state: &[Term], next: &[Term]) -> Term {
+    pub(crate) fn performs(&self, operation: &Operation, passed: &[Var], state: &[Term], next: &[Term]) -> Term {
         let vars = [&self.data_type.state[..], &self.data_type.after, &operation.inputs, &operation.outputs].concat();
         let formula = Term::and([operation.guard.clone(), operation.effect.clone()]);
         Term::and([formula.instantiate(&vars, &[state, next, &terms(passed)].concat()), self.valid(next)])

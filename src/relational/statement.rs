@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::condition::Rules;
+use super::condition::{Condition, Rules};
 use super::data_type::{Operation, refreshed};
 use super::downward::Downward;
 use super::pair::{Direction, Pair, Semantics};
@@ -12,24 +12,51 @@ use super::upward::Upward;
 use crate::claim::statement::{Binder, Declaration, Expr, Statement, Type};
 use crate::logic::{Name, Symbol, Term, Var};
 
+/// The conditions of a rule set, with predicates for the closure and the divergence of internal steps.
+pub(crate) struct Exact {
+    /// With those predicates as its bounds.
+    pub pair: Pair,
+    /// Each with its name.
+    pub goals: Vec<(String, Term)>,
+    /// That the abstract side diverges initially, so that no condition counts.
+    pub waiver: Term,
+    /// The functions that choose outputs.
+    pub choices: Vec<Symbol>,
+    /// For each side that has internal steps, its closure and then its divergence.
+    pub symbols: Vec<Symbol>,
+    meanings: Vec<Expr>,
+    declarations: Vec<Declaration>,
+}
+
+impl Exact {
+    pub(crate) fn new(pair: &Pair, direction: Direction, relation: &Term) -> Self {
+        let mut notions = Notions::default();
+        let (abstract_side, concrete) = (notions.exact(&pair.abstract_side), notions.exact(&pair.concrete));
+        let (pair, never) = (pair.with_sides(abstract_side, concrete), Term::truth(false));
+        let rules = Rules::new(&pair, relation, &never);
+        let mut conditions = match direction {
+            Direction::Downward => Downward(&rules).conditions(),
+            Direction::Upward => Upward(&rules).conditions(),
+        };
+        if direction == Direction::Downward && pair.concrete.has_internal() {
+            conditions.extend(Downward(&rules).whole_runs());
+        }
+        let goal = |own: &Condition| Some((own.name().to_owned(), own.weakest_sufficient().goal.as_formula()?.clone()));
+        let goals = conditions.iter().filter_map(goal).collect_vec();
+        let waiver = States::initial(&pair.abstract_side).some_diverge(Bound::Under);
+        let is_choice =
+            |symbol: &Symbol| !pair.theory().signature.has_symbol(symbol) && !notions.symbols.contains(symbol);
+        let choices = goals.iter().flat_map(|(_, goal)| goal.symbols()).filter(is_choice).unique().collect();
+        let Notions { symbols, meanings, declarations } = notions;
+        Self { pair, goals, waiver, choices, symbols, meanings, declarations }
+    }
+}
+
 /// That the relation meets the conditions of its rule set.
 pub(super) fn simulation(pair: &Pair, direction: Direction, relation: &Term) -> Statement {
-    let mut notions = Notions::default();
-    let (abstract_side, concrete) = (notions.exact(&pair.abstract_side), notions.exact(&pair.concrete));
-    let (pair, never) = (pair.with_sides(abstract_side, concrete), Term::truth(false));
-    let rules = Rules::new(&pair, relation, &never);
-    let mut conditions = match direction {
-        Direction::Downward => Downward(&rules).conditions(),
-        Direction::Upward => Upward(&rules).conditions(),
-    };
-    if direction == Direction::Downward && pair.concrete.has_internal() {
-        conditions.extend(Downward(&rules).whole_runs());
-    }
-    let goals = conditions.iter().filter_map(|condition| condition.weakest_sufficient().goal.as_formula().cloned());
-    let goal = Term::or([States::initial(&pair.abstract_side).some_diverge(Bound::Under), Term::and(goals)]);
-    let is_choice = |symbol: &Symbol| !pair.theory().signature.has_symbol(symbol) && !notions.symbols.contains(symbol);
-    let choices = goal.symbols().into_iter().filter(is_choice).map(Binder::Symbol).collect();
-    let Notions { symbols, meanings, declarations } = notions;
+    let Exact { goals, waiver, choices, symbols, meanings, declarations, .. } = Exact::new(pair, direction, relation);
+    let goal = Term::or([waiver, Term::and(goals.into_iter().map(|(_, goal)| goal))]);
+    let choices = choices.into_iter().map(Binder::Symbol).collect();
     let goal = Expr::lambda(symbols.into_iter().map(Binder::Symbol).collect(), Expr::forall(choices, goal.into()));
     Statement {
         theory: pair.theory().clone(),
@@ -111,8 +138,8 @@ pub(super) fn safety(side: &Side, property: &Term) -> Statement {
 
 /// That the concrete side refines the abstract one. Calls have no type if there is no operation.
 pub(super) fn refinement(pair: &Pair) -> Option<Statement> {
-    let mut writer = Writer { pair, calls: pair.calls().collect(), declarations: Vec::new() };
-    if writer.calls.is_empty() {
+    let mut writer = Writer { pair, events: Events::of(pair), declarations: Vec::new() };
+    if writer.events.calls.is_empty() {
         return None;
     }
     writer.declare_events();
@@ -133,7 +160,7 @@ pub(super) fn refinement(pair: &Pair) -> Option<Statement> {
 
 /// One of the two halves of an event. It is a datatype with a constructor for each operation.
 #[derive(Clone, Copy)]
-enum Half {
+pub(crate) enum Half {
     Request,
     Reply,
 }
@@ -146,52 +173,80 @@ impl Half {
         }
     }
 
-    fn vars(self, call: &Call) -> &[Var] {
+    pub(crate) fn vars(self, call: &Call) -> &[Var] {
         match self {
             Self::Request => &call.inputs,
             Self::Reply => &call.outputs,
         }
     }
 
-    fn binder(self) -> Binder {
-        Binder::Named(Name::new(self.word()), Type::Declared(Name::new(self.word())))
+    pub(crate) fn type_of(self) -> Type {
+        Type::Declared(Name::new(self.word()))
+    }
+
+    pub(crate) fn binder(self) -> Binder {
+        Binder::Named(Name::new(self.word()), self.type_of())
+    }
+
+    /// The variable of [`Self::binder`].
+    pub(crate) fn variable(self) -> Expr {
+        Expr::Named(Name::new(self.word()))
     }
 }
 
-struct Writer<'a> {
+/// The calls of a pair, as values of the two datatypes.
+pub(crate) struct Events<'a> {
     pair: &'a Pair,
     calls: Vec<Call>,
-    declarations: Vec<Declaration>,
 }
 
-impl Writer<'_> {
-    fn constructor(&self, half: Half, call: &Call) -> Name {
-        Name::new(format!("{}_{}", self.pair.name_of(call), half.word()))
+impl<'a> Events<'a> {
+    pub(crate) fn of(pair: &'a Pair) -> Self {
+        Self { pair, calls: pair.calls().collect() }
     }
 
-    fn declare_events(&mut self) {
-        for half in [Half::Request, Half::Reply] {
-            let types = |call: &Call| half.vars(call).iter().map(|var| Type::Sort(var.sort().clone())).collect();
-            let constructors = self.calls.iter().map(|call| (self.constructor(half, call), types(call))).collect();
-            self.declarations.push(Declaration::Datatype { name: Name::new(half.word()), constructors });
-        }
+    pub(crate) fn value(&self, half: Half, call: &Call) -> Expr {
+        Expr::Named(self.constructor(half, call)).apply(half.vars(call).iter().map(|var| var.term().into()))
+    }
+
+    /// The function from a request to the set of its replies.
+    pub(crate) fn replies(&self) -> Expr {
+        let fits = self.some_call(&[Half::Request, Half::Reply], |_| Term::truth(true));
+        Expr::lambda(vec![Half::Request.binder()], Expr::set_of(Half::Reply.binder(), fits))
+    }
+
+    fn constructor(&self, half: Half, call: &Call) -> Name {
+        Name::new(format!("{}_{}", self.pair.name_of(call), half.word()))
     }
 
     /// That these halves, which are bound by their own names, belong to a call that meets the formula.
     fn some_call(&self, halves: &[Half], formula: impl Fn(&Call) -> Term) -> Expr {
         Expr::or(self.calls.iter().map(|call| {
-            let is_built = |half: &Half| {
-                let args = half.vars(call).iter().map(|var| var.term().into());
-                Expr::Named(Name::new(half.word())).equals(Expr::Named(self.constructor(*half, call)).apply(args))
-            };
+            let is_built = |half: &Half| half.variable().equals(self.value(*half, call));
             let binders = halves.iter().flat_map(|half| Binder::each(half.vars(call))).collect();
             Expr::exists(binders, Expr::and(halves.iter().map(is_built).chain([formula(call).into()])))
         }))
     }
+}
+
+struct Writer<'a> {
+    pair: &'a Pair,
+    events: Events<'a>,
+    declarations: Vec<Declaration>,
+}
+
+impl Writer<'_> {
+    fn declare_events(&mut self) {
+        for half in [Half::Request, Half::Reply] {
+            let types = |call: &Call| half.vars(call).iter().map(|var| Type::Sort(var.sort().clone())).collect();
+            let constructors =
+                self.events.calls.iter().map(|call| (self.events.constructor(half, call), types(call))).collect();
+            self.declarations.push(Declaration::Datatype { name: Name::new(half.word()), constructors });
+        }
+    }
 
     fn model(&self) -> Option<Expr> {
-        let fits = self.some_call(&[Half::Request, Half::Reply], |_| Term::truth(true));
-        let replies = Expr::lambda(vec![Half::Request.binder()], Expr::set_of(Half::Reply.binder(), fits));
+        let replies = self.events.replies();
         Some(match self.pair.semantics {
             Semantics::Contract => Expr::call("Traces_Divergences", [replies]),
             Semantics::ContractFailures => Expr::call("Nonblocking_Failures", [replies]),
@@ -204,7 +259,8 @@ impl Writer<'_> {
 
     /// The initialisation and the operations.
     fn visible_parts(&mut self, side: &Side) -> [Expr; 2] {
-        let steps = self.some_call(&[Half::Request, Half::Reply], |call| side.step(call, &side.now(), &side.next()));
+        let steps =
+            self.events.some_call(&[Half::Request, Half::Reply], |call| side.step(call, &side.now(), &side.next()));
         let binders =
             vec![state(side), Half::Request.binder(), Half::Reply.binder(), Binder::tuple(&side.data_type.after)];
         let init = (vec![state(side)], side.initial(&side.now()).into());
@@ -220,7 +276,7 @@ impl Writer<'_> {
     fn guarded_type(&mut self, side: &Side) -> Expr {
         let (now, results) = (side.now(), self.results().unwrap_or_default());
         let on_request = |formula: &dyn Fn(&Call) -> Term| {
-            (vec![state(side), Half::Request.binder()], self.some_call(&[Half::Request], formula))
+            (vec![state(side), Half::Request.binder()], self.events.some_call(&[Half::Request], formula))
         };
         let parts = [
             ("blocks", on_request(&|call| side.guard(call, &now).negated())),
@@ -240,8 +296,7 @@ impl Writer<'_> {
     /// With no model only traces count: having no result is not seen, and divergence excuses nothing.
     fn same_results(&self, model: Option<&Expr>, abstract_system: &Expr, concrete_system: &Expr) -> Option<Expr> {
         let (results, Pair { abstract_side, concrete, .. }) = (self.results()?, self.pair);
-        let event =
-            Type::Tuple([Half::Request, Half::Reply].map(|half| Type::Declared(Name::new(half.word()))).to_vec());
+        let event = Type::Tuple([Half::Request, Half::Reply].map(Half::type_of).to_vec());
         let (name, traces) = (Name::new("trace"), Type::Support("list", vec![event]));
         let trace = Expr::Named(name.clone());
         let shows = |side: &Side, system: &Expr, has_result: bool| {

@@ -81,6 +81,9 @@ pub struct ClaimReport {
     /// The Isabelle theory that states what is open.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub theory: Option<PathBuf>,
+    /// If a replay was asked for, whether Isabelle accepted a proof of the whole claim that has no gap and no oracle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replayed: Option<bool>,
 }
 
 /// An obligation and its verdict.
@@ -171,6 +174,7 @@ impl ClaimReport {
             notes: settlement.notes.clone(),
             run: settlement.run.as_ref().map(Run::new),
             theory: None,
+            replayed: None,
         }
     }
 }

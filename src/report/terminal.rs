@@ -69,6 +69,7 @@ impl Painter {
             lines.push(printable(&format!("{} states {}", theory.display(), claims.map(|(_, name)| name).join(", "))));
         }
         lines.extend(report.notes.iter().map(|note| printable(note)));
+        lines.extend(replay_lines(report).iter().map(|line| printable(line)));
         let counts = [Verdict::Proved, Verdict::Refuted, Verdict::Open].map(|verdict| match report.count(verdict) {
             0 => format!("0 {verdict}"),
             count => self.verdict(verdict, &format!("{count} {verdict}")),
@@ -108,6 +109,27 @@ impl Painter {
     }
 }
 
+/// How many claims Isabelle has confirmed, if it was asked to.
+fn replay_lines(report: &Report) -> Vec<String> {
+    let proved = report.claims.iter().filter(|claim| claim.verdict == Verdict::Proved && claim.replayed.is_some());
+    let (confirmed, others): (Vec<_>, Vec<_>) = proved.partition(|claim| claim.replayed == Some(true));
+    let count = confirmed.len() + others.len();
+    let names = (!others.is_empty()).then(|| format!("not confirmed: {}", others.iter().map(|it| &it.name).join(", ")));
+    let total =
+        (count > 0).then(|| format!("Isabelle confirms {} of {}", confirmed.len(), counted(count, "proved claim")));
+    names.into_iter().chain(total).collect()
+}
+
+/// Says which part of a proved claim is Isabelle's.
+fn credit(claim: &ClaimReport) -> Option<String> {
+    let own = claim.obligations.iter().filter(|each| each.prover == "isabelle").map(|each| &each.name).collect_vec();
+    match own.len() {
+        0 => None,
+        count if count == claim.obligations.len() => Some("by the proof in Isabelle".to_owned()),
+        _ => Some(format!("with the proofs in Isabelle of {}", own.iter().join(", "))),
+    }
+}
+
 /// What stands below a claim's first line.
 pub(crate) fn explanation(claim: &ClaimReport, detail: Detail) -> Vec<String> {
     let is_shown = |obligation: &&ObligationReport| match (detail, claim.verdict) {
@@ -125,6 +147,7 @@ pub(crate) fn explanation(claim: &ClaimReport, detail: Detail) -> Vec<String> {
     if claim.verdict != Verdict::Open {
         lines.extend(claim.fault.as_ref().map(|fault| format!("fault: {fault}")));
     }
+    lines.extend(credit(claim).filter(|_| claim.verdict == Verdict::Proved));
     lines.extend(note_lines(claim, detail));
     // The notes of other claims hold hints to be pasted, so they are never cut within a line.
     let mut evidence = if claim.verdict == Verdict::Refuted { std::mem::take(&mut lines) } else { Vec::new() };

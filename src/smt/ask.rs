@@ -343,7 +343,7 @@ impl<'p> Asker<'p> {
 }
 
 impl Effort {
-    fn is_directed(self) -> bool {
+    pub(crate) fn is_directed(self) -> bool {
         matches!(self.0, Style::Rewriting | Style::Computing | Style::Wrapping)
     }
 
@@ -352,7 +352,7 @@ impl Effort {
         Duration::from_millis(400) + Duration::from_micros(self.1.saturating_mul(5))
     }
 
-    fn options(self, time: Duration) -> String {
+    pub(super) fn options(self, time: Duration) -> String {
         let (seed, instances) = match self.0 {
             Style::Restarting { seed } => (seed, if seed % 4 == 0 { 8 } else { 1 }),
             _ => (0, 1),

@@ -9,6 +9,8 @@ mod connection;
 #[cfg(embedded_z3)]
 mod embedded;
 pub(crate) mod export;
+pub(crate) mod ground;
+pub(crate) mod instances;
 mod pool;
 pub(crate) mod print;
 pub(crate) mod process;

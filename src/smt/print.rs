@@ -50,7 +50,7 @@ pub(crate) fn unnamed(problem: &Total) -> Script {
     script_with(problem, &[], false)
 }
 
-fn script_with(problem: &Total, observed: &[Var], has_names: bool) -> Script {
+pub(super) fn script_with(problem: &Total, observed: &[Var], has_names: bool) -> Script {
     let mut printer = Printer { datatypes: &problem.datatypes, names: Names::default(), out: String::new() };
     groups(&problem.definitions).iter().for_each(|group| printer.definitions(group));
     for var in problem.goal.free_vars().iter().chain(observed).unique() {

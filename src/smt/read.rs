@@ -137,7 +137,7 @@ impl<'a> Reader<'a> {
         match self.fixed.get(name) {
             Some(symbol) => checked(symbol, args),
             None if self.functions.contains_key(name) => self.call(name, args),
-            None => standard(name, args),
+            None => standard(name, args, false),
         }
     }
 }
@@ -146,8 +146,8 @@ fn checked(symbol: &Symbol, args: Vec<Term>) -> Option<Term> {
     args.iter().map(Term::sort).eq(symbol.args()).then(|| Term::apply(symbol, args))
 }
 
-/// SMT-LIB's own functions. A division is read only if it is defined, as the functions of a model are total.
-fn standard(name: &str, args: Vec<Term>) -> Option<Term> {
+/// SMT-LIB's own functions. Those of a model are total, so there a division is read only if it is defined.
+pub(super) fn standard(name: &str, args: Vec<Term>, may_be_undefined: bool) -> Option<Term> {
     let are_formulas = args.iter().all(|arg| arg.sort().is_bool());
     let builtin = match (name, args.as_slice()) {
         ("and", _) if are_formulas => return Some(Term::and(args)),
@@ -159,8 +159,8 @@ fn standard(name: &str, args: Vec<Term>) -> Option<Term> {
             return Some(Term::if_then_else(c.clone(), a.clone(), b.clone()));
         }
         ("-", [a]) => return a.as_number().map(|n| Term::int(-n)).or_else(|| checked(Builtin::Negate.symbol(), args)),
-        ("div", [_, b]) if b.as_number().is_some_and(|n| !n.is_zero()) => Builtin::Divide,
-        ("mod", [_, b]) if b.as_number().is_some_and(|n| !n.is_zero()) => Builtin::Modulo,
+        ("div", [_, b]) if may_be_undefined || b.as_number().is_some_and(|n| !n.is_zero()) => Builtin::Divide,
+        ("mod", [_, b]) if may_be_undefined || b.as_number().is_some_and(|n| !n.is_zero()) => Builtin::Modulo,
         ("+", _) => Builtin::Add,
         ("-", _) => Builtin::Subtract,
         ("*", _) => Builtin::Multiply,

@@ -2,12 +2,16 @@
 
 mod acceptance;
 mod checking;
+mod closed_sets;
+mod names;
 mod ownership;
 mod processes;
+mod replay;
 mod round_trip;
 mod steps;
 mod theories;
 mod to_main;
+mod whole;
 
 use std::path::PathBuf;
 

@@ -46,7 +46,9 @@ fn imports_run_one_way() {
     for (position, module) in order.iter().enumerate() {
         for (import, file) in imports(module) {
             let crosses = |from: &[&str], to: &[&str]| from.contains(module) && to.contains(&import.as_str());
-            let is_wrong = order[position + 1..].contains(&import.as_str()) || crosses(&PROVERS, &NOTATIONS);
+            let knows_notations = file.starts_with(in_package("src/isabelle/whole"));
+            let is_above = order[position + 1..].contains(&import.as_str());
+            let is_wrong = is_above || (crosses(&PROVERS, &NOTATIONS) && !knows_notations);
             assert!(!is_wrong, "{} imports `{import}`", file.display());
         }
     }

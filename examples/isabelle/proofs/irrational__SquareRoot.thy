@@ -1,7 +1,7 @@
 (* obligato: format 1 *)
-(* obligato: generated theory.begin 40c519db6622 -- SquareRoot in ../irrational.casl *)
+(* obligato: generated theory.begin 5b084507d63d -- SquareRoot in ../irrational.casl *)
 theory irrational__SquareRoot
-  imports Obligato_Partial Obligato_Script
+  imports Obligato_Replay Obligato_Script
 begin
 
 (* The claims of SquareRoot, from irrational.casl.
@@ -23,9 +23,23 @@ begin
 lemma square_of_double:
   fixes n :: nat
   shows "square (2 * n) = 4 * square n"
-(* obligato: proof 296229868118 *)
-  using square_def
-  by (attempt auto metis fastforce blast presburger \<open>force simp: algebra_simps\<close>)
+(* obligato: proof 6cc537e53b9b *)
+proof -
+  have law'1: "int 2 = 2"
+    by simp
+  have law'2: "int 4 = 4"
+    by simp
+  have law'3: "2 * a * (2 * a) = 4 * (a * a)"
+    for a :: int
+    by (attempt algebra)
+  show ?thesis
+    using law'1 int'times [of "2" n] nat'numbers(1) [of "2 * n"] law'2 int'times [of "4" "square n"]
+      nat'numbers(1) [of "4 * square n"] square_def [of "nat (2 * int n)"]
+      int'times [of "nat (2 * int n)" "nat (2 * int n)"]
+      nat'numbers(1) [of "nat (2 * int n) * nat (2 * int n)"] square_def [of n] int'times [of n n]
+      law'3 [of "int n"]
+    by (attempt ground)
+qed
 (* obligato: end *)
 
 lemma descent: "m * m = 2 * (n * n) \<Longrightarrow> n = 0" for m n :: nat

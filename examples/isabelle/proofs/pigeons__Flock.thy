@@ -1,7 +1,7 @@
 (* obligato: format 1 *)
-(* obligato: generated theory.begin 69867ce5f4b9 -- Flock in ../pigeons.dol *)
+(* obligato: generated theory.begin 62d309d60d24 -- Flock in ../pigeons.dol *)
 theory pigeons__Flock
-  imports Obligato_Partial Obligato_Script Obligato_Collections
+  imports Obligato_Replay Obligato_Script Obligato_Collections
 begin
 
 (* The claims of Flock, from pigeons.dol.
@@ -53,7 +53,7 @@ context Flock
 begin
 (* obligato: end *)
 
-(* obligato: generated Flock.to_main 1b2672d62c0e *)
+(* obligato: generated Flock.to_main 73f38d339b46 *)
 definition Set_Place'set :: "'Set_Place \<Rightarrow> 'Place set" where
     "Set_Place'set s = Collect (\<lambda>x::'Place. x `elem` s)"
 
@@ -107,8 +107,9 @@ lemma Set_Place'onto:
   fixes A :: "'Place set"
   assumes "finite A"
   shows "\<exists>s::'Set_Place. Set_Place'set s = A"
-  by (attempt (\<open>rule Obligato_Collections.onto_finite_sets [where e = "braces" and add =
-    "\<lambda>(x1::'Place) (x2::'Set_Place). insert x1 x2"]; insert assms\<close>) auto metis)
+  by (attempt
+    (\<open>rule Obligato_Collections.onto_finite_sets [where e = "braces" and add = "\<lambda>(x1::'Place) (x2::'Set_Place). insert x1 x2"]; insert assms\<close>)
+    auto metis)
 
 lemma Set_Place'copy:
   "type_definition Set_Place'set (inv Set_Place'set) (Collect (\<lambda>A::'Place set. finite A))"
@@ -122,9 +123,9 @@ lemma Set_Place'induct [case_names empty add]:
       "\<And>(x1::'Place) (x2::'Set_Place).
          \<not> x1 \<in> Set_Place'set x2 \<Longrightarrow> P x2 \<Longrightarrow> P (insert x1 x2)"
   shows "P s"
-  by (attempt (\<open>rule Obligato_Collections.set_copy_induct [OF Set_Place'copy, where e =
-    "braces" and add = "\<lambda>(x1::'Place) (x2::'Set_Place). insert x1 x2"]; insert
-    assms\<close>) auto metis)
+  by (attempt
+    (\<open>rule Obligato_Collections.set_copy_induct [OF Set_Place'copy, where e = "braces" and add = "\<lambda>(x1::'Place) (x2::'Set_Place). insert x1 x2"]; insert assms\<close>)
+    auto metis)
 
 declare singleton [to_main]
 

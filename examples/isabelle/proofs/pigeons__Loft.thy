@@ -1,7 +1,7 @@
 (* obligato: format 1 *)
-(* obligato: generated theory.begin ad18587d5a2b -- Loft in ../pigeons.dol *)
+(* obligato: generated theory.begin acc273402efa -- Loft in ../pigeons.dol *)
 theory pigeons__Loft
-  imports Obligato_Partial Obligato_Script Obligato_Safety
+  imports Obligato_Replay Obligato_Script Obligato_Safety
 begin
 
 (* The claims of Loft, from pigeons.dol.
@@ -36,8 +36,8 @@ begin
 
 (* obligato: goal Loft_init cfe001e47de1 -- pigeons.dol:28, proved by z3 *)
 lemma Loft_init: "\<exists>taken::nat \<Rightarrow> bool. \<forall>n::nat. \<not> taken n"
-(* obligato: proof b527fb01abf5 *)
-  by (attempt auto metis fastforce blast presburger \<open>force simp: algebra_simps\<close>)
+(* obligato: proof 3f759e86c08a *)
+  by (attempt auto)
 (* obligato: end *)
 
 (* obligato: goal room_for_one_more 14ac670c1a0c -- pigeons.dol:33, the whole claim, open *)

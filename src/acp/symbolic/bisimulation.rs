@@ -43,6 +43,8 @@ pub(super) struct Bisimulation<'m, 'a> {
     machine: &'m mut Machine<'a>,
     pairs: IndexMap<[State; 2], Pair>,
     queue: VecDeque<usize>,
+    /// Whether a state is taken to be related to itself only if it stands for one term.
+    is_literal: bool,
 }
 
 impl Side {
@@ -54,7 +56,16 @@ impl Side {
 
 impl<'m, 'a> Bisimulation<'m, 'a> {
     pub(super) fn between(machine: &'m mut Machine<'a>, states: [State; 2]) -> Result<Self, Reason> {
-        let mut search = Self { machine, pairs: IndexMap::default(), queue: VecDeque::new() };
+        Self::search(machine, states, false)
+    }
+
+    /// One that is a bisimulation of terms too, once each of them is related to itself.
+    pub(super) fn literal(machine: &'m mut Machine<'a>, states: [State; 2]) -> Result<Self, Reason> {
+        Self::search(machine, states, true)
+    }
+
+    fn search(machine: &'m mut Machine<'a>, states: [State; 2], is_literal: bool) -> Result<Self, Reason> {
+        let mut search = Self { machine, pairs: IndexMap::default(), queue: VecDeque::new(), is_literal };
         search.position(states);
         while let Some(next) = search.queue.pop_front().filter(|_| search.related() != Bdd::FALSE) {
             search.revise(next);
@@ -67,6 +78,19 @@ impl<'m, 'a> Bisimulation<'m, 'a> {
     /// The facts about the data under which the two states are bisimilar.
     pub(super) fn related(&self) -> Bdd {
         self.pairs[0].related
+    }
+
+    /// The pairs that the first one rests on, each with where it is related and with those that it relies on.
+    pub(super) fn pairs(&self) -> Vec<([State; 2], Bdd, Vec<usize>)> {
+        let related = self.pairs.values().enumerate().filter(|(_, pair)| pair.related != Bdd::FALSE);
+        let reliances = related.flat_map(|(at, pair)| pair.dependents.iter().map(move |asker| (*asker, at)));
+        let (relied_on, mut needed, mut pairs) = (reliances.into_group_map(), IndexSet::from_iter([0]), Vec::new());
+        while let Some(&at) = needed.get_index(pairs.len()) {
+            let successors = relied_on.get(&at).into_iter().flatten().map(|next| needed.insert_full(*next).0).collect();
+            let (&states, pair) = self.pairs.get_index(at).expect("no pair is removed");
+            pairs.push((states, pair.related, successors));
+        }
+        pairs
     }
 
     fn position(&mut self, states: [State; 2]) -> usize {
@@ -155,7 +179,7 @@ impl<'m, 'a> Bisimulation<'m, 'a> {
         for reply in self.replies(step, other) {
             let mut answered = self.enabling(step, reply);
             if let (Some((position, side)), Some(own), Some(other)) = (asker, step.target, reply.target)
-                && own != other
+                && (own != other || (self.is_literal && self.machine.states.forgets(own)))
                 && self.machine.diagrams().and(open, answered) != Bdd::FALSE
             {
                 let related = self.rely(position, side.orient([own, other]));

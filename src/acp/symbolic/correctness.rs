@@ -65,6 +65,12 @@ impl<'m, 'a> Runs<'m, 'a> {
         Ok(runs)
     }
 
+    /// The states after the first step, each with a memory and with the facts under which it is reached.
+    pub(super) fn points(&self) -> Vec<(State, Memory, Bdd)> {
+        let later = self.visits.iter().filter(|(point, _)| !point.is_start);
+        later.filter_map(|(point, visit)| Some((point.state?, point.memory, visit.reached))).collect()
+    }
+
     fn step(&mut self, position: usize, state: State, memory: Memory, allowed: Bdd) {
         for step in &self.machine.behaviour(state, Place { memory: Some(memory), ..Place::OUTSIDE }).moves {
             let guard = self.machine.diagrams().and(step.guard, allowed);

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::bdd::{Assignment, Bdd};
 use super::conditions::Conditions;
+use super::relation::Recollection;
 use super::value::{Selector, Value};
 use crate::acp::term::{Condition, Moment};
 use crate::acp::truth::Truth;
@@ -61,6 +62,16 @@ impl<'a> Histories<'a> {
         let at_first = |each: &&Condition| if **each == Condition::Initial { Truth::True } else { Truth::Meaningless };
         let memories = [recalled.iter().map(at_first).collect()].into_iter().collect();
         Self { recalled, memories, successors: HashMap::default(), reachable: None, free_values: HashMap::default() }
+    }
+
+    pub(super) fn recollection(&self, Memory(index): Memory) -> Recollection {
+        self.recalled.iter().map(|&condition| condition.clone()).zip(self.memories[index].iter().copied()).collect()
+    }
+
+    /// The recollections of all histories, if some condition has been read on any history.
+    pub(super) fn consulted(&self) -> Vec<Recollection> {
+        let all = self.reachable.iter().filter(|_| !self.recalled.is_empty()).flat_map(|all| all.memories());
+        all.map(|memory| self.recollection(memory)).collect()
     }
 
     /// The history that an assignment gives to conditions outside every history operator.

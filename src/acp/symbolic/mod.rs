@@ -6,11 +6,13 @@ mod conditions;
 mod correctness;
 mod history;
 mod machine;
+mod relation;
 mod states;
 mod value;
 
 pub(crate) use bdd::Bdd;
 pub(crate) use conditions::Conditions;
+pub(crate) use relation::{Member, Past, Recollection, Relation, relation};
 
 use self::bisimulation::Bisimulation;
 use self::correctness::Runs;

@@ -124,6 +124,20 @@ impl<'a> States<'a> {
         self.shapes[state.0 as usize]
     }
 
+    pub(super) fn is_open(&self, state: State) -> bool {
+        self.summary(state).is_open
+    }
+
+    /// Whether the state stands for many terms, which differ in the past of a history operator.
+    pub(super) fn forgets(&self, state: State) -> bool {
+        match self.shape(state) {
+            Shape::Binary(_, left, right) => self.forgets(left) || self.forgets(right),
+            Shape::Guard(_, body) | Shape::Relabel(_, _, body) => self.forgets(body),
+            Shape::History(_, _, body) => !self.is_open(body) || self.forgets(body),
+            _ => false,
+        }
+    }
+
     pub(super) fn have_same_leaves(&self, left: State, right: State) -> bool {
         self.summary(left).leaves == self.summary(right).leaves
     }

@@ -155,6 +155,12 @@ impl<'a> Product<'a> {
         options.filter(|option| option.choices.is_empty()).map(|option| option.guard).collect()
     }
 
+    /// What the hints that were met on the way to the position say there.
+    pub(crate) fn related(&mut self, position: &Position) -> Term {
+        self.read_hints();
+        Term::and(self.guide.iter().flat_map(|guide| position.relations.iter().map(|each| guide.formula(each))))
+    }
+
     fn read_hints(&mut self) {
         if self.tactics.follows_hints && self.guide.is_none() {
             self.guide = Some(Guide::new(&self.check().hints, self.semantics));

@@ -7,6 +7,7 @@ mod data;
 mod events;
 mod families;
 mod operators;
+pub(super) mod outline;
 
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -19,7 +20,7 @@ use super::process::{Equations, Form, Process, Profile};
 use super::setting::Setting;
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
 use crate::collections::{HashSet, IndexMap, IndexSet};
-use crate::logic::{Name, Obligation, PartialVar, Rewriter, Signature, Sort, Var};
+use crate::logic::{Name, Obligation, PartialVar, Rewriter, Signature, Sort, Theory, Var};
 
 const EVENT: &str = "event";
 const NAME: &str = "name";
@@ -28,8 +29,25 @@ const BODY: &str = "body";
 /// That the data obligations and all the properties hold. `None` if the processes have no meaning, or
 /// if the support theory may give an infinite family of processes another one.
 pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties: &[&Property]) -> Option<Statement> {
-    let roots = || properties.iter().flat_map(|property| property.processes());
-    let (equations, unknowns) = setting.used_by(roots()).ok()?;
+    with_writer(setting, properties, |mut writer, theory, bodies| {
+        let roots = properties.iter().flat_map(|property| property.processes());
+        let variables = roots.flat_map(Process::free).unique().cloned().collect_vec();
+        let claimed = Expr::and(properties.iter().map(|property| writer.property(property)));
+        let data = data.iter().map(|obligation| Expr::Sentence(obligation.goal.clone()));
+        let claimed = writer.unpacked(&variables, claimed);
+        let goal = Expr::and(data.chain([Expr::forall(writer.binders(&variables), claimed)]));
+        writer.is_exact.then_some(())?;
+        Some(Statement { theory, support: "Obligato_CSP", declarations: writer.declarations(bodies), goal })
+    })
+}
+
+/// Gives `write` the theory, the equations that the properties need, and the writer that has written those.
+fn with_writer<T>(
+    setting: &Setting,
+    properties: &[&Property],
+    write: impl FnOnce(Writer, Arc<Theory>, Vec<Equation>) -> Option<T>,
+) -> Option<T> {
+    let (equations, unknowns) = setting.used_by(properties.iter().flat_map(|property| property.processes())).ok()?;
     let (theory, equations) = setting.with_generic(&unknowns, &equations, |_| false);
     let taken = HashSet::from_iter([BODY.to_owned()]);
     let rewriter = || Rewriter::new(&setting.theory);
@@ -48,14 +66,7 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
     setting.everything.ports().for_each(|port| drop(writer.constructor(port)));
     let bodies =
         equations.iter().map(|(profile, each)| writer.equation(profile, &each.parameters, &each.body)).collect();
-    let variables = roots().flat_map(Process::free).unique().cloned().collect_vec();
-    let claimed = Expr::and(properties.iter().map(|property| writer.property(property)));
-    let data = data.iter().map(|obligation| Expr::Sentence(obligation.goal.clone()));
-    let claimed = writer.unpacked(&variables, claimed);
-    let goal = Expr::and(data.chain([Expr::forall(writer.binders(&variables), claimed)]));
-    writer.is_exact.then_some(())?;
-    let declarations = writer.declarations(bodies);
-    Some(Statement { theory, support: "Obligato_CSP", declarations, goal })
+    write(writer, theory, bodies)
 }
 
 struct Writer<'a> {

@@ -26,7 +26,7 @@ impl Writer<'_> {
         self.operator(process.form(), operands)
     }
 
-    fn operator(&mut self, form: &Form, mut operands: Vec<Expr>) -> Expr {
+    pub(super) fn operator(&mut self, form: &Form, mut operands: Vec<Expr>) -> Expr {
         let (constant, own) = match form {
             Form::Stop => ("Stop", Vec::new()),
             Form::Skip => ("Skip", Vec::new()),

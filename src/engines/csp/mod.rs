@@ -3,6 +3,7 @@
 //! `graph` covers the product with finitely many controls, and `proof` keeps the faults there out of reach.
 //! `witness` finds the data of a run to a fault. `strategy` takes turns at both, and with `explicit`.
 
+mod covering;
 mod crowd;
 mod explicit;
 mod graph;
@@ -31,6 +32,7 @@ use self::witness::Traces;
 use super::systems::{Inquiry, Search, within_share};
 use super::{Judge, Method, settle_goals, within_limit};
 use crate::claim::{Meaning, Reason, Verdict};
+use crate::csp::covering::Covering;
 use crate::csp::{Check, Checks, Product, Reading};
 use crate::kernel::Settlement;
 use crate::kernel::rules::csp as rules;
@@ -62,6 +64,17 @@ pub(super) fn settle(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Optio
     let model =
         claim.implicit_model.map(|model| format!("read in the {model} model, which the name of the logic selects"));
     Some(rules::all(&claim, data, answers).with_notes(model))
+}
+
+/// A closed set for each check of a claim that has been proved, by whatever method.
+pub(super) fn coverings(claim: &Checks, judge: &mut dyn Judge) -> Option<Vec<Covering>> {
+    let covering = |check: &Arc<Check>| {
+        let reading = Reading::as_stated(check).ok()?;
+        within_limit(judge, |judge| {
+            Strategy::new(&reading.general(), None, judge).covering(!reading.alternatives().is_empty())
+        })
+    };
+    claim.checks.iter().map(covering).collect()
 }
 
 /// The answers up to the first refutation.

@@ -3,9 +3,11 @@
 
 use itertools::Itertools;
 
+use super::covering::covering;
 use super::relation::relations;
 use crate::budget::Budget;
 use crate::collections::HashSet;
+use crate::csp::covering::Covering;
 use crate::csp::{Control, Interpretation, Position, Product, Tactics};
 use crate::engines::systems::{Inference, Inquiry, Invariants, demands_of, essential, find_ranking};
 use crate::kernel::rules::csp::{ClosedSet, Cover};
@@ -118,7 +120,13 @@ impl<'a> Attempt<'a> {
         Ok(proof.with_note(format!("control states covered: {}", self.positions.len() - 1)))
     }
 
-    pub(super) fn certify(&self, ranking: &Ranking, inquiry: &mut Inquiry) -> Checked<Settlement> {
+    /// The closed set is left in `found`, if that is given.
+    pub(super) fn certify(
+        &self,
+        ranking: &Ranking,
+        found: Option<&mut Option<Covering>>,
+        inquiry: &mut Inquiry,
+    ) -> Checked<Settlement> {
         // Cheap questions have confirmed all premises but those on faults.
         let mut prove = |premise: &Obligation| match premise.name.ends_with(invariant::SAFE) {
             true => inquiry.judge.settle(premise, inquiry.budget.remaining()),
@@ -128,6 +136,11 @@ impl<'a> Attempt<'a> {
         let inquiry = &mut Inquiry::new(inquiry.judge, self.interpretation.rewriter().theory(), SHARE_OF_SHORTENING);
         let demands = demands_of(ranking, self.system(), &inquiry.theory);
         let needed = essential(self.system(), &self.invariants, (&Term::truth(true), demands), inquiry);
+        if let Some(found) = found {
+            let (set, ranking) =
+                ((self.system(), &self.positions[..]), self.cover.counts_divergence().then_some(ranking));
+            *found = covering(self.interpretation, set, (&needed, ranking), &inquiry.judge.budget());
+        }
         let states = self.positions.iter().zip(&needed);
         let states =
             states.filter_map(|(own, invariant)| own.as_ref().map(|(position, known)| (position, known, invariant)));

@@ -13,6 +13,7 @@ use super::retrace::retrace;
 use super::witness::Traces;
 use crate::claim::Reason;
 use crate::collections::HashSet;
+use crate::csp::covering::Covering;
 use crate::csp::{Control, Interpretation, Product, Tactics};
 use crate::engines::Judge;
 use crate::engines::systems::{Inference, Inquiry, Route, Search, seem_safe, seem_unsafe, stays_shallow};
@@ -46,6 +47,8 @@ pub(super) struct Strategy<'a, 'j> {
     positions: usize,
     attempts: Vec<Attempt<'a>>,
     obstacles: Obstacles,
+    /// Room for the closed set of a proof, if that is wanted.
+    covering: Option<Option<Covering>>,
     explicit: Option<Explicit<'a>>,
 }
 
@@ -63,7 +66,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
         let inquiry = Inquiry::new(judge, interpretation.rewriter().theory(), REST);
         let search = Search::new(Traces::default(), Product::for_counterexample(interpretation));
         let (positions, attempts, obstacles) = (FIRST_POSITIONS, Vec::new(), Obstacles::default());
-        Self { interpretation, inquiry, search, positions, attempts, obstacles, explicit }
+        Self { covering: None, interpretation, inquiry, search, positions, attempts, obstacles, explicit }
     }
 
     pub(super) fn judge(&mut self) -> &mut dyn Judge {
@@ -77,7 +80,14 @@ impl<'a, 'j> Strategy<'a, 'j> {
             ControlFlow::Continue(attempt) => attempt.ok().filter(Attempt::is_faultless)?,
         };
         let ranking = attempt.ranking(self.inquiry.with_share(MINOR))?;
-        attempt.certify(&ranking, &mut self.inquiry).ok()
+        attempt.certify(&ranking, self.covering.as_mut(), &mut self.inquiry).ok()
+    }
+
+    /// The closed set of a proof. Imitation is tried first if there are unknown processes.
+    pub(super) fn covering(mut self, imitates: bool) -> Option<Covering> {
+        self.covering = Some(None);
+        imitates.then(|| self.prove_by_imitation()).flatten().or_else(|| self.run().break_value())?;
+        self.covering?
     }
 
     pub(super) fn settle(mut self) -> Settlement {
@@ -285,7 +295,7 @@ impl<'a, 'j> Strategy<'a, 'j> {
 
     fn certify(&mut self, index: usize, share: f64) -> Progress {
         let (attempt, inquiry) = (&self.attempts[index], self.inquiry.with_share(share));
-        match attempt.ranking(inquiry).map(|ranking| attempt.certify(&ranking, inquiry)) {
+        match attempt.ranking(inquiry).map(|ranking| attempt.certify(&ranking, self.covering.as_mut(), inquiry)) {
             Some(ruling @ (Ok(_) | Err(Rejection::Invalid(_) | Rejection::Stopped(Reason::Fault(_))))) => {
                 return ControlFlow::Break(Settlement::or_open(ruling));
             }

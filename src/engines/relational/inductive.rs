@@ -14,7 +14,7 @@ use crate::kernel::rules::relational::safety;
 use crate::kernel::{Checked, Finding, Outcome, Settlement, Witness};
 use crate::logic::cases::{Case, MOST_CASES};
 use crate::logic::{Obligation, Rewriter, Term, Var};
-use crate::relational::{Premise, Safety, Trace, written};
+use crate::relational::{Invariant, Premise, Safety, Trace, written};
 use crate::transition::{System, Transition};
 
 /// The share of the remaining time for one premise of a guess.
@@ -84,7 +84,11 @@ impl<'a> Induction<'a> {
             _ if is_the_hint => "Proved by the invariant of the hint.".to_owned(),
             _ => format!("Proved by an invariant, via {}", written(&Term::and(added))),
         };
-        Ok(proof.with_note(note).with_notes(idle::warnings(&claim.side, conjuncts, judge)))
+        Ok(proof.with_found(Invariant(conjuncts.to_vec())).with_note(note).with_notes(idle::warnings(
+            &claim.side,
+            conjuncts,
+            judge,
+        )))
     }
 
     /// The counterexample to a premise of the conjuncts, if one has been found.

@@ -12,7 +12,7 @@ use crate::kernel::rules::relational::{Comparison, Study};
 use crate::kernel::rules::systems::{Prove, Ranking};
 use crate::kernel::{Checked, Finding, Outcome};
 use crate::logic::{Obligation, Term};
-use crate::relational::{Refinement, Role, same};
+use crate::relational::{Learnt, Refinement, Role, same};
 
 /// Internal steps are unrolled to this depth, or until one depth has more cases than this.
 const MOST_UNROLLED: usize = 4;
@@ -30,6 +30,8 @@ pub(super) struct Learner {
     pub failed_hints: Vec<Finding>,
     pub notes: Vec<String>,
     has_sought_closure: bool,
+    /// The measures of the ranking that was proved.
+    ranked_by: Option<Vec<Term>>,
 }
 
 /// Both sides of a claim.
@@ -76,8 +78,14 @@ pub(super) fn prove_guess(judge: &mut dyn Judge) -> impl FnMut(&Obligation) -> O
 impl Learner {
     fn new(claim: &Arc<Refinement>, role: Role, judge: &mut dyn Judge) -> Self {
         let (side, (evidence, failed_hints, notes)) = (claim.pair.side(role), Default::default());
-        let mut learner =
-            Self { study: Study::new(claim, role), evidence, failed_hints, notes, has_sought_closure: false };
+        let mut learner = Self {
+            study: Study::new(claim, role),
+            evidence,
+            failed_hints,
+            notes,
+            has_sought_closure: false,
+            ranked_by: None,
+        };
         if side.has_internal() && !side.data_type.variant.is_empty() {
             learner.check_hint(judge, side.variant_goals(role), |study, prove| study.by_variant(prove));
         }
@@ -86,6 +94,12 @@ impl Learner {
                 .check_hint(judge, side.covering_goals(role, closure), |study, prove| study.by_closure(closure, prove));
         }
         learner
+    }
+
+    pub(super) fn learnt(&self) -> Learnt {
+        let side = self.study.side().clone();
+        let hinted = Some(side.data_type.variant.clone()).filter(|variant| !variant.is_empty());
+        Learnt { side, variant: self.ranked_by.clone().or(hinted) }
     }
 
     /// Settles all of a hint's goals, so that the user sees each that fails, and then applies its rule.
@@ -158,6 +172,9 @@ impl Learner {
     /// Keeps the proofs that a rule has made of a ranking, and says whether it applied.
     pub(super) fn keep_ranking(&mut self, ranking: &Ranking, ruling: Checked<Vec<Finding>>) -> bool {
         let is_proved = self.keep(ruling);
+        if is_proved {
+            self.ranked_by = Some(ranking.measures().cloned().collect());
+        }
         if is_proved && !ranking.cuts.is_empty() {
             self.notes.push(format!(
                 "Found a variant for {}: {}",

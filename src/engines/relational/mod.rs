@@ -32,7 +32,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use self::internal::{Sides, prove_guess};
+use self::internal::{Learner, Sides, prove_guess};
 use self::simulation::Allowance;
 use super::systems::Inquiry;
 use super::{Consistency, Judge, within_limit};
@@ -105,7 +105,8 @@ fn diverges_initially(sides: &Comparison, judge: &mut dyn Judge) -> Option<Settl
 
 /// Adds what was learnt of internal steps. A hint that is wrong keeps a claim from being proved,
 /// so that it is mended, but it refutes nothing.
-fn with_evidence(mut settlement: Settlement, sides: Sides) -> Settlement {
+fn with_evidence(settlement: Settlement, sides: Sides) -> Settlement {
+    let mut settlement = settlement.with_found([&sides.abstract_side, &sides.concrete].map(Learner::learnt));
     let mut findings = Vec::new();
     for learner in [sides.abstract_side, sides.concrete] {
         findings.extend(learner.evidence);

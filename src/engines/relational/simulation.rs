@@ -11,7 +11,7 @@ use crate::engines::systems::Inquiry;
 use crate::kernel::rules::relational::Simulation;
 use crate::kernel::{Checked, Finding, Rejection, Settlement};
 use crate::logic::Term;
-use crate::relational::{Direction, downward, upward};
+use crate::relational::{Direction, Link, downward, upward};
 
 /// A livelock is sought with fewer steps than this,
 const LONGEST_LASSO: usize = 66;
@@ -132,7 +132,11 @@ pub(super) fn prove(
     // With a direction, the claim would be that the rules hold of all concrete states, reached or not.
     let is_misdirected = sides.claim.direction.is_some_and(|own| [own, direction].contains(&Direction::Upward));
     let advice = is_misdirected.then(|| "To paste this relation, leave the direction out of the claim.".to_owned());
-    Ok(simulation.prove(findings)?.with_note(note).with_notes(advice))
+    Ok(simulation
+        .prove(findings)?
+        .with_found(Link::Simulation(direction, relation.clone()))
+        .with_note(note)
+        .with_notes(advice))
 }
 
 /// Learns what the direction's conditions need to know.

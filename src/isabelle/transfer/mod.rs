@@ -78,7 +78,7 @@ impl Proof {
 
     fn of(&self, name: String, attributes: &str, statement: &Proposition) -> Command {
         let facts = [statement.premises_as("assms"), self.facts.clone()].concat();
-        let proof = script::after(&[], &self.opening, &facts, &self.methods).join("\n");
+        let proof = script::after(&self.opening, &facts, &self.methods).join("\n");
         Command { text: format!("{}\n{proof}", statement.as_lemma(&format!("{name}{attributes}"))), name }
     }
 }

@@ -24,7 +24,8 @@ pub(crate) struct Transferred {
     axioms: usize,
 }
 
-enum Translation {
+/// What a pass does. It says nothing of whether the premises hold.
+pub(crate) enum Translation {
     TruthValues(Box<TruthValues>),
     Arithmetic(Box<arithmetic::Step>),
     Restriction(Vec<usize>),
@@ -58,7 +59,7 @@ pub(crate) fn premises(theory: &Theory, pass: &Pass) -> Option<Vec<Term>> {
 }
 
 impl Translation {
-    fn of(theory: &Theory, pass: &Pass) -> Option<Self> {
+    pub(crate) fn of(theory: &Theory, pass: &Pass) -> Option<Self> {
         let assumption = |origin: Origin| theory.axioms.get(origin.axiom()?).filter(|axiom| !axiom.is_consequence());
         let step = match pass {
             Pass::TruthValues => return Some(Self::TruthValues(TruthValues::of(theory)?.into())),
@@ -91,12 +92,20 @@ impl Translation {
         Some(Self::Arithmetic(step.into()))
     }
 
-    fn premises(&self) -> &[Term] {
+    pub(crate) fn premises(&self) -> &[Term] {
         if let Self::Arithmetic(step) = self { &step.premises } else { &[] }
     }
 
+    pub(crate) fn term(&self, term: &Term) -> Term {
+        match self {
+            Self::TruthValues(pass) => pass.term(term),
+            Self::Arithmetic(step) => step.term(term),
+            Self::Restriction(_) => term.clone(),
+        }
+    }
+
     /// Each axiom keeps its position.
-    fn theory(&self, theory: &Theory) -> Theory {
+    pub(crate) fn theory(&self, theory: &Theory) -> Theory {
         match self {
             Self::TruthValues(pass) => pass.theory(theory),
             Self::Arithmetic(step) => step.theory(theory),
@@ -124,11 +133,7 @@ impl Transferred {
 
     /// A closed formula of the theory before the pass, in the one after it.
     pub(crate) fn term(&self, formula: &Term) -> Term {
-        match &self.translation {
-            Translation::TruthValues(pass) => pass.term(formula),
-            Translation::Arithmetic(step) => step.term(formula),
-            Translation::Restriction(_) => formula.clone(),
-        }
+        self.translation.term(formula)
     }
 
     /// The definition that the pass has added as an axiom, if any.

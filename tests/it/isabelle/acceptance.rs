@@ -32,7 +32,9 @@ fn an_acceptance_in_the_output_or_inside_a_rejection_does_not_count() {
     let (folder, acceptance) = (with_kept_proof(), format!("{THEORY}|accepted|{GOAL};"));
     prove_example(&folder, &format!("{THEORY}|rejected|{GOAL}|error;{acceptance}")).assert_open(&[GOAL]);
     folder.write("mock/talk-only", "");
-    prove_example(&folder, &acceptance).assert_open(&[GOAL]).assert_prints(&["did not finish"]);
+    prove_example(&folder, &acceptance)
+        .assert_open(&[GOAL])
+        .assert_prints(&["(Isabelle1999) did not start the checker"]);
 }
 
 #[test]

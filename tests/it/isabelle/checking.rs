@@ -32,9 +32,11 @@ fn the_kept_proof_closes_the_example() {
 
 #[test]
 fn a_command_that_is_missing_or_proves_nothing_leaves_the_claim_open() {
-    for (command, complaint) in
-        [("./no-such-isabelle", "cannot run"), ("true", "did not finish"), ("false", "did not finish")]
-    {
+    for (command, complaint) in [
+        ("./no-such-isabelle", "cannot run"),
+        ("true", "(of unknown version) did not start"),
+        ("false", "did not start"),
+    ] {
         let run = prove_example(&kept(), command);
         assert!(says(run.assert_open(&[GOAL]), complaint), "{run:?}");
     }

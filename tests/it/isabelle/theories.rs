@@ -29,7 +29,7 @@ fn theories_are_those_that_isabelle_accepted() {
 
     let generated = folder.read("proofs/test__Generated.thy");
     assert!(
-        ["induction b rule:", "base", "step"].iter().all(|part| generated
+        ["induct b rule:", "base", "step"].iter().all(|part| generated
             .split("lemma t_all_fine")
             .nth(1)
             .unwrap()
@@ -42,7 +42,7 @@ fn theories_are_those_that_isabelle_accepted() {
 fn isabelle_loads_the_theories_and_accepts_every_script() {
     let Some(isabelle) = isabelle() else { return };
     let (folder, run) = exported(&["--isabelle", &isabelle]);
-    assert!(format!("{}{}", run.stdout, run.stderr).contains("accepted 17 of 17 proofs"), "{run:?}");
+    assert!(format!("{}{}", run.stdout, run.stderr).contains("confirms 17 of 17 proved claims"), "{run:?}");
     let strictly = folder.read("proofs/ROOT").replace(", quick_and_dirty]", "]");
     folder.write("proofs/ROOT", strictly);
     Run::of(Command::new(isabelle).args(["build", "-D"]).arg(folder.path("proofs"))).assert_status(0);

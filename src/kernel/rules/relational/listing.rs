@@ -14,7 +14,7 @@ use crate::collections::{HashMap, IndexMap};
 use crate::kernel::rules::systems::{Assistant, Evidence};
 use crate::kernel::{Checked, Rejection, Settlement, require};
 use crate::logic::{Sort, Term, Var};
-use crate::relational::{Bounds, Call, Knowledge, Move, Pair, Semantics, States, same, terms};
+use crate::relational::{Bounds, Call, Knowledge, Link, Move, Pair, Semantics, States, same, terms};
 
 pub(crate) enum Visit {
     /// The pair has no fault, and its successors are in the set.
@@ -87,7 +87,12 @@ impl<'a> Listing<'a> {
     pub(crate) fn prove(&self) -> Checked<Settlement> {
         require(self.is_closed(), "the set of states is not closed")?;
         require(self.comparison.claim.simulation().is_none(), "the claim is about a relation")?;
-        Ok(Settlement::proved(&self.comparison.claim, vec![self.evidence.finding("AllRuns")?]))
+        let answers = |node: &Node| {
+            node.members.iter().filter_map(|it| Some(self.abstracts.state(it.exact()?).clone())).collect()
+        };
+        let pairs = self.nodes.keys().map(|node| (self.concretes.state(node.concrete).clone(), answers(node)));
+        let findings = vec![self.evidence.finding("AllRuns")?];
+        Ok(Settlement::proved(&self.comparison.claim, findings).with_found(Link::Listing(pairs.collect())))
     }
 
     /// The sides, with the abstract internal steps that have been listed.
