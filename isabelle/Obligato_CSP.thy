@@ -326,6 +326,20 @@ lemma equivalent_refines:
 lemma Call_unfold: "equivalent \<Gamma> (Call n) (\<Gamma> n)"
   by (simp add: equivalent_def observe_Call)
 
+text \<open>A call takes one silent step to its body. As rules of the simplifier, these would unfold a recursion for ever.\<close>
+
+lemma runs_Call: "runs \<Gamma> (Call n) s Q \<longleftrightarrow> s = [] \<and> Q = Call n \<or> runs \<Gamma> (\<Gamma> n) s Q"
+  by (subst runs.simps) auto
+
+lemma runs_CallI: "runs \<Gamma> (\<Gamma> n) s Q \<Longrightarrow> runs \<Gamma> (Call n) s Q"
+  by (simp add: runs_Call)
+
+lemma runs_Call_event: "performs (\<Gamma> n) a Q \<Longrightarrow> runs \<Gamma> (Call n) [a] Q"
+  by (rule runs_CallI [OF runs_event [OF _ runs_refl]])
+
+lemma divergent_Call: "divergent (silent \<Gamma>) (Call n) \<longleftrightarrow> divergent (silent \<Gamma>) (\<Gamma> n)"
+  by (subst divergent.simps) simp
+
 lemma Internal_refines: "trace_refines \<Gamma> (P \<sqinter> Q) P" "failures_refines \<Gamma> (P \<sqinter> Q) P"
   "fd_refines \<Gamma> (P \<sqinter> Q) P"
   by (auto simp: trace_refines_iff failures_refines_iff fd_refines_iff may_have_divergedI)

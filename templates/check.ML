@@ -1,9 +1,10 @@
 (*Runs a job of Obligato's: theories that a user may have edited, one command at a time.
 
-  Each theory is run twice, side by side. The reference has only generated text, with every proof
-  skipped, so it shows what each goal says. The actual run has the user's text too. A goal is
-  accepted if the actual theorem implies the reference's and rests on no oracle. A command that adds
-  an axiom is undone, so nothing can rest on one.*)
+  A theory's declarations are run first, on those of the theories that it imports and on nothing of
+  the user's. Two runs go on from there, side by side. The reference has only generated text, with
+  every proof skipped, so it shows what each goal says. The actual run has the user's text too, and
+  the user's imports. A goal is accepted if the actual theorem implies the reference's and rests on
+  no oracle. A command or an import that adds an axiom is undone, so nothing can rest on one.*)
 
 (*Two of Isabelle's functions have changed their types. The first form of each that compiles is taken.*)
 local
@@ -114,25 +115,46 @@ fun run_step (setting: setting) (report: string list -> unit) (step: string list
 
 (* jobs: theories, steps and fields are separated by the characters 1, 2 and 3 *)
 
-fun run_theory (base: theory) (limit: Time.time) (results: Path.T) (job: string): unit =
+type finished = {declarations: theory, actual: theory};
+
+fun begin (name: string) (imports: theory list): Toplevel.state = first_state (Theory.begin_theory (name, Position.none) imports);
+
+val finish: Toplevel.state -> theory = Theory.end_theory o Toplevel.theory_of;
+
+fun run_theory (base: theory) (limit: Time.time) (results: Path.T) (job: string) (earlier: finished Symtab.table): finished Symtab.table =
   (case map (space_explode "\003") (space_explode "\002" job) of
-    [name, imports, line, declarations] :: steps =>
+    [name, imports, users_imports, line, text] :: steps =>
       let
         fun report fields = File.append results (space_implode "\003" (name :: fields) ^ "\002");
-        fun import parent = Theory.check {long = false} (Proof_Context.init_global base) (parent, Position.none);
+        fun loaded import = Theory.check {long = false} (Proof_Context.init_global base) (Long_Name.base_name import, Position.none);
+        fun declared import = (case Symtab.lookup earlier import of SOME {declarations, ...} => declarations | NONE => loaded import);
         fun parse first_line =
           filter_out (fn command => Toplevel.name_of command = "theory") o
-            Outer_Syntax.parse_text base (fn _ => raise Fail "No theory begins here") (Position.line_file first_line (name ^ ".thy"));
+          Outer_Syntax.parse_text base (fn _ => raise Fail "No theory begins here") (Position.line_file first_line (name ^ ".thy"));
         val setting = {parse = parse, limit = limit};
-        fun begin () = first_state (Theory.begin_theory (name, Position.none) (map import (space_explode " " imports)));
-        fun run () = fold (run_step setting report) steps (`I (run_generated setting (Value.parse_int line) declarations (begin ())));
-      in (case Exn.result run () of Exn.Res _ => () | Exn.Exn exn => report ["broken", line, message exn]) end
+        fun run () =
+          let
+            val parents = space_explode " " imports;
+            val declarations = finish (run_generated setting (Value.parse_int line) text (begin name (map declared parents)));
+            fun on others = begin (name ^ "'") (others @ [declarations]);
+            val (reference, proved) = (on [], map_filter (Option.map #actual o Symtab.lookup earlier) parents);
+            val with_imports = on (map loaded (space_explode " " users_imports) @ proved);
+            val actual =
+              (case added_axioms declarations (Toplevel.theory_of with_imports) of
+                [] => with_imports
+              | axiom :: _ => (report ["failed", line, "an import adds the axiom " ^ axiom]; on proved));
+          in {declarations = declarations, actual = finish (snd (fold (run_step setting report) steps (reference, actual)))} end;
+      in
+        (case Exn.result run () of
+          Exn.Res finished => Symtab.update (name, finished) earlier
+        | Exn.Exn exn => (report ["broken", line, message exn]; earlier))
+      end
   | _ => error "Malformed job");
 
 fun run_job (base: theory) (limit: Time.time): unit =
   let fun file name = Path.append (Resources.master_directory base) (Path.basic name)
   in
-    List.app (run_theory base limit (file "results")) (space_explode "\001" (File.read (file "job")));
+    ignore (fold (run_theory base limit (file "results")) (space_explode "\001" (File.read (file "job"))) Symtab.empty);
     File.append (file "results") "\001"
   end;
 

@@ -34,7 +34,7 @@ pub(super) fn of(algebra: &Algebra, theory: &Arc<Theory>, assertion: &Assertion)
     let mut writer = Writer::new(algebra, data::variables(algebra, assertion));
     let claim = writer.assertion(assertion);
     let goal = Expr::forall(writer.variables(assertion), claim);
-    Some(Statement { theory: theory.clone(), support: "Obligato_ACP_Moves", declarations: writer.declarations, goal })
+    Some(Statement::new(theory, "Obligato_ACP_Moves", writer.declarations, goal))
 }
 
 fn has_variable_inside_and_outside(assertion: &Assertion) -> bool {

@@ -1,7 +1,7 @@
 //! Writing obligations for other provers.
 
 use super::theories::Theories;
-use super::{Error, Options, Project, on_large_stack};
+use super::{Error, Event, Options, Project, on_large_stack};
 use crate::claim::{Claim, Verdict};
 use crate::collections::HashSet;
 use crate::isabelle::Scope;
@@ -45,14 +45,25 @@ pub struct Exported {
 impl Project {
     /// Writes the claims that the options select into a folder, which is made if need be.
     pub fn export(&self, format: Format, folder: impl AsRef<Path>, options: &Options) -> Result<Exported, Error> {
+        self.export_observed(format, folder, options, |_| {})
+    }
+
+    /// As [`Project::export`], and tells `observe` of the proving and writing that Isabelle's theories take.
+    pub fn export_observed(
+        &self,
+        format: Format,
+        folder: impl AsRef<Path>,
+        options: &Options,
+        mut observe: impl FnMut(Event) + Send,
+    ) -> Result<Exported, Error> {
         let folder = folder.as_ref();
         on_large_stack(|| match format {
             Format::Smt => write_problems(self.select(options)?.wanted(), Language::SmtLib, folder),
             Format::Tptp => write_problems(self.select(options)?.wanted(), Language::Tptp, folder),
             Format::Isabelle => {
-                let mut run = self.run(options, &mut |_| {})?;
+                let mut run = self.run(options, &mut observe)?;
                 let Theories { mut exported, confirmed, .. } =
-                    self.write_theories(&mut run, Scope::All, folder, options)?;
+                    self.write_theories(&mut run, Scope::All, folder, options, &mut observe)?;
                 let proved = run.decisions.iter().flatten().filter(|it| it.settlement.verdict() == Verdict::Proved);
                 let count =
                     format!("Isabelle confirms {} of {}", confirmed.len(), counted(proved.count(), "proved claim"));

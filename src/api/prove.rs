@@ -35,9 +35,16 @@ pub enum Event<'run> {
     },
     /// A claim has its verdict. If Isabelle is at hand, an open one is told of only once that has had its turn.
     Decided(&'run ClaimReport),
+    /// The scripts of Isabelle theories are being written.
+    Writing {
+        /// How many lemmas are done.
+        written: usize,
+        /// How many there are.
+        lemmas: usize,
+    },
 }
 
-type Observer<'a> = dyn FnMut(Event) + Send + 'a;
+pub(super) type Observer<'a> = dyn FnMut(Event) + Send + 'a;
 
 /// A run of the prover that has ended.
 pub(super) struct Run<'project> {
@@ -77,7 +84,7 @@ impl Project {
             let first_verdicts = run.decided().map(|(.., decision)| decision.settlement.verdict()).collect_vec();
             let scope = if options.replay { Scope::All } else { Scope::Open };
             let Theories { exported, files, confirmed } = match &options.theories {
-                Some(folder) => self.write_theories(&mut run, scope, folder, options)?,
+                Some(folder) => self.write_theories(&mut run, scope, folder, options, &mut observe)?,
                 None => Theories::default(),
             };
             let Exported { written, unwritten, mut notes } = exported;

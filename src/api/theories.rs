@@ -1,11 +1,11 @@
 //! Writing claims as Isabelle theories, and letting the proofs in those count.
 
-use super::prove::Run;
+use super::prove::{Event, Observer, Run};
 use super::select::Selection;
 use super::{Error, Exported, Input, Options, Project};
 use crate::claim::Verdict;
 use crate::collections::HashSet;
-use crate::isabelle::{self, Checker, Entry, Origin, Scope, Written};
+use crate::isabelle::{self, Checker, Definition, Entry, Origin, Scope, Written};
 use crate::kernel::rules::isabelle::Accepted;
 use crate::library::Library;
 use crate::logic::Obligation;
@@ -36,14 +36,18 @@ impl Project {
         scope: Scope,
         folder: &Path,
         options: &Options,
+        observe: &mut Observer,
     ) -> Result<Theories, Error> {
         let Run { selection, settings, decisions, lemmas } = run;
         let entries = self.entries(selection).zip(&*decisions);
         let entries = entries
             .map(|(entry, decision)| Entry { settlement: decision.as_ref().map(|each| &each.settlement), ..entry });
         let entries = entries.collect_vec();
-        let generate = |search: &mut dyn isabelle::Search| isabelle::Project::new(&entries, scope, search);
-        let mut project = prove::with_search(&settings.share(SCRIPT_SHARE), lemmas.clone(), generate);
+        let definitions = self.definitions();
+        let generate =
+            |search: &mut dyn isabelle::Search| isabelle::Project::new(&entries, &definitions, (scope, folder), search);
+        let progress = &mut |[written, lemmas]: [usize; 2]| observe(Event::Writing { written, lemmas });
+        let mut project = prove::with_search(&settings.share(SCRIPT_SHARE), lemmas.clone(), progress, generate);
         options.check_cancelled()?;
         let mut exported = Exported::from_written(project.write(folder, &|origin| self.defines(origin)));
         let file = |entry| Some(folder.join(project.theory_of(entry)?)).filter(|path| exported.written.contains(path));
@@ -67,6 +71,20 @@ impl Project {
             }
         }
         Ok(Theories { exported, files, confirmed })
+    }
+
+    fn definitions(&self) -> Vec<Definition<'_>> {
+        let mut definitions = Vec::new();
+        for (file, library) in &self.libraries {
+            definitions.extend(library.visible_specs().map(|(name, span, spec)| Definition {
+                file,
+                name,
+                offset: (Some(span.source) == library.source()).then(|| span.range().start),
+                is_data: spec.any_part().is_none(),
+                theory: Box::new(|| spec.theory()),
+            }));
+        }
+        definitions
     }
 
     /// Whether the file still has the definition. A file that is not of this run is read for that.
@@ -95,7 +113,7 @@ impl Project {
 
 impl Options {
     pub(super) fn checker(&self) -> Option<Checker> {
-        Checker::find(self.isabelle.as_deref()).filter(|_| self.run_isabelle)
+        Checker::find(self.isabelle.as_deref(), self.cache.as_deref()).filter(|_| self.run_isabelle)
     }
 }
 

@@ -19,6 +19,25 @@ pub(crate) struct Statement {
     pub declarations: Vec<Declaration>,
     /// A closed formula.
     pub goal: Expr,
+    /// The same claim with the user's definitions put in and simplified, if that is another formula.
+    pub expanded: Option<Expr>,
+    /// The declared names that belong to this claim alone, and so are spelt after it.
+    pub particular: Vec<Name>,
+}
+
+impl Statement {
+    pub(crate) fn new(theory: &Arc<Theory>, support: &'static str, declarations: Vec<Declaration>, goal: Expr) -> Self {
+        Self { theory: Arc::clone(theory), support, declarations, goal, expanded: None, particular: Vec::new() }
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        Self { goal: self.goal.negated(), expanded: self.expanded.map(Expr::negated), ..self }
+    }
+
+    pub(crate) fn mentions(&self) -> impl Iterator<Item = Mention<'_>> {
+        let declared = self.declarations.iter().flat_map(Declaration::mentions);
+        declared.chain([&self.goal].into_iter().chain(&self.expanded).flat_map(Expr::mentions))
+    }
 }
 
 /// A conservative extension. Types and values have a name space each, and names need no escaping.

@@ -1,8 +1,8 @@
 //! The commands other than `prove`.
 
-use super::Status;
 use super::arguments::{Arguments, Common, Export, Selection};
 use super::console::Console;
+use super::{Status, progress};
 use crate::report::terminal::{Detail, advice};
 use crate::report::{Diagnostic, ModelReport, Severity, counted, printable};
 use crate::{Cancel, Error, Options, Project};
@@ -136,7 +136,8 @@ pub(super) fn export(arguments: &Export, cancel: &Cancel, console: &Console) -> 
         isabelle: isabelle.clone(),
         ..project.after_reading(selection.restrict(solving.options(cancel)))
     };
-    let result = project.export((*format).into(), out, &options);
+    let result =
+        project.export_observed((*format).into(), out, &options, progress::observer(console, |_| !common.json));
     print_json(&result, &project, common, console);
     let exported = result?;
     exported.notes.iter().for_each(|note| console.note(note));

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod explore;
+mod progress;
 mod prove;
 mod reports;
 mod watch;

@@ -4,12 +4,9 @@ use super::arguments::Prove;
 use super::commands::{load, print_json_with};
 use super::console::Console;
 use super::watch::watch;
-use super::{Status, reports};
-use crate::report::terminal::Detail;
-use crate::report::{Diagnostic, Verdict};
-use crate::{Cancel, Error, Event, Options, Project};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::time::Duration;
+use super::{Status, progress, reports};
+use crate::report::{ClaimReport, Diagnostic, Verdict};
+use crate::{Cancel, Error, Options, Project};
 
 pub(super) fn run(arguments: &Prove, console: &Console, cancel: &Cancel) -> Result<Status, Error> {
     let load = || {
@@ -37,17 +34,8 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
         ..project.after_reading(arguments.selection.restrict(arguments.solving.options(cancel)))
     };
     let is_text = !arguments.common.json;
-    let mut bar = ProgressBar::hidden();
-    let result = project.prove_observed(&options, |event| match event {
-        Event::Started { claims } => bar = progress_bar(claims),
-        Event::Decided(claim) => {
-            bar.inc(1);
-            if is_text && !(arguments.quiet && claim.verdict == Verdict::Proved) {
-                bar.suspend(|| console.say(&console.painter.claim(claim, Detail::Brief)));
-            }
-        }
-    });
-    drop(bar);
+    let is_shown = |claim: &ClaimReport| is_text && !(arguments.quiet && claim.verdict == Verdict::Proved);
+    let result = project.prove_observed(&options, progress::observer(console, is_shown));
     let is_idle = result.as_ref().is_ok_and(|report| report.claims.is_empty());
     let warnings = Vec::from_iter(is_idle.then(|| nothing_to_prove(project, &options)));
     console.diagnostics(&warnings);
@@ -64,18 +52,6 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
     let loss = console.loss().map(|cause| format!("cannot write to standard output: {cause}"));
     reports::finish(arguments, project, &report, report.unwritten.iter().cloned().chain(loss).collect())?;
     Ok(Status::of_report(&report))
-}
-
-/// It is drawn on standard error, and only if that is a terminal.
-fn progress_bar(claims: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("proving  [{bar:30}] {pos}/{len} claims, {elapsed}")
-        .expect("the template is well formed");
-    let bar =
-        ProgressBar::new(claims as u64).with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(200));
-    }
-    bar
 }
 
 /// A run without a claim ends with status 0, which must not be taken for a proof.

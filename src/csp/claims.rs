@@ -81,7 +81,8 @@ impl ProcessClaim {
             return Goals::open(format!("a `diff` or `inter` was written {when}; declare it before the set"));
         }
         let (theory, must_be_defined) = (self.spec.theory(), self.processes.carries_defined_values);
-        let setting = Setting { theory, order, equations: equations.clone(), everything, must_be_defined };
+        let unknowns = self.processes.profiles.iter().filter(|it| !equations.contains_key(*it)).cloned().collect();
+        let setting = Setting { theory, order, equations: equations.clone(), unknowns, everything, must_be_defined };
         // An alphabet was checked where it was declared, but the processes that it rests on may have grown since.
         let widest = past.added_to(self.spec.signature().core().clone());
         let alphabets = Alphabets::infer(&setting.equations, &setting.everything, &widest);

@@ -19,6 +19,8 @@ pub(super) struct Setting {
     /// The order of sorts by which events are compared. It has local top elements.
     pub order: Signature,
     pub equations: Equations,
+    /// The processes that are declared and have no equation.
+    pub unknowns: Vec<Profile>,
     /// The alphabet of an unknown process that is declared without one.
     pub everything: EventSet,
     /// Whether no event has an undefined value.
@@ -59,21 +61,32 @@ pub(crate) struct Interpretation<'a> {
 impl<'a> Reading<'a> {
     /// Fails with why the processes have no meaning.
     pub(crate) fn of(check: &'a Arc<Check>) -> Result<Self, String> {
-        Self::new(check, !matches!(check.property, Property::Deterministic(..)))
+        let Check { setting, property, .. } = &**check;
+        let has_one_run = !matches!(property, Property::Deterministic(..));
+        Self::new(check, |unknowns, equations| {
+            let (mut theory, mut all) = (Arc::clone(&setting.theory), equations.clone());
+            for profile in unknowns {
+                let is_resolved = has_one_run && starts_at_most_once(profile, property.subject(), equations);
+                let generic = Generic::new(profile, &mut Arc::make_mut(&mut theory).signature);
+                all.extend(generic.equations(&setting.alphabet(profile), is_resolved));
+            }
+            (theory, all)
+        })
     }
 
     /// The reading of the claim's statement, in which each unknown process makes its own choices.
     pub(crate) fn as_stated(check: &'a Arc<Check>) -> Result<Self, String> {
-        Self::new(check, false)
+        Self::new(check, |unknowns, equations| check.setting.with_stated(unknowns, equations))
     }
 
-    fn new(check: &'a Arc<Check>, has_one_run: bool) -> Result<Self, String> {
+    fn new(
+        check: &'a Arc<Check>,
+        with_generic: impl FnOnce(&[&Profile], &Equations) -> (Arc<Theory>, Equations),
+    ) -> Result<Self, String> {
         let Check { setting, property, hints, .. } = &**check;
         let hinted = hints.iter().flat_map(Hint::components);
         let (equations, unknowns) = setting.used_by(property.processes().chain(hinted))?;
-        let is_started_once =
-            |profile: &Profile| has_one_run && starts_at_most_once(profile, property.subject(), &equations);
-        let (theory, generic) = setting.with_generic(&unknowns, &equations, is_started_once);
+        let (theory, generic) = with_generic(&unknowns, &equations);
         let unknowns = unknowns.into_iter().map(|own| (own, simple_processes(own, &setting.alphabet(own)))).collect();
         Ok(Self { check, equations, unknowns, generic: (Rewriter::new(&theory), generic), plain: OnceCell::new() })
     }
@@ -144,17 +157,31 @@ impl<'a> Interpretation<'a> {
 }
 
 impl Setting {
-    /// The theory and the equations with a generic process for each unknown one.
-    pub(super) fn with_generic(
-        &self,
-        unknowns: &[&Profile],
-        equations: &Equations,
-        is_resolved: impl Fn(&Profile) -> bool,
-    ) -> (Arc<Theory>, Equations) {
+    /// The theory and all the equations that have a meaning, unless one that the roots need has none.
+    pub(super) fn as_stated<'a>(
+        &'a self,
+        roots: impl IntoIterator<Item = &'a Process>,
+    ) -> Option<(Arc<Theory>, Equations)> {
+        let (needed, unknowns) = self.used_by(roots).ok()?;
+        let unguarded = guardedness::unguarded(&self.equations, &self.order, || Arc::clone(&self.theory));
+        let has_meaning = |equation: &Equation| {
+            unguarded.is_empty()
+                || !reachable([&equation.body], &self.equations).iter().any(|it| unguarded.contains(it))
+        };
+        let mut equations = self.equations.clone();
+        equations.retain(|profile, equation| needed.contains_key(profile) || has_meaning(equation));
+        let called = reachable(equations.values().map(|equation| &equation.body), &equations);
+        let called = called.into_iter().filter(|profile| !equations.contains_key(*profile));
+        Some(self.with_stated(&self.unknowns.iter().chain(unknowns).chain(called).unique().collect_vec(), &equations))
+    }
+
+    /// The theory and the equations with a generic process for each unknown one, which is the same in all claims.
+    fn with_stated(&self, unknowns: &[&Profile], equations: &Equations) -> (Arc<Theory>, Equations) {
         let (mut theory, mut equations) = (Arc::clone(&self.theory), equations.clone());
         for profile in unknowns {
             let generic = Generic::new(profile, &mut Arc::make_mut(&mut theory).signature);
-            equations.extend(generic.equations(&self.alphabet(profile), is_resolved(profile)));
+            let generic = generic.numbered(self.unknowns.iter().position(|own| own == *profile));
+            equations.extend(generic.equations(&self.alphabet(profile), false));
         }
         (theory, equations)
     }

@@ -20,6 +20,8 @@ pub(super) enum Block {
         restated: Vec<[String; 2]>,
         parameters: Vec<String>,
         assumptions: Vec<String>,
+        /// Names for several of the assumptions together.
+        notes: Vec<String>,
         /// Why axioms are left out.
         omissions: Vec<String>,
     },
@@ -43,9 +45,12 @@ pub(super) struct TypeClause {
     pub constructors: Vec<String>,
 }
 
-/// A `fun`, `inductive` or `definition`.
-#[derive(Serialize)]
+/// A `fun`, `function`, `inductive` or `definition`.
+#[derive(Default, Serialize)]
 pub(super) struct Specification {
+    /// The lemmas that it needs, and the lines that follow it.
+    pub before: Vec<String>,
+    pub after: Vec<String>,
     pub command: &'static str,
     pub constants: Vec<String>,
     pub clauses: Vec<String>,

@@ -10,12 +10,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::files::Written;
+use super::forest::Forest;
+use super::goals::Established;
 use super::placement::Exists;
 use super::project::{self, Entry, Project, Scope};
-use super::theory::{self, Established};
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Mention, Statement, Type};
 use crate::claim::{Claim, Meaning};
-use crate::logic::Name;
+use crate::logic::{Name, closure};
 
 /// CSP-Prover's session and theory for stable failures, which include those for traces.
 pub(super) const SESSION: &str = "CSP_F";
@@ -83,10 +84,11 @@ pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written
         notes.push("there is no claim for CSP-Prover in these files".to_owned());
     }
     let entries = claims.iter().map(|(entry, claim)| Entry { claim, settlement: None, ..**entry }).collect_vec();
-    let theories = project::groups(&entries, SUFFIX)
-        .into_iter()
-        .map(|group| theory::generate(&group, &Established::of(&[]), &mut ()));
-    let mut written = Project { scope: Scope::All, theories: theories.collect() }.write(folder, exists);
+    let (groups, established) = (project::groups(&entries, &[], SUFFIX), Established::of(&[]));
+    let mut forest = Forest::new(&groups, &established);
+    let chosen = (0..groups.len()).flat_map(|group| forest.lineage(group)).collect();
+    let theories = forest.theories(&chosen, &mut ());
+    let mut written = Project { scope: Scope::All, theories }.write(folder, exists);
     written.notes.extend(notes);
     written
 }
@@ -102,10 +104,8 @@ impl Meaning for Restated {
 /// The statement in CSP-Prover's terms, or why there is none.
 fn restated(statement: Statement) -> Result<Statement, String> {
     let beyond = || "only [T=, [F= and their equalities are written".to_owned();
-    let mentioned = |constant: &'static str| {
-        let declared = statement.declarations.iter().flat_map(Declaration::mentions);
-        declared.chain(statement.goal.mentions()).contains(&Mention::Support(constant))
-    };
+    let statement = without_unreached(statement);
+    let mentioned = |constant: &'static str| statement.mentions().contains(&Mention::Support(constant));
     let [
         events,
         Declaration::Datatype { name: names, constructors },
@@ -134,16 +134,39 @@ fn restated(statement: Statement) -> Result<Statement, String> {
     let signature = Type::function([name], process.clone());
     let given = Expr::Typed(Box::new(Expr::Constant("PNfun")), signature.clone()).equals(Expr::Named(body.clone()));
     let least_fixed_points = Expr::Constant("FPmode").equals(Expr::Constant("MIXmode"));
-    Ok(Statement {
-        theory: Arc::clone(&statement.theory),
-        support: SESSION,
-        goal: Expr::and([given, least_fixed_points]).implies(rewritten(&statement.goal)?),
-        declarations: vec![
-            events.clone(),
-            Declaration::Datatype { name: names.clone(), constructors },
-            Declaration::Function { name: body.clone(), signature, equations },
-        ],
-    })
+    let declarations = vec![
+        events.clone(),
+        Declaration::Datatype { name: names.clone(), constructors },
+        Declaration::Function { name: body.clone(), signature, equations },
+    ];
+    let goal = Expr::and([given, least_fixed_points]).implies(rewritten(&statement.goal)?);
+    Ok(Statement::new(&statement.theory, SESSION, declarations, goal))
+}
+
+/// A process that the claim does not reach may have an operator that CSP-Prover lacks. A datatype needs a constructor, so one stays.
+fn without_unreached(mut statement: Statement) -> Statement {
+    let [_, Declaration::Datatype { constructors, .. }, Declaration::Function { equations, .. }] =
+        &mut statement.declarations[..]
+    else {
+        return statement;
+    };
+    let values = |expr: &Expr| {
+        let names = expr.mentions().into_iter();
+        names.filter_map(|it| if let Mention::Value(name) = it { Some(name.clone()) } else { None }).collect_vec()
+    };
+    let defines = |equation: &Equation, name: &Name| values(&equation.patterns[0]).contains(name);
+    let calls =
+        |name: &Name| equations.iter().filter(|it| defines(it, name)).flat_map(|it| values(&it.body)).collect_vec();
+    let reached = closure(values(&statement.goal), calls);
+    equations.retain(|equation| reached.iter().any(|name| defines(equation, name)));
+    constructors.retain(|(name, _)| reached.contains(name));
+    if constructors.is_empty() {
+        let unused = Name::new("Unused");
+        let (patterns, body) = (vec![Expr::Named(unused.clone())], Expr::Constant("Stop"));
+        equations.push(Equation { binders: Vec::new(), patterns, body });
+        constructors.push((unused, Vec::new()));
+    }
+    statement
 }
 
 /// `RUN` and `CHAOS` are recursive, so each needs a process name. No user's name has a space.

@@ -20,6 +20,7 @@ pub(super) const DERIVED: [(&str, &str); 7] =
     [("case_", ""), ("rec_", ""), ("size_", ""), ("map_", ""), ("set_", ""), ("rel_", ""), ("pred_", "")];
 
 /// Datatypes that are declared together, with the types of the other sorts that they are built of.
+#[derive(Clone)]
 pub(super) struct Group {
     generated: Generated,
     imported: Vec<HolType>,

@@ -3,12 +3,19 @@
 //! Marker comments fence what was generated and carry its digest, which tells whether it has been
 //! edited since. Everything else is the user's. `docs/isabelle.md` describes the format.
 
+use super::goals::EXPANDED;
+use super::header;
 use super::renaming::Renaming;
 use crate::collections::{HashMap, HashSet, IndexSet};
 
 use itertools::Itertools;
 
-const FORMAT: &str = "1";
+/// The key of the first item, which has the header and all that is declared before the lemmas.
+pub(super) const DECLARATIONS: &str = "theory.begin";
+
+const FORMAT: &str = "2";
+/// Its claims are stated with the user's definitions put in, and each has declarations of its own.
+const FIRST_FORMAT: &str = "1";
 const MARKER: &str = "(* obligato:";
 const CHANGED: &str = "(* CHANGED: this proof was written for an earlier statement. Delete this line once it fits. *)";
 
@@ -52,6 +59,8 @@ pub(super) struct Item {
     pub before: String,
     pub body: Fenced,
     pub proof: Fenced,
+    /// Whether it is left out unless the user has a proof of it.
+    pub is_optional: bool,
 }
 
 impl Item {
@@ -68,6 +77,7 @@ impl Item {
             before: String::new(),
             body: Fenced::new(statement),
             proof: Fenced::new(proof),
+            is_optional: false,
         }
     }
 
@@ -99,7 +109,9 @@ impl Item {
         }
         if old.has_users_proof() {
             self.proof.text.clone_from(&old.proof.text);
-            if !self.has_statement_of(old) && !self.proof.text.contains(CHANGED) {
+            let words = |item: &Item| item.body.text.split_whitespace().join(" ");
+            let is_same = self.has_statement_of(old) || (!old.body.is_edited() && words(self) == words(old));
+            if !is_same && !self.proof.text.contains(CHANGED) {
                 self.proof.text = format!("{CHANGED}\n{}", self.proof.text);
                 notes.push(format!("the statement of `{}` has changed; its proof is kept and marked", self.key));
             }
@@ -135,11 +147,22 @@ pub(super) struct Document {
     pub items: Vec<Item>,
     /// The user's text after the last item.
     after: String,
+    /// What the user has added to the header.
+    pub imports: Vec<String>,
+    pub imported: Imported,
+    is_of_first_format: bool,
+}
+
+/// The declarations of the generated theories that a theory imports, as they were stored and as they are now.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Imported {
+    pub before: String,
+    pub after: String,
 }
 
 impl Document {
     pub(super) fn new(items: Vec<Item>) -> Self {
-        Self { items, after: String::new() }
+        Self { items, ..Self::default() }
     }
 
     pub(super) fn is_ours(text: &str) -> bool {
@@ -148,14 +171,52 @@ impl Document {
 
     pub(super) fn has_users_text(&self) -> bool {
         let is_touched = |item: &Item| !item.before.is_empty() || item.body.is_edited() || item.has_users_proof();
-        !self.after.is_empty() || self.items.iter().any(is_touched)
+        !self.after.is_empty() || !self.imports.is_empty() || self.items.iter().any(is_touched)
+    }
+
+    /// The generated text that gives names to types, constants and axioms.
+    pub(super) fn declarations(&self) -> String {
+        self.items
+            .iter()
+            .filter(|item| item.key.ends_with(".begin"))
+            .map(|item| format!("{}\n", item.body.text))
+            .collect()
+    }
+
+    /// The theories that it imports, apart from the user's.
+    pub(super) fn generated_imports(&self) -> impl Iterator<Item = &str> {
+        self.items.iter().filter(|item| item.key == DECLARATIONS).flat_map(|item| header::imports(&item.body.text))
+    }
+
+    /// The theory of another specification that it imports.
+    pub(super) fn parent(&self) -> Option<&str> {
+        self.generated_imports().find(|name| header::is_of_specification(name))
+    }
+
+    /// All that the user has written, outside generated text.
+    pub(super) fn users_text(&self) -> String {
+        let proofs = self.items.iter().filter(|item| item.has_users_proof()).map(|item| &item.proof.text);
+        self.items.iter().map(|item| &item.before).chain(proofs).chain([&self.after]).join("\n")
+    }
+
+    /// Moves each proof of the first format to the lemma that still has its statement.
+    pub(super) fn migrate(&mut self, fresh: &Document) {
+        let stated: HashSet<&str> =
+            fresh.items.iter().filter(|item| item.is_optional).map(|item| item.key.as_str()).collect();
+        for item in self.items.iter_mut().filter(|item| self.is_of_first_format && item.has_users_proof()) {
+            let key = format!("{}{EXPANDED}", item.key);
+            if stated.contains(key.as_str()) {
+                item.rename(key);
+            }
+        }
     }
 
     pub(super) fn render(&self) -> String {
         let mut text = String::new();
         for item in &self.items {
             append(&mut text, &item.before);
-            append(&mut text, &item.render());
+            let imports = if item.key == DECLARATIONS { &self.imports[..] } else { &[] };
+            append(&mut text, &header::with_imports(&item.render(), imports));
         }
         append(&mut text, &self.after);
         format!("{MARKER} format {FORMAT} *)\n{text}\n")
@@ -183,7 +244,13 @@ impl Document {
                 Err(Unreadable { line: 1, cause: NOT_OURS.to_owned() })
             }
             Some((item, _)) => Err(Unreadable { line, cause: format!("`{}` has no end marker", item.key) }),
-            None => Ok(Self { after: parser.take_text(), items: parser.items }),
+            None => {
+                let (after, mut items) = (parser.take_text(), parser.items);
+                let declarations = items.iter_mut().find(|item| item.key == DECLARATIONS);
+                let imports =
+                    declarations.map(|item| header::take_users_imports(&mut item.body.text)).unwrap_or_default();
+                Ok(Self { items, after, imports, is_of_first_format: parser.is_of_first_format, ..Self::default() })
+            }
         }
     }
 
@@ -194,6 +261,10 @@ impl Document {
             renaming.apply(&mut item.before, &mut changes);
             if item.has_users_proof() {
                 renaming.apply(&mut item.proof.text, &mut changes);
+                if !item.body.is_edited() {
+                    renaming.apply(&mut item.body.text, &mut IndexSet::default());
+                    item.body = Fenced::new(&item.body.text);
+                }
             }
         }
         renaming.apply(&mut self.after, &mut changes);
@@ -203,7 +274,11 @@ impl Document {
 
     /// This fresh document with all that the user wrote in the old one, and what they should be told.
     pub(super) fn merged_with(mut self, mut old: Document) -> (Self, Vec<String>) {
-        let renamed = old.follow(&Renaming::between(&old, &self));
+        old.migrate(&self);
+        let renamed = old.follow(&Renaming::between(&old, &self, old.is_of_first_format));
+        let proved: HashSet<&str> =
+            old.items.iter().filter(|item| item.has_users_proof()).map(|item| item.key.as_str()).collect();
+        self.items.retain(|item| !item.is_optional || proved.contains(item.key.as_str()));
         let places: HashMap<String, usize> =
             self.items.iter().enumerate().map(|(index, item)| (item.key.clone(), index)).collect();
         let (mut notes, mut retired, mut carried) = (Vec::from_iter(renamed), Vec::new(), String::new());
@@ -236,7 +311,7 @@ impl Document {
         }
         self.items.extend(retired);
         append(&mut carried, &old.after);
-        (Self { after: carried, ..self }, notes)
+        (Self { after: carried, imports: old.imports, ..self }, notes)
     }
 }
 
@@ -245,6 +320,7 @@ const NOT_OURS: &str = "it does not begin with Obligato's format marker";
 #[derive(Default)]
 struct Parser {
     has_format: bool,
+    is_of_first_format: bool,
     items: Vec<Item>,
     keys: HashSet<String>,
     /// The item whose end marker is still to come, and whether its proof has begun.
@@ -269,9 +345,13 @@ impl Parser {
             .ok_or("a marker must have its line to itself")?;
         let (fields, remark) = inside.split_once(" -- ").unwrap_or((inside, ""));
         match (&fields.split_whitespace().collect_vec()[..], self.open.take()) {
-            (["format", FORMAT], None) if !self.has_format => self.has_format = true,
+            (["format", number @ (FORMAT | FIRST_FORMAT)], None) if !self.has_format => {
+                (self.has_format, self.is_of_first_format) = (true, *number == FIRST_FORMAT);
+            }
             (["format", other], None) if !self.has_format => {
-                return Err(format!("it has format {other}, and this version of Obligato reads format {FORMAT}"));
+                return Err(format!(
+                    "it has format {other}, and this version of Obligato reads formats up to {FORMAT}"
+                ));
             }
             _ if !self.has_format => return Err(NOT_OURS.to_owned()),
             (["generated", key, digest], None) => self.begin(Kind::Generated, key, digest, remark)?,
@@ -299,7 +379,10 @@ impl Parser {
         }
         let body = Fenced { text: String::new(), digest: digest.to_owned() };
         let (key, remark) = (key.to_owned(), remark.trim().to_owned());
-        self.open = Some((Item { kind, key, remark, before: self.take_text(), body, proof: Fenced::default() }, false));
+        self.open = Some((
+            Item { kind, key, remark, before: self.take_text(), body, proof: Fenced::default(), is_optional: false },
+            false,
+        ));
         Ok(())
     }
 
@@ -392,7 +475,7 @@ mod tests {
         let text = fresh(&[("a", "lemma a: P"), ("b", "lemma b: Q")]).render();
         let cause = |text: &str| Document::parse(text).unwrap_err().cause;
         assert_eq!(cause("theory Mine imports Main begin end"), NOT_OURS);
-        assert!(cause(&text.replace("format 1", "format 2")).contains("format 2"));
+        assert!(cause(&text.replace("format 2", "format 3")).contains("format 3"));
         assert!(cause(&text.replace("goal b", "goal a")).contains("twice"));
         assert!(cause(&text.replacen("(* obligato: end *)", "", 1)).contains("does not belong"));
         assert!(

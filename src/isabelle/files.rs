@@ -13,7 +13,7 @@ use super::placement::Handover;
 use super::project::file_of;
 use super::stored::Stored;
 use super::theory::GeneratedTheory;
-use super::{csp_prover, support};
+use super::{csp_prover, header, support};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -32,10 +32,17 @@ pub(crate) struct Written {
     pub errors: Vec<Error>,
 }
 
+/// The folder of the support theories, within that of the generated ones. Isabelle gives a folder to one session only.
+const SUPPORT: &str = "support";
+
 #[derive(Serialize)]
-struct Session {
+struct Sessions<'a> {
     parent: &'static str,
-    theories: Vec<String>,
+    folder: &'static str,
+    support: Vec<&'static str>,
+    /// Those from which the user imports theories.
+    sessions: Vec<&'a str>,
+    theories: Vec<&'a str>,
 }
 
 impl Written {
@@ -77,18 +84,38 @@ impl Written {
     }
 
     /// Writes a file that has no proofs to edit.
-    pub(super) fn update_text(&mut self, path: PathBuf, text: &str) {
+    fn update_text(&mut self, path: PathBuf, text: &str) {
         self.update(path, &Document::new(vec![Item::generated("text", text)]));
     }
 
-    /// Writes a `ROOT` for all generated theories in the folder, those of earlier runs too.
-    pub(super) fn update_root(&mut self, folder: &Path) {
-        let theories = theories_in(folder).map(|(name, _)| name).collect_vec();
-        let parent =
-            if theories.iter().any(|name| name.ends_with(csp_prover::SUFFIX)) { csp_prover::SESSION } else { "HOL" };
-        if !theories.is_empty() {
-            self.update_text(folder.join("ROOT"), &support::render("ROOT", &Session { parent, theories }));
+    /// Writes the support theories and a `ROOT` for all generated theories in the folder, those of earlier runs too.
+    pub(super) fn update_sessions(&mut self, folder: &Path) {
+        let texts = theories_in(folder).collect_vec();
+        let imports = || texts.iter().flat_map(|(_, text)| header::imports(text));
+        let support = support::with_imports(imports());
+        for (name, text) in &support {
+            self.update_text(folder.join(SUPPORT).join(file_of(name)), text);
+            remove_if_untouched(&folder.join(file_of(name)));
         }
+        let theories = texts.iter().map(|(name, _)| name.as_str()).collect_vec();
+        let is_for_csp_prover = theories.iter().any(|name| name.ends_with(csp_prover::SUFFIX));
+        let sessions = Sessions {
+            parent: if is_for_csp_prover { csp_prover::SESSION } else { "HOL" },
+            folder: SUPPORT,
+            support: support.iter().map(|(name, _)| *name).collect(),
+            sessions: imports().filter_map(header::session_of).unique().collect(),
+            theories,
+        };
+        self.update_text(folder.join("ROOT"), &support::render("ROOT", &sessions));
+    }
+}
+
+/// Theories of the first format had their support theories beside them. Isabelle does not read one that stays.
+fn remove_if_untouched(path: &Path) {
+    let document =
+        fs::read_to_string(path).ok().filter(|text| Document::is_ours(text)).map(|text| Document::parse(&text));
+    if document.is_some_and(|document| document.is_ok_and(|it| !it.has_users_text())) {
+        let _ = fs::remove_file(path);
     }
 }
 

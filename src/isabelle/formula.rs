@@ -33,6 +33,8 @@ pub(super) struct Translator<'a> {
     names: &'a Names,
     /// The variables in scope with their names, innermost last.
     scope: Vec<(Bound, String)>,
+    /// Whether variables get numbers, so that texts can be compared.
+    pub is_anonymous: bool,
 }
 
 /// A term, which is defined if the guards hold and, where it is optional, it is not `None`.
@@ -96,12 +98,12 @@ impl Value {
 
 impl<'a> Translator<'a> {
     pub(super) fn new(vocabulary: &'a Vocabulary, names: &'a Names) -> Self {
-        Self { vocabulary, names, scope: Vec::new() }
+        Self { vocabulary, names, scope: Vec::new(), is_anonymous: false }
     }
 
     /// Brings a variable into scope under a name that hides nothing.
     pub(super) fn bind(&mut self, bound: Bound, text: &str) -> String {
-        let stem = names::identifier(text);
+        let stem = if self.is_anonymous { format!("?{}", self.scope.len()) } else { names::identifier(text) };
         let primed = (0..3).map(|primes| stem.clone() + &"'".repeat(primes));
         let is_free = |name: &String| self.names.is_free(name) && self.scope.iter().all(|(_, other)| other != name);
         let name =

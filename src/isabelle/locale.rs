@@ -3,6 +3,7 @@
 //! A locale's models are exactly those of its theory's assumptions; consequences are never among
 //! them. A theory that includes an earlier one extends that one's locale, and so inherits its lemmas.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -13,17 +14,20 @@ use super::datatypes::Group;
 use super::formula::{Translator, is_writable};
 use super::hol::{self, Hol, HolType, Pattern};
 use super::names::{self, Names};
-use super::recursion::{self, Clause, Definition};
+use super::recursion::{self, Clause, Definition, Function, Recursions};
 use super::sentence::{Law, laws};
 use super::statement::Shared;
 use super::subsorts::{self, Step};
 use super::vocabulary::{Constant, Infix, Origin, Stated, Vocabulary};
-use super::{fact_names, support};
+use super::{fact_names, sizes, support};
 use crate::collections::{HashMap, IndexMap};
 use crate::logic::{Axiom, Inductive, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality, Var};
 
 /// The names that Isabelle derives from a locale's.
 const DERIVED: [(&str, &str); 3] = [("", "_def"), ("", "_axioms"), ("", "_axioms_def")];
+
+/// How the name ends of all the equations of a function.
+const SIMPS: &str = "_simps";
 
 /// Isabelle rejects a chain of more than 120 locales, and a theory with definitions takes two.
 const MAX_LINEAGE: usize = 50;
@@ -36,6 +40,8 @@ pub(super) struct Locale {
     pub name: String,
     pub parent: Option<LocaleId>,
     style: Style,
+    /// Whether no other may extend it.
+    is_private: bool,
     /// The head of its context, if it is no locale but a context inside its parent's.
     pub step: Option<String>,
     pub vocabulary: Vocabulary,
@@ -47,6 +53,8 @@ pub(super) struct Locale {
     pub inductions: HashMap<Sort, String>,
     /// The facts that say what embeddings are.
     pub subsort_facts: Vec<String>,
+    /// The functions that have a lemma about the size of their values.
+    sizes: Vec<Symbol>,
     signature: Signature,
     parameters: Vec<(Constant, HolType)>,
 }
@@ -56,13 +64,17 @@ pub(super) struct Locale {
 pub(super) struct Prelude {
     pub names: Names,
     pub blocks: Vec<Block>,
-    pub locales: Vec<Locale>,
+    pub locales: Vec<Rc<Locale>>,
+    /// How many of the locales are those of imported theories.
+    imported: usize,
     pub type_variables: HashMap<Sort, HolType>,
     pub groups: Vec<Group>,
     pub shared: Shared,
     /// A symbol or an axiom has the same name in each locale that has it.
     spellings: HashMap<(Symbol, Origin), Constant>,
     fact_names: HashMap<(Sentence, usize), String>,
+    /// The names of the facts that belong to a symbol, by their endings.
+    derived: HashMap<(Symbol, &'static str), String>,
 }
 
 /// The sentence, in a form that is equal for sentences which differ in bound names only.
@@ -74,6 +86,35 @@ pub(super) fn key(sentence: &Sentence) -> Sentence {
 }
 
 impl Prelude {
+    /// What a theory that imports this one begins with.
+    pub(super) fn continued(&self) -> Self {
+        Self {
+            names: self.names.clone(),
+            blocks: Vec::new(),
+            locales: self.locales.clone(),
+            imported: self.locales.len(),
+            type_variables: self.type_variables.clone(),
+            groups: self.groups.clone(),
+            shared: self.shared.clone(),
+            spellings: self.spellings.clone(),
+            fact_names: self.fact_names.clone(),
+            derived: self.derived.clone(),
+        }
+    }
+
+    /// A locale for one lemma, whose names do not depend on which other lemmas have such a locale.
+    pub(super) fn private_locale_of(&mut self, theory: &Theory, lemma: &str) -> Stated<LocaleId> {
+        let mut apart = Self { names: self.names.without_private(), imported: self.imported, ..self.continued() };
+        let id = apart.locale_of(&Theory { name: format!("{lemma}_setting"), ..theory.clone() }, Style::Locale)?;
+        if !matches!(apart.blocks[..], [Block::Locale { .. }]) {
+            return self.locale_of(theory, Style::Locale);
+        }
+        self.names.add_private(apart.names);
+        self.blocks.extend(apart.blocks);
+        self.locales.push(Rc::new(Locale { is_private: true, ..Locale::clone(&apart.locales[id]) }));
+        Ok(id)
+    }
+
     /// The locale and those that it extends.
     pub(super) fn lineage(&self, locale: LocaleId) -> impl Iterator<Item = LocaleId> {
         std::iter::successors(Some(locale), |id| self.locales[*id].parent)
@@ -85,24 +126,36 @@ impl Prelude {
         for axiom in theory.assumptions() {
             axioms.entry(key(&axiom.sentence)).or_insert(axiom);
         }
-        let is_included = |(id, locale): &(LocaleId, &Locale)| {
+        let is_included = |(id, locale): &(LocaleId, &Rc<Locale>)| {
             locale.style == style
+                && !locale.is_private
                 && (style == Style::Step || self.lineage(*id).count() < MAX_LINEAGE)
                 && locale.facts.keys().all(|fact| axioms.contains_key(fact))
                 && theory.signature.includes(&locale.signature)
         };
-        let extent = |(_, locale): &(LocaleId, &Locale)| (locale.facts.len(), locale.parameters.len());
+        let extent = |(_, locale): &(LocaleId, &Rc<Locale>)| (locale.facts.len(), locale.parameters.len());
         let parent = self.locales.iter().enumerate().filter(is_included).max_by_key(extent).map(|(id, _)| id);
-        let inherited = parent.map(|id| self.locales[id].clone()).unwrap_or_default();
+        let inherited = parent.map(|id| Locale::clone(&self.locales[id])).unwrap_or_default();
         axioms.retain(|key, _| !inherited.facts.contains_key(key));
-        if let Some(same) = parent.filter(|_| axioms.is_empty() && inherited.signature.includes(&theory.signature)) {
+        // A theory's lemmas go into locales of its own, so that two theories with one parent stay apart.
+        let is_reusable = |id: &LocaleId| *id >= self.imported || style == Style::Step;
+        if let Some(same) =
+            parent.filter(is_reusable).filter(|_| axioms.is_empty() && inherited.signature.includes(&theory.signature))
+        {
             return Ok(same);
         }
         let written = inherited.parameters.len();
         let locale = Locale { parent, style, signature: theory.signature.clone(), ..inherited };
-        let extension = Extension { prelude: self, locale, written, assumptions: Vec::new(), omissions: Vec::new() };
+        let extension = Extension {
+            prelude: self,
+            locale,
+            written,
+            assumptions: Vec::new(),
+            notes: Vec::new(),
+            omissions: Vec::new(),
+        };
         let locale = extension.build(&theory.name, &axioms.into_values().collect_vec())?;
-        self.locales.push(locale);
+        self.locales.push(Rc::new(locale));
         Ok(self.locales.len() - 1)
     }
 
@@ -135,6 +188,11 @@ impl Prelude {
         };
         self.fact_names.entry((key(&axiom.sentence), index)).or_insert_with(new).clone()
     }
+
+    fn derived_name(&mut self, symbol: &Symbol, constant: &Constant, ending: &'static str) -> String {
+        let new = || self.names.claim(&format!("{}{ending}", constant.name));
+        self.derived.entry((symbol.clone(), ending)).or_insert_with(new).clone()
+    }
 }
 
 /// A locale while it is being declared.
@@ -144,6 +202,8 @@ struct Extension<'a> {
     /// How many of the parameters have been declared.
     written: usize,
     assumptions: Vec<String>,
+    /// Names for several of the assumptions together.
+    notes: Vec<String>,
     omissions: Vec<String>,
 }
 
@@ -153,9 +213,9 @@ impl Extension<'_> {
         for axiom in self.prelude.declare_sorts(&signature, axioms, &mut self.locale.vocabulary)? {
             self.record(axiom, Vec::new());
         }
-        let definitions = match self.locale.style {
-            Style::Locale => recursion::definitions(axioms, &signature, &self.locale.vocabulary),
-            Style::Step => Vec::new(),
+        let Recursions { definitions, equations } = match self.locale.style {
+            Style::Locale => recursion::recursions(axioms, &signature, &mut self.locale.vocabulary),
+            Style::Step => Recursions::default(),
         };
         self.fix_symbols(&signature, &definitions)?;
         self.fix_embeddings(&signature)?;
@@ -163,8 +223,14 @@ impl Extension<'_> {
         let specifications: Vec<_> = definitions.iter().map(|definition| self.define(definition)).try_collect()?;
         for axiom in axioms {
             if !self.locale.facts.contains_key(&key(&axiom.sentence)) {
-                self.assume(axiom);
+                let is_equation = equations.values().flatten().any(|own| std::ptr::eq(*own, *axiom));
+                self.assume(axiom, if is_equation { " [simp]" } else { "" });
             }
+        }
+        for (symbol, own) in &equations {
+            let name = self.prelude.derived_name(symbol, self.locale.vocabulary.constant(symbol)?, SIMPS);
+            let facts = own.iter().flat_map(|axiom| &self.locale.facts[&key(&axiom.sentence)].1).join(" ");
+            self.notes.extend((!facts.is_empty()).then(|| format!("{name} = {facts}")));
         }
         let title = names::label(title);
         let is_constrained = !(self.assumptions.is_empty() && self.omissions.is_empty());
@@ -275,23 +341,47 @@ impl Extension<'_> {
     }
 
     fn define(&mut self, definition: &Definition) -> Stated<Specification> {
-        let (command, clauses) = match definition {
-            Definition::Function(symbol, clauses) => {
-                ("fun", clauses.iter().map(|clause| self.equation(symbol, clause)).try_collect()?)
-            }
-            Definition::Inductive(axiom, inductive) => ("inductive", self.rules(axiom, inductive)?),
+        let mut specification = match definition {
+            Definition::Function(function) => self.function(function)?,
+            Definition::Inductive(axiom, inductive) => Specification {
+                command: "inductive",
+                clauses: self.rules(axiom, inductive)?,
+                ..Specification::default()
+            },
         };
         let vocabulary = &self.locale.vocabulary;
         let declaration = |symbol: &Symbol| {
             let constant = vocabulary.constant(symbol)?;
             Ok(block::declaration(constant, &vocabulary.profile(symbol, constant.is_partial)?))
         };
-        Ok(Specification {
-            command,
-            constants: definition.symbols().iter().map(declaration).try_collect()?,
-            clauses,
-            parameters: Vec::new(),
-        })
+        specification.constants = definition.symbols().iter().map(declaration).try_collect()?;
+        Ok(specification)
+    }
+
+    /// A recursion that is not structural ends by lemmas about the sizes of what it is called on.
+    fn function(&mut self, Function { symbol, clauses, shrinking }: &Function) -> Stated<Specification> {
+        let clauses = clauses.iter().map(|clause| self.equation(symbol, clause)).try_collect()?;
+        let mut specification = Specification { command: "fun", clauses, ..Specification::default() };
+        let mut lemmas = Vec::new();
+        for other in shrinking {
+            let name = self.prelude.derived_name(other, self.locale.vocabulary.constant(other)?, "'size");
+            if !self.locale.sizes.contains(other) {
+                specification.before.push(sizes::lemma(other, &name, &lemmas, self.translator())?);
+                self.locale.sizes.push(other.clone());
+            }
+            lemmas.push(name);
+        }
+        if !lemmas.is_empty() {
+            specification.command = "function";
+            specification.after.push("  by pat_completeness simp_all".to_owned());
+            specification
+                .after
+                .push(format!("termination by (lexicographic_order simp: le_imp_less_Suc {})", lemmas.join(" ")));
+        }
+        let constant = self.locale.vocabulary.constant(symbol)?;
+        let name = self.prelude.derived_name(symbol, constant, SIMPS);
+        specification.after.push(format!("lemmas {name} = {}.simps", constant.name));
+        Ok(specification)
     }
 
     fn equation(&mut self, symbol: &Symbol, clause: &Clause) -> Stated<String> {
@@ -333,13 +423,13 @@ impl Extension<'_> {
     }
 
     /// Leaving out an axiom that cannot be stated only makes the lemmas harder to prove.
-    fn assume(&mut self, axiom: &Axiom) {
+    fn assume(&mut self, axiom: &Axiom, attributes: &str) {
         let mut facts = Vec::new();
         match self.rules_of(&axiom.sentence) {
             Ok(rules) => {
                 for (index, (rule, suffix)) in rules.into_iter().enumerate() {
                     let name = self.prelude.fact_name(axiom, index, suffix, &self.locale.vocabulary);
-                    self.assumptions.push(block::clause(Some(&name), &rule));
+                    self.assumptions.push(block::clause(Some(&format!("{name}{attributes}")), &rule));
                     self.locale.rules.insert(name.clone(), rule);
                     match &axiom.sentence {
                         Sentence::Generated(generated) if index < generated.sorts.len() => {
@@ -395,9 +485,9 @@ impl Extension<'_> {
             }
         }
         let parameters = own.iter().map(|(constant, of)| block::declaration(constant, of)).collect();
-        let (assumptions, omissions) =
-            if with_assumptions { (self.assumptions.clone(), self.omissions.clone()) } else { Default::default() };
-        self.prelude.blocks.push(Block::Locale { name, parent, restated, parameters, assumptions, omissions });
+        let [assumptions, notes, omissions] = [&self.assumptions, &self.notes, &self.omissions]
+            .map(|it| if with_assumptions { it.clone() } else { Vec::new() });
+        self.prelude.blocks.push(Block::Locale { name, parent, restated, parameters, assumptions, notes, omissions });
         self.written = self.locale.parameters.len();
     }
 }

@@ -3,6 +3,7 @@
 //! Everything that leaves this module is ASCII and is one token, so no name can end a quotation.
 
 use crate::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::LazyLock;
 
 use itertools::Itertools;
@@ -50,21 +51,39 @@ const SIGNS: [(&str, &str, &str); 27] = [
 const DIGITS: [&str; 10] = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
 
 /// The names that one theory has given out. Types, constants, locales and facts share them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Names {
     taken: HashSet<String>,
+    /// Those of HOL and of the support theories that statements use.
+    reserved: HashSet<&'static str>,
+    /// Those that only a locale has which no other extends. Another such locale may have them too.
+    private: HashSet<String>,
     /// The last number that was appended to each stem.
     numbers: HashMap<String, usize>,
 }
 
 impl Names {
     pub(super) fn is_free(&self, name: &str) -> bool {
-        !self.taken.contains(name) && !RESERVED.contains(name)
+        !(self.is_given(name) || self.private.contains(name) || self.reserved.contains(name) || RESERVED.contains(name))
+    }
+
+    pub(super) fn is_given(&self, name: &str) -> bool {
+        self.taken.contains(name)
     }
 
     /// Keeps a name from being given out.
-    pub(super) fn reserve(&mut self, name: impl Into<String>) {
-        self.taken.insert(name.into());
+    pub(super) fn reserve(&mut self, name: &'static str) {
+        self.reserved.insert(name);
+    }
+
+    /// The names as a private locale finds them.
+    pub(super) fn without_private(&self) -> Self {
+        Self { private: HashSet::default(), ..self.clone() }
+    }
+
+    /// Takes note of the names that a private locale has added.
+    pub(super) fn add_private(&mut self, other: Self) {
+        self.private.extend(other.taken.into_iter().filter(|name| !self.taken.contains(name)));
     }
 
     /// A new name as near to the identifier as can be.
@@ -104,7 +123,7 @@ impl Names {
         let subscript = |number: usize| number.to_string().chars().map(|digit| format!("\\<^sub>{digit}")).join("");
         let numbered = (2..).map(|number| format!("{token}{}", subscript(number)));
         let free = [token.clone()].into_iter().chain(numbered).find(|candidate| self.is_free(candidate))?;
-        self.reserve(&free);
+        self.taken.insert(free.clone());
         Some(free)
     }
 }
@@ -167,6 +186,11 @@ fn words(text: &str, fallback: &str) -> String {
         [b'0'..=b'9', ..] => format!("n{joined}"),
         _ => joined.to_owned(),
     }
+}
+
+/// The file's name alone, so that the output does not depend on the working directory.
+pub(super) fn source(file: &Path) -> String {
+    remark(&file.file_name().unwrap_or_default().to_string_lossy())
 }
 
 /// One line of text that is safe inside a comment.

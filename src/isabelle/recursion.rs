@@ -1,17 +1,18 @@
 //! Finds the axioms that Isabelle's `fun` and `inductive` can take as definitions.
 //!
-//! Equations become a `fun` only if their patterns cover every value once and their recursion is
-//! structural. Exactly one function then meets them, so the definition says what the axioms said.
+//! Equations become a function only if their patterns cover every value once and their recursion ends. Exactly one
+//! function then meets them, so the definition says what the axioms said.
 
 use itertools::Itertools;
 
 use super::formula::is_writable;
+use super::sizes;
 use super::vocabulary::{Origin, Vocabulary};
 use crate::collections::{HashSet, IndexMap, IndexSet};
-use crate::logic::{Axiom, Inductive, Sentence, Signature, Sort, Symbol, Term, TermKind};
+use crate::logic::{Axiom, Inductive, Sentence, Signature, Sort, Symbol, Term, TermKind, closure};
 
 /// The time that `fun` takes grows with the square of this.
-const MAX_EQUATIONS: usize = 32;
+pub(super) const MAX_EQUATIONS: usize = 32;
 
 /// `symbol(patterns) = body`, with patterns of constructors and distinct variables.
 #[derive(Clone)]
@@ -21,33 +22,49 @@ pub(super) struct Clause<'a> {
     pub body: Term,
 }
 
+pub(super) struct Function<'a> {
+    pub symbol: Symbol,
+    pub clauses: Vec<Clause<'a>>,
+    /// If its recursion is not structural, the functions by whose sizes it ends, each after those that it uses.
+    pub shrinking: Vec<Symbol>,
+}
+
 pub(super) enum Definition<'a> {
-    Function(Symbol, Vec<Clause<'a>>),
+    Function(Function<'a>),
     Inductive(&'a Axiom, &'a Inductive),
 }
 
 impl Definition<'_> {
     pub(super) fn symbols(&self) -> &[Symbol] {
         match self {
-            Self::Function(symbol, _) => std::slice::from_ref(symbol),
+            Self::Function(function) => std::slice::from_ref(&function.symbol),
             Self::Inductive(_, inductive) => &inductive.predicates,
         }
     }
 
     fn uses(&self) -> IndexSet<Symbol> {
         match self {
-            Self::Function(_, clauses) => clauses.iter().flat_map(|clause| clause.body.symbols()).collect(),
+            Self::Function(function) => function.clauses.iter().flat_map(|clause| clause.body.symbols()).collect(),
             Self::Inductive(axiom, _) => axiom.sentence.symbols(),
         }
     }
 }
 
-/// Definitions of symbols that the vocabulary does not have yet, each after those that it uses.
-pub(super) fn definitions<'a>(
+/// What the axioms say of the symbols that a vocabulary does not have yet.
+#[derive(Default)]
+pub(super) struct Recursions<'a> {
+    /// Each after those that it uses.
+    pub definitions: Vec<Definition<'a>>,
+    /// Equations that leave some cases open. They stay assumptions, and rewriting with them ends.
+    pub equations: IndexMap<Symbol, Vec<&'a Axiom>>,
+}
+
+/// Adds to the vocabulary what is learnt of sizes.
+pub(super) fn recursions<'a>(
     axioms: &[&'a Axiom],
     signature: &Signature,
-    vocabulary: &Vocabulary,
-) -> Vec<Definition<'a>> {
+    vocabulary: &mut Vocabulary,
+) -> Recursions<'a> {
     let is_new = |symbol: &Symbol| symbol.builtin().is_none() && !vocabulary.constants.contains_key(symbol);
     let mut found = Vec::new();
     let mut clauses = IndexMap::<Symbol, Vec<Clause>>::default();
@@ -66,10 +83,44 @@ pub(super) fn definitions<'a>(
             _ => {}
         }
     }
-    found.extend(clauses.into_iter().filter_map(|(symbol, clauses)| function(symbol, &clauses, vocabulary)));
+    found.extend(clauses.iter().filter_map(|(symbol, clauses)| function(symbol, clauses, vocabulary)));
     let mut defined = HashSet::default();
     found.retain(|each| each.symbols().iter().all(|symbol| defined.insert(symbol.clone())));
-    in_order_of_use(found)
+    let mut definitions = in_order_of_use(found);
+    definitions.retain_mut(|definition| match definition {
+        Definition::Function(function) => ends(function, signature, vocabulary),
+        Definition::Inductive(..) => true,
+    });
+    let is_defined = |symbol: &Symbol| definitions.iter().any(|it| it.symbols().contains(symbol));
+    let loose = clauses.iter().filter(|(symbol, own)| !is_defined(symbol) && are_rewrite_rules(symbol, own, &clauses));
+    let equations =
+        loose.map(|(symbol, own)| (symbol.clone(), own.iter().map(|clause| clause.axiom).collect())).collect();
+    Recursions { definitions, equations }
+}
+
+/// Whether the recursion ends, by its structure or else by sizes.
+fn ends(function: &mut Function, signature: &Signature, vocabulary: &mut Vocabulary) -> bool {
+    let Function { symbol, clauses, shrinking } = function;
+    if !terminates(symbol, clauses) {
+        let by_sizes = calls(symbol, clauses).and_then(|calls| sizes::shrinking(&calls, vocabulary));
+        let Some(used) = by_sizes.filter(|used| !used.is_empty()) else { return false };
+        *shrinking = used;
+    }
+    if signature.is_total(symbol) {
+        sizes::learn(symbol, clauses.iter().map(|it| (it.patterns.clone(), it.body.clone())).collect(), vocabulary);
+    }
+    true
+}
+
+/// Whether no two overlap, they call their symbol on smaller values only, and no other equations lead back to it.
+fn are_rewrite_rules(symbol: &Symbol, own: &[Clause], all: &IndexMap<Symbol, Vec<Clause>>) -> bool {
+    let others = |caller: &Symbol| {
+        let used = all.get(caller).into_iter().flatten().flat_map(|clause| clause.body.symbols());
+        used.filter(|called| called != caller).collect_vec()
+    };
+    own.iter().array_combinations().all(|[a, b]| !overlap(&a.patterns, &b.patterns))
+        && terminates(symbol, own)
+        && !closure(others(symbol), others).contains(symbol)
 }
 
 /// Where definitions use each other in a circle, one of them is left to be a parameter.
@@ -129,7 +180,7 @@ fn is_pattern(term: &Term, vocabulary: &Vocabulary, variables: &mut Vec<Term>) -
 }
 
 /// Picks clauses that define the symbol. Laws about it may come before them, so each start is tried.
-fn function<'a>(symbol: Symbol, clauses: &[Clause<'a>], vocabulary: &Vocabulary) -> Option<Definition<'a>> {
+fn function<'a>(symbol: &Symbol, clauses: &[Clause<'a>], vocabulary: &Vocabulary) -> Option<Definition<'a>> {
     let from = |start: usize| {
         let mut chosen: Vec<Clause> = Vec::new();
         for clause in &clauses[start..] {
@@ -138,10 +189,11 @@ fn function<'a>(symbol: Symbol, clauses: &[Clause<'a>], vocabulary: &Vocabulary)
             }
         }
         let rows = chosen.iter().map(|clause| clause.patterns.iter().map(Some).collect()).collect_vec();
-        (covers(symbol.args(), &rows, vocabulary) && terminates(&symbol, &chosen)).then_some(chosen)
+        covers(symbol.args(), &rows, vocabulary).then_some(chosen)
     };
-    let chosen = (0..clauses.len()).filter(|_| clauses.len() <= MAX_EQUATIONS).find_map(from)?;
-    Some(Definition::Function(symbol, chosen))
+    let complete = (0..clauses.len()).filter(|_| clauses.len() <= MAX_EQUATIONS).filter_map(from);
+    let clauses = complete.find_or_first(|chosen| terminates(symbol, chosen))?;
+    Some(Definition::Function(Function { symbol: symbol.clone(), clauses, shrinking: Vec::new() }))
 }
 
 fn overlap(first: &[Term], second: &[Term]) -> bool {
@@ -171,20 +223,22 @@ fn covers(sorts: &[Sort], rows: &[Vec<Option<&Term>>], vocabulary: &Vocabulary) 
     })
 }
 
-/// Whether some lexicographic order of the arguments' sizes falls in each recursive call.
-fn terminates(symbol: &Symbol, clauses: &[Clause]) -> bool {
+/// The arguments of each recursive call, with the patterns of its clause. `None` if a call is under a quantifier.
+fn calls<'c>(symbol: &Symbol, clauses: &'c [Clause]) -> Option<Vec<sizes::Call<'c>>> {
     let mut calls = Vec::new();
     for clause in clauses {
+        let mut quantified = clause.body.subterms().filter(|term| matches!(term.kind(), TermKind::Quantified(_)));
+        quantified.all(|term| !term.symbols().contains(symbol)).then_some(())?;
         let applications = clause.body.subterms().filter_map(Term::as_application);
-        let own = applications
-            .filter(|(called, _)| *called == symbol)
-            .map(|(_, args)| (&clause.patterns, args))
-            .collect_vec();
-        if !own.is_empty() && clause.body.has_quantifier() {
-            return false;
-        }
-        calls.extend(own);
+        calls
+            .extend(applications.filter(|(called, _)| *called == symbol).map(|(_, args)| (&clause.patterns[..], args)));
     }
+    Some(calls)
+}
+
+/// Whether some lexicographic order of the arguments' sizes falls in each recursive call, by their structure.
+fn terminates(symbol: &Symbol, clauses: &[Clause]) -> bool {
+    let Some(mut calls) = calls(symbol, clauses) else { return false };
     let mut positions = (0..symbol.args().len()).collect_vec();
     while !calls.is_empty() {
         let never_grows =

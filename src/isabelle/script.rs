@@ -6,7 +6,9 @@ use super::formula::{Bound, Translator};
 use super::hol::{Hol, HolType, LINE_WIDTH, Pattern};
 use super::replay::selection;
 use super::sentence::laws;
+use super::statement::Reader;
 use super::vocabulary::Stated;
+use crate::claim::statement::Expr;
 use crate::logic::{Sentence, Var};
 
 pub(super) const GAP: &str = "sorry";
@@ -111,6 +113,12 @@ impl<'a> Opened<'a> {
         let name = |index| selection(premises, index, proposition.premises.len());
         let assumed = proposition.premises.iter().enumerate().map(|(index, it)| (name(index), it.clone())).collect();
         Ok(Self { fixed: [fixed, &proposition.variables].concat(), assumed, proposition, translator })
+    }
+
+    /// A statement that is taken as it stands.
+    pub(super) fn closed(mut reader: Reader<'a>, goal: &Expr) -> Stated<Self> {
+        let proposition = Proposition::new(&[], &reader.expr(goal)?);
+        Ok(Self { proposition, translator: reader.translator, fixed: Vec::new(), assumed: Vec::new() })
     }
 
     pub(super) fn name_of(&self, var: &Var) -> Option<&str> {

@@ -7,9 +7,10 @@ use super::datatypes::DERIVED;
 use super::formula::{Bound, Translator};
 use super::hol::{self, Grouping, Hol, HolType, Operator, Pattern};
 use super::locale::{LocaleId, Prelude, unless_plainly_variables};
+use super::recursion::MAX_EQUATIONS;
 use super::vocabulary::{Constant, Origin, Stated, Unstatable};
 use super::{csp_prover, names};
-use crate::claim::statement::{Binder, Binding, Declaration, Expr, Mention, Statement, Type};
+use crate::claim::statement::{Binder, Binding, Declaration, Expr, Statement, Type};
 use crate::collections::HashMap;
 use crate::logic::Name;
 
@@ -42,18 +43,16 @@ pub(super) struct Declared {
     values: HashMap<Name, Hol>,
 }
 
-/// The declarations that have been written, by their locale and by what the names in them stand for.
-pub(super) type Shared = HashMap<(LocaleId, Declaration, Vec<String>), Declared>;
+/// The declarations that have been written.
+#[derive(Clone, Default)]
+pub(super) struct Shared {
+    /// With the types of their constructors' arguments.
+    datatypes: HashMap<(Declaration, Vec<Vec<HolType>>), Declared>,
+    /// By their locales, the names that were asked for, and their texts without the names of variables.
+    constants: HashMap<(LocaleId, String, String), Hol>,
+}
 
 impl Declared {
-    fn meaning(&self, mention: Mention) -> Option<String> {
-        match mention {
-            Mention::Value(name) => self.values.get(name).map(|value| value.quoted_after("", 0)),
-            Mention::Type(name) => self.types.get(name).map(|of| of.text().to_owned()),
-            Mention::Support(_) => None,
-        }
-    }
-
     fn extend(&mut self, other: Declared) {
         self.types.extend(other.types);
         self.values.extend(other.values);
@@ -68,67 +67,78 @@ pub(super) struct Reader<'a> {
 }
 
 impl Prelude {
-    /// Keeps the user's names from hiding the constants and types that the statement uses.
-    pub(super) fn reserve_support(&mut self, statement: &Statement) {
-        let declared = statement.declarations.iter().flat_map(Declaration::mentions);
-        for mention in declared.chain(statement.goal.mentions()) {
-            if let Mention::Support(name) = mention {
-                name.split('.').for_each(|part| self.names.reserve(part));
-            }
-        }
-    }
-
     pub(super) fn reader<'a>(&'a self, locale: LocaleId, declared: &'a Declared) -> Reader<'a> {
         Reader { translator: Translator::new(&self.locales[locale].vocabulary, &self.names), declared }
     }
 
-    /// Writes those of the declarations that the locale does not have yet.
-    pub(super) fn declare(&mut self, locale: LocaleId, declarations: &[Declaration]) -> Stated<Declared> {
+    /// Writes those of the statement's declarations that the locale does not have yet.
+    pub(super) fn declare(&mut self, locale: LocaleId, statement: &Statement, claim: &str) -> Stated<Declared> {
         let mut declared = Declared::default();
-        for declaration in declarations {
-            let meanings = declaration.mentions().into_iter().filter_map(|mention| declared.meaning(mention)).collect();
-            let key = (locale, declaration.clone(), meanings);
-            let added = match self.shared.get(&key) {
-                Some(known) => known.clone(),
-                None => self.write_declaration(locale, declaration, &declared)?,
-            };
-            declared.extend(added.clone());
-            self.shared.insert(key, added);
+        for declaration in &statement.declarations {
+            match declaration {
+                Declaration::Datatype { name, constructors } => {
+                    let added = self.datatype(locale, name, constructors, &declared)?;
+                    declared.extend(added);
+                }
+                Declaration::Definition { name, .. } | Declaration::Function { name, .. } => {
+                    let owner = if statement.particular.contains(name) { claim } else { "" };
+                    let title = names::identifier(&format!("{owner} {}", name.text()));
+                    let constant = self.constant(locale, (name, title), declaration, &declared)?;
+                    declared.values.insert(name.clone(), constant);
+                }
+            }
         }
         Ok(declared)
     }
 
-    fn write_declaration(
+    fn constant(
         &mut self,
         locale: LocaleId,
+        (name, title): (&Name, String),
         declaration: &Declaration,
         declared: &Declared,
-    ) -> Stated<Declared> {
-        let name = match declaration {
-            Declaration::Datatype { name, constructors } => {
-                return self.write_datatype(locale, name, constructors, declared);
-            }
-            Declaration::Definition { name, .. } | Declaration::Function { name, .. } => name,
+    ) -> Stated<Hol> {
+        let written = |prelude: &Self, spelt: &str, is_anonymous: bool| {
+            let mut inside = declared.clone();
+            inside.values.insert(name.clone(), Hol::atom(spelt));
+            let mut reader = prelude
+                .reader(locale, if matches!(declaration, Declaration::Function { .. }) { &inside } else { declared });
+            reader.translator.is_anonymous = is_anonymous;
+            reader.specification(&Constant::plain(spelt.to_owned(), Origin::Function), declaration)
         };
-        let constant = Constant::plain(
-            self.names.claim_with(&names::identifier(name.text()), "", &[("", "_def")]),
-            Origin::Function,
-        );
-        let added = Declared {
-            values: [(name.clone(), Hol::atom(&constant.name))].into_iter().collect(),
-            ..Declared::default()
-        };
-        let mut inside = declared.clone();
-        if !matches!(declaration, Declaration::Definition { .. }) {
-            inside.extend(added.clone());
+        let shape = serde_json::to_string(&written(self, "?", true)?).expect("a specification is plain data");
+        let known = |id| self.shared.constants.get(&(id, title.clone(), shape.clone())).cloned();
+        if let Some(constant) = self.lineage(locale).find_map(known) {
+            return Ok(constant);
         }
-        let specification = self.reader(locale, &inside).specification(&constant, declaration)?;
-        let locale = &self.locales[locale].name;
+        let spelt = self.names.claim_with(&title, "", &[("", "_def")]);
+        let (specification, context) = (written(self, &spelt, false)?, &self.locales[locale].name);
         match self.blocks.last_mut() {
-            Some(Block::Definitions { locale: last, definitions }) if last == locale => definitions.push(specification),
-            _ => self.blocks.push(Block::Definitions { locale: locale.clone(), definitions: vec![specification] }),
+            Some(Block::Definitions { locale: last, definitions }) if last == context => {
+                definitions.push(specification)
+            }
+            _ => self.blocks.push(Block::Definitions { locale: context.clone(), definitions: vec![specification] }),
         }
-        Ok(added)
+        self.shared.constants.insert((locale, title, shape), Hol::atom(&spelt));
+        Ok(Hol::atom(spelt))
+    }
+
+    fn datatype(
+        &mut self,
+        locale: LocaleId,
+        name: &Name,
+        constructors: &[(Name, Vec<Type>)],
+        declared: &Declared,
+    ) -> Stated<Declared> {
+        let mut inside = declared.clone();
+        inside.types.insert(name.clone(), HolType::named("?", &[]));
+        let args = constructors.iter().map(|(_, args)| self.reader(locale, &inside).types(args)).try_collect()?;
+        let key = (Declaration::Datatype { name: name.clone(), constructors: constructors.to_vec() }, args);
+        if !self.shared.datatypes.contains_key(&key) {
+            let added = self.write_datatype(locale, name, constructors, declared)?;
+            self.shared.datatypes.insert(key.clone(), added);
+        }
+        Ok(self.shared.datatypes[&key].clone())
     }
 
     fn write_datatype(
@@ -178,6 +188,8 @@ impl Reader<'_> {
             Declaration::Datatype { .. } => unreachable!("a datatype defines no constant"),
             Declaration::Definition { parameters, body, .. } => return self.definition(constant, parameters, body),
             Declaration::Function { signature, equations, .. } => {
+                let is_long = equations.len() > MAX_EQUATIONS && equations.iter().all(|it| it.patterns.len() == 1);
+                let command = if is_long { "primrec" } else { "fun" };
                 let equations = equations.iter().map(|equation| {
                     self.scoped(|this| {
                         let variables = unless_plainly_variables(this.variables(&equation.binders)?);
@@ -185,7 +197,7 @@ impl Reader<'_> {
                         Ok(Hol::rule(variables, Vec::new(), head.infix(hol::EQUAL, this.expr(&equation.body)?)))
                     })
                 });
-                ("fun", signature, equations.try_collect()?)
+                (command, signature, equations.try_collect()?)
             }
         };
         let constants = vec![block::declaration(constant, &self.hol_type(signature)?)];
@@ -193,7 +205,7 @@ impl Reader<'_> {
             command,
             constants,
             clauses: rules.iter().map(|rule| block::clause(None, rule)).collect(),
-            parameters: Vec::new(),
+            ..Specification::default()
         })
     }
 
@@ -210,6 +222,7 @@ impl Reader<'_> {
             constants: vec![constant.name.clone()],
             clauses: vec![block::clause(None, &equation)],
             parameters: variables.iter().map(|(name, of)| format!("{name} :: {}", of.quoted())).collect(),
+            ..Specification::default()
         })
     }
 
@@ -273,7 +286,16 @@ impl Reader<'_> {
             Expr::Core(term) => self.translator.typed_term(term)?.unwrapped().hol,
             Expr::Partial(term) => self.translator.typed_term(term)?.option(),
             Expr::Sentence(sentence) => self.translator.sentence(sentence)?,
-            Expr::Apply(function, args) => application(self.expr(function)?, self.exprs(args)?),
+            Expr::Apply(function, args) => match &**function {
+                Expr::Constant(name) => application(name, self.exprs(args)?),
+                // A core formula can apply a declared constant only by binding a symbol to it.
+                Expr::Bind(Binding::Lambda, binders, _)
+                    if binders.iter().zip(args).all(|it| matches!(it, (Binder::Symbol(_), Expr::Named(_)))) =>
+                {
+                    self.expr(function)?.apply(self.exprs(args)?).reduced()
+                }
+                _ => self.expr(function)?.apply(self.exprs(args)?),
+            },
             Expr::Bind(binding, binders, body) => self.scoped(|this| {
                 let (binder, patterns) = match binding {
                     Binding::Lambda => (hol::LAMBDA, this.patterns(binders)?),
@@ -291,18 +313,17 @@ impl Reader<'_> {
     }
 }
 
-fn application(function: Hol, args: Vec<Hol>) -> Hol {
-    let infix = INFIXES.iter().find(|(name, _)| function.as_atom() == Some(name));
-    let mixfix = csp_prover::SYNTAX
-        .iter()
-        .find(|(name, pieces)| function.as_atom() == Some(name) && pieces.len() == args.len() + 1);
+/// A constant of HOL or of a support theory on its arguments.
+fn application(constant: &str, args: Vec<Hol>) -> Hol {
+    let infix = INFIXES.iter().find(|(name, _)| *name == constant);
+    let mixfix = csp_prover::SYNTAX.iter().find(|(name, pieces)| *name == constant && pieces.len() == args.len() + 1);
     if let Some((_, pieces)) = mixfix {
         return Hol::mixfix(pieces, args);
     }
-    match (function.as_atom(), infix, &args[..]) {
+    match (constant, infix, &args[..]) {
         (_, Some((_, operator)), [a, b]) => a.clone().infix(*operator, b.clone()),
-        (Some("Not"), _, [a]) => a.clone().negated(),
-        (Some("If"), _, [condition, a, b]) => Hol::if_then_else(condition.clone(), a.clone(), b.clone()),
-        _ => function.apply(args),
+        ("Not", _, [a]) => a.clone().negated(),
+        ("If", _, [condition, a, b]) => Hol::if_then_else(condition.clone(), a.clone(), b.clone()),
+        _ => Hol::call(constant, args),
     }
 }

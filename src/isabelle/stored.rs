@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::document::{Document, Item, Kind};
+use super::document::{DECLARATIONS, Document, Item, Kind};
 use super::origin::Origin;
-use super::theory::{DECLARATIONS, GeneratedTheory};
+use super::theory::GeneratedTheory;
 use super::{files, names};
 use crate::collections::{HashMap, HashSet};
 
@@ -14,6 +14,7 @@ pub(super) struct Stored {
     pub owner: Owner,
 }
 
+#[derive(PartialEq)]
 pub(super) enum Owner {
     Recorded(Origin),
     /// A theory whose marker has no origin only names its file, without the folder, in its opening comment.
@@ -59,6 +60,7 @@ impl Stored {
         let [old, new] = [self.spec(), &fresh.origin.spec].map(names::label);
         let [own, wanted] = [&self.document, &fresh.document].map(by_key);
         let mut document = self.document.clone();
+        document.migrate(&fresh.document);
         for item in document.items.iter_mut().filter(|item| !wanted.contains_key(item.key.as_str())) {
             let key = item.key.replacen(&old, &new, 1);
             if wanted.contains_key(key.as_str()) && !own.contains_key(key.as_str()) {

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 use serde::Serialize;
 use tera::{Context, Tera};
 
+use super::header::imports;
+
 macro_rules! theories {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../isabelle/", $name, ".thy")))),*] };
 }
@@ -65,10 +67,6 @@ pub(super) fn with_imports<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<
         }
     }
     THEORIES.iter().copied().filter(|(name, _)| wanted.contains(name)).collect()
-}
-
-fn imports(theory: &str) -> impl Iterator<Item = &str> {
-    theory.split_whitespace().skip_while(|word| *word != "imports").skip(1).take_while(|word| *word != "begin")
 }
 
 #[cfg(test)]

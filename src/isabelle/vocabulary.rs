@@ -4,6 +4,7 @@
 //! option, and a subsort has an injection into each sort just above it. A sort of functions is a function type.
 
 use super::hol::{Grouping, Hol, HolType, Operator};
+use super::sizes::Bounds;
 use super::subsorts::Embeddings;
 use crate::collections::HashMap;
 use crate::logic::{Constructor, Sort, Symbol, Totality};
@@ -80,6 +81,7 @@ pub(super) struct Vocabulary {
     pub datatypes: HashMap<Sort, Datatype>,
     pub constants: HashMap<Symbol, Constant>,
     pub embeddings: Embeddings,
+    pub bounds: Bounds,
 }
 
 impl Default for Vocabulary {
@@ -90,6 +92,7 @@ impl Default for Vocabulary {
             datatypes: HashMap::default(),
             constants: HashMap::default(),
             embeddings: Embeddings::default(),
+            bounds: Bounds::default(),
         }
     }
 }

@@ -60,6 +60,11 @@ impl Library {
         })
     }
 
+    /// The same, and those that it imports.
+    pub(crate) fn visible_specs(&self) -> impl Iterator<Item = (&str, Span, &Spec)> {
+        self.scope.0.iter().filter_map(|(name, entry)| Some((name.as_str(), entry.span, self.spec(name)?)))
+    }
+
     /// The specification that this name stands for, be it defined or imported.
     pub(crate) fn spec(&self, name: &str) -> Option<&Spec> {
         if let Meaning::Spec(generic) = &self.scope.0.get(name)?.meaning { Some(&generic.body) } else { None }

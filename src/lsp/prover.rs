@@ -74,6 +74,7 @@ fn prove(project: &Project, options: &Options, tell: &(impl Fn(News) + Sync)) ->
     }
     let (mut decided, mut total) = (0, 0);
     let observe = |event: api::Event| match event {
+        api::Event::Writing { .. } => {}
         api::Event::Started { claims } => total = claims,
         // A cancelled claim is reported as open, though it was not tried in full.
         api::Event::Decided(_) if options.cancel.is_cancelled() => {}

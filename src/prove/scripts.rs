@@ -8,7 +8,7 @@ use super::panel::with_judge;
 use crate::claim::Meaning;
 use crate::engines::ground::{self, Answer, Language, Question};
 use crate::engines::{self, Judge, Method};
-use crate::isabelle::Search;
+use crate::isabelle::{Script, Search};
 use crate::kernel::{Lemmas, Outcome, Settlement, Theorem};
 use crate::logic::Obligation;
 use crate::smt::Pool;
@@ -23,12 +23,22 @@ struct Searcher<'a> {
     judge: &'a mut dyn Judge,
     pool: Pool,
     lemmas: Lemmas,
+    /// How many lemmas are written, and how many there are.
+    count: [usize; 2],
+    observe: &'a mut dyn FnMut([usize; 2]),
 }
 
-/// Lends the searches to work on the current thread.
-pub(crate) fn with_search<T>(settings: &Settings, lemmas: Lemmas, work: impl FnOnce(&mut dyn Search) -> T) -> T {
+/// Lends the searches to work on the current thread. `observe` is told how many lemmas of how many are written.
+pub(crate) fn with_search<T>(
+    settings: &Settings,
+    lemmas: Lemmas,
+    observe: &mut dyn FnMut([usize; 2]),
+    work: impl FnOnce(&mut dyn Search) -> T,
+) -> T {
     let pool = Pool::new(settings.z3.clone(), settings.megabytes);
-    with_judge(settings, lemmas.clone(), |judge| work(&mut Searcher { settings, judge, pool, lemmas }))
+    with_judge(settings, lemmas.clone(), |judge| {
+        work(&mut Searcher { settings, judge, pool, lemmas, count: [0, 0], observe })
+    })
 }
 
 impl Search for Searcher<'_> {
@@ -47,9 +57,37 @@ impl Search for Searcher<'_> {
     }
 
     fn prove(&mut self, case: &Obligation) -> Option<Theorem> {
-        match self.judge.prove(case, self.settings.timeout / CASE_SHARE) {
-            Outcome::Proved(theorem) => Some(theorem),
-            _ => None,
+        self.theorem(case, self.settings.timeout / CASE_SHARE)
+    }
+
+    fn lemma(&mut self, obligation: &Obligation) -> Option<Theorem> {
+        obligation.establishes.filter(|lemma| self.lemmas.ids().contains(lemma))?;
+        self.theorem(obligation, self.settings.timeout)
+    }
+
+    fn recall(&mut self, key: blake3::Hash) -> Option<Script> {
+        self.settings.cache.as_ref()?.script(key, self.settings.timeout)
+    }
+
+    fn remember(&mut self, key: blake3::Hash, script: &Script) {
+        if let Some(cache) = self.settings.cache.as_ref().filter(|_| !self.settings.budget.is_spent()) {
+            cache.keep_script(key, self.settings.timeout, script);
         }
+    }
+
+    fn begin(&mut self, lemmas: usize) {
+        self.count = [0, lemmas];
+        (self.observe)(self.count);
+    }
+
+    fn advance(&mut self) {
+        self.count[0] += 1;
+        (self.observe)(self.count);
+    }
+}
+
+impl Searcher<'_> {
+    fn theorem(&mut self, obligation: &Obligation, limit: Duration) -> Option<Theorem> {
+        if let Outcome::Proved(theorem) = self.judge.prove(obligation, limit) { Some(theorem) } else { None }
     }
 }

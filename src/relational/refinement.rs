@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::condition::Rules;
 use super::downward::Downward;
+use super::exact;
 use super::internal::Role;
 use super::pair::{Direction, Pair};
 use super::statement;
@@ -50,7 +51,7 @@ impl Refinement {
 impl Meaning for Refinement {
     fn statement(&self) -> Option<Statement> {
         match self.simulation() {
-            Some((direction, relation)) => Some(statement::simulation(&self.pair, direction, relation)),
+            Some((direction, relation)) => Some(exact::statement(&self.pair, direction, relation)),
             None => statement::refinement(&self.pair),
         }
     }

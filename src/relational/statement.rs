@@ -2,100 +2,11 @@
 
 use itertools::Itertools;
 
-use super::condition::{Condition, Rules};
 use super::data_type::{Operation, refreshed};
-use super::downward::Downward;
-use super::pair::{Direction, Pair, Semantics};
-use super::side::{Bound, Bounds, Call, Side};
-use super::states::States;
-use super::upward::Upward;
+use super::pair::{Pair, Semantics};
+use super::side::{Call, Side};
 use crate::claim::statement::{Binder, Declaration, Expr, Statement, Type};
-use crate::logic::{Name, Symbol, Term, Var};
-
-/// The conditions of a rule set, with predicates for the closure and the divergence of internal steps.
-pub(crate) struct Exact {
-    /// With those predicates as its bounds.
-    pub pair: Pair,
-    /// Each with its name.
-    pub goals: Vec<(String, Term)>,
-    /// That the abstract side diverges initially, so that no condition counts.
-    pub waiver: Term,
-    /// The functions that choose outputs.
-    pub choices: Vec<Symbol>,
-    /// For each side that has internal steps, its closure and then its divergence.
-    pub symbols: Vec<Symbol>,
-    meanings: Vec<Expr>,
-    declarations: Vec<Declaration>,
-}
-
-impl Exact {
-    pub(crate) fn new(pair: &Pair, direction: Direction, relation: &Term) -> Self {
-        let mut notions = Notions::default();
-        let (abstract_side, concrete) = (notions.exact(&pair.abstract_side), notions.exact(&pair.concrete));
-        let (pair, never) = (pair.with_sides(abstract_side, concrete), Term::truth(false));
-        let rules = Rules::new(&pair, relation, &never);
-        let mut conditions = match direction {
-            Direction::Downward => Downward(&rules).conditions(),
-            Direction::Upward => Upward(&rules).conditions(),
-        };
-        if direction == Direction::Downward && pair.concrete.has_internal() {
-            conditions.extend(Downward(&rules).whole_runs());
-        }
-        let goal = |own: &Condition| Some((own.name().to_owned(), own.weakest_sufficient().goal.as_formula()?.clone()));
-        let goals = conditions.iter().filter_map(goal).collect_vec();
-        let waiver = States::initial(&pair.abstract_side).some_diverge(Bound::Under);
-        let is_choice =
-            |symbol: &Symbol| !pair.theory().signature.has_symbol(symbol) && !notions.symbols.contains(symbol);
-        let choices = goals.iter().flat_map(|(_, goal)| goal.symbols()).filter(is_choice).unique().collect();
-        let Notions { symbols, meanings, declarations } = notions;
-        Self { pair, goals, waiver, choices, symbols, meanings, declarations }
-    }
-}
-
-/// That the relation meets the conditions of its rule set.
-pub(super) fn simulation(pair: &Pair, direction: Direction, relation: &Term) -> Statement {
-    let Exact { goals, waiver, choices, symbols, meanings, declarations, .. } = Exact::new(pair, direction, relation);
-    let goal = Term::or([waiver, Term::and(goals.into_iter().map(|(_, goal)| goal))]);
-    let choices = choices.into_iter().map(Binder::Symbol).collect();
-    let goal = Expr::lambda(symbols.into_iter().map(Binder::Symbol).collect(), Expr::forall(choices, goal.into()));
-    Statement {
-        theory: pair.theory().clone(),
-        support: "Obligato_Simulation",
-        declarations,
-        goal: goal.apply(meanings),
-    }
-}
-
-/// Predicates for closure and divergence, and what they stand for.
-#[derive(Default)]
-struct Notions {
-    symbols: Vec<Symbol>,
-    meanings: Vec<Expr>,
-    declarations: Vec<Declaration>,
-}
-
-impl Notions {
-    fn exact(&mut self, side: &Side) -> Side {
-        let mut side = side.clone();
-        if side.has_internal() {
-            let (state, after) = (side.data_type.state.clone(), side.data_type.after.clone());
-            let steps = define(&mut self.declarations, &side, "internal", internal(&side));
-            let reaches = Expr::call("rtranclp", [steps.clone(), Expr::tuple(&state), Expr::tuple(&after)]);
-            let diverges = Expr::call("divergent", [steps, Expr::tuple(&state)]);
-            side.evolution.reaches = self.add(&side, "reaches", &[&state[..], &after].concat(), reaches);
-            side.evolution.diverges = self.add(&side, "diverges", &state, diverges);
-        }
-        side
-    }
-
-    fn add(&mut self, side: &Side, what: &str, vars: &[Var], meaning: Expr) -> Bounds {
-        let sorts = vars.iter().map(|var| var.sort().clone()).collect();
-        let symbol = Symbol::predicate(Name::fresh(format!("{}_{what}", side.name())), sorts);
-        self.meanings.push(Expr::lambda(Binder::each(vars), meaning));
-        self.symbols.push(symbol.clone());
-        Bounds::exactly(symbol.on(vars))
-    }
-}
+use crate::logic::{Name, Term, Var};
 
 fn define(
     declarations: &mut Vec<Declaration>,
@@ -108,11 +19,11 @@ fn define(
     Expr::Named(name)
 }
 
-fn state(side: &Side) -> Binder {
+pub(super) fn state(side: &Side) -> Binder {
     Binder::tuple(&side.data_type.state)
 }
 
-fn internal(side: &Side) -> (Vec<Binder>, Expr) {
+pub(super) fn internal(side: &Side) -> (Vec<Binder>, Expr) {
     (vec![state(side), Binder::tuple(&side.data_type.after)], side.tau(&side.now(), &side.next()).into())
 }
 
@@ -133,7 +44,7 @@ pub(super) fn safety(side: &Side, property: &Term) -> Statement {
         Expr::Named(name)
     });
     let goal = Expr::call("invariantly", [init, step, Expr::lambda(vec![state(side)], property.clone().into())]);
-    Statement { theory: side.theory.clone(), support: "Obligato_Safety", declarations, goal }
+    Statement::new(&side.theory, "Obligato_Safety", declarations, goal)
 }
 
 /// That the concrete side refines the abstract one. Calls have no type if there is no operation.
@@ -155,7 +66,7 @@ pub(super) fn refinement(pair: &Pair) -> Option<Statement> {
         };
         (support, Expr::and([refines].into_iter().chain(results)))
     };
-    Some(Statement { theory: pair.theory().clone(), support, declarations: writer.declarations, goal })
+    Some(Statement::new(pair.theory(), support, writer.declarations, goal))
 }
 
 /// One of the two halves of an event. It is a datatype with a constructor for each operation.

@@ -121,8 +121,7 @@ pub(crate) struct Not(Goals);
 impl Meaning for Not {
     /// That they fail in every model, which is enough.
     fn statement(&self) -> Option<Statement> {
-        let denied = self.0.meaning.as_ref()?.statement()?;
-        Some(Statement { goal: denied.goal.negated(), ..denied })
+        Some(self.0.meaning.as_ref()?.statement()?.negated())
     }
 }
 

@@ -1,11 +1,12 @@
 //! The laws that an assertion stands for.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::ast::{Assertion, Declaration, Form, Function, Meaning, Phrase, Property, Relation, Statement, Word};
-use super::elaborate::{Elaborated, Elaborator, Goal};
+use super::elaborate::{Elaborated, Elaborator, Goal, Notion};
 use super::scope::{Place, Scope, Section};
 use crate::logic::{Signature, Simplifier};
 use crate::syntax::{Span, Spanned};
@@ -22,6 +23,11 @@ pub(super) struct Law {
 impl Law {
     pub(super) fn goal(&self, signature: &Signature, simplifier: Simplifier) -> Elaborated<Goal> {
         Elaborator::new(&self.scope, signature, simplifier)?.goal(&self.name, self.place(), &self.provisos, &self.law)
+    }
+
+    /// The goal as it is written, in terms of notions.
+    pub(super) fn named_goal(&self, signature: &Signature, notions: &RefCell<Vec<Notion>>) -> Elaborated<Goal> {
+        Elaborator::naming(&self.scope, signature, notions)?.goal(&self.name, self.place(), &self.provisos, &self.law)
     }
 
     fn check(&self, signature: &Signature) -> Elaborated<()> {

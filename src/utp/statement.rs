@@ -5,34 +5,57 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::ast::Relation;
-use super::elaborate::{Comparison, Goal, Unknown};
-use crate::claim::statement::{Binder, Expr as Hol, Statement, Type};
+use super::elaborate::{Comparison, Goal, Notion, Origin, Premise, Unknown};
+use crate::claim::statement::{Binder, Declaration, Expr as Hol, Statement, Type};
 use crate::collections::HashMap;
-use crate::logic::{Former, Name, Operator, Sort, Term, TermKind, Theory, Var, normal};
+use crate::logic::{Former, Name, Operator, Simplifier, Sort, Term, TermKind, Theory, Var, normal};
 
-/// The statement that all the goals hold.
-pub(super) fn statement(goals: &[Goal], data: &Arc<Theory>) -> Statement {
-    let mut writer = Writer::default();
-    let goal = Hol::and(goals.iter().map(|goal| writer.goal(goal)));
-    Statement { theory: Arc::clone(data), support: "Obligato_UTP", declarations: Vec::new(), goal }
+/// The statement that all the goals hold. They are given in terms of the notions, and expanded.
+pub(super) fn statement(data: &Arc<Theory>, notions: &[Notion], named: &[Goal], expanded: &[Goal]) -> Statement {
+    let mut writer = Writer { notions, binders: HashMap::default() };
+    let declarations = notions.iter().map(|notion| writer.definition(notion)).collect();
+    let goal = Hol::and(named.iter().map(|goal| writer.goal(goal, Writer::of_sets)));
+    let expanded = Hol::and(expanded.iter().map(|goal| writer.goal(goal, |writer, it, _| writer.pointwise(it))));
+    Statement { expanded: Some(expanded), ..Statement::new(data, "Obligato_UTP", declarations, goal) }
 }
 
-#[derive(Default)]
-struct Writer {
+struct Writer<'a> {
+    notions: &'a [Notion],
     binders: HashMap<Var, Binder>,
 }
 
-impl Writer {
-    fn goal(&mut self, goal: &Goal) -> Hol {
-        let unknowns = self.bind(&goal.unknowns.iter().flat_map(Unknown::variables).collect_vec());
-        let conclusion = self.comparison(&goal.conclusion);
-        Hol::forall(
-            unknowns,
-            goal.premises.iter().rfold(conclusion, |rest, premise| self.comparison(&premise.comparison).implies(rest)),
-        )
+impl Writer<'_> {
+    fn definition(&mut self, notion: &Notion) -> Declaration {
+        let (name, parameters) = (notion.symbol.name().clone(), self.bind(&notion.parameters));
+        Declaration::Definition { name, parameters, body: self.expr(&notion.body) }
     }
 
-    fn comparison(&mut self, comparison: &Comparison) -> Hol {
+    fn goal(&mut self, goal: &Goal, write: fn(&mut Self, &Comparison, Option<&Origin>) -> Hol) -> Hol {
+        let unknowns = self.bind(&goal.unknowns.iter().flat_map(Unknown::variables).collect_vec());
+        let conclusion = write(self, &goal.conclusion, None);
+        let given = |rest, premise: &Premise| write(self, &premise.comparison, Some(&premise.origin)).implies(rest);
+        Hol::forall(unknowns, goal.premises.iter().rfold(conclusion, given))
+    }
+
+    /// In the words of the support theory, unless it only says that a predicate holds.
+    fn of_sets(&mut self, comparison: &Comparison, origin: Option<&Origin>) -> Hol {
+        let observation = comparison.variables();
+        let set = |formula| Simplifier::literal().comprehension(&observation, formula).ok();
+        let is_plain = observation.is_empty()
+            || (comparison.relation == Relation::RefinedBy && comparison.right.as_truth() == Some(true));
+        let Some((left, right)) = set(&comparison.left).zip(set(&comparison.right)).filter(|_| !is_plain) else {
+            return self.pointwise(comparison);
+        };
+        match (right.as_application(), origin) {
+            (Some((condition, [predicate])), Some(Origin::Condition(_))) if *predicate == left => {
+                Hol::call("healthy", [Hol::Named(condition.name().clone()), self.expr(&left)])
+            }
+            _ if comparison.relation == Relation::Equal => self.expr(&left).equals(self.expr(&right)),
+            _ => Hol::call("refined_by", self.all(&[left, right])),
+        }
+    }
+
+    fn pointwise(&mut self, comparison: &Comparison) -> Hol {
         let observation = self.bind(&comparison.variables());
         let (left, right) = (self.expr(&comparison.left), self.expr(&comparison.right));
         Hol::forall(
@@ -70,6 +93,9 @@ impl Writer {
         match (expr.kind(), expr.as_operation()) {
             (TermKind::Var(variable), _) if let Binder::Named(name, _) = &self.binders[variable] => {
                 Hol::Named(name.clone())
+            }
+            (TermKind::Apply(symbol, args), _) if self.notions.iter().any(|notion| notion.symbol == *symbol) => {
+                Hol::Named(symbol.name().clone()).apply(self.all(args))
             }
             _ if let Some(alternatives) = normal::alternatives(expr) => Hol::or(self.all(&alternatives)),
             (TermKind::Not(inner), _) => match inner.opened() {

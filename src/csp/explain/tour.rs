@@ -72,6 +72,7 @@ impl Stage {
             Events { equations: &equations, everything: &everything }.order(spec, &processes.past, &[&root], &[]);
         let must_be_defined = processes.carries_defined_values;
         let setting = Setting {
+            unknowns: Vec::new(),
             theory: spec.theory(),
             order: order.map_err(Diagnostic::unlocated)?,
             equations,

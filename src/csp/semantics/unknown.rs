@@ -18,11 +18,31 @@ pub(crate) struct Generic<'a> {
     signature: &'a mut Signature,
     profile: &'a Profile,
     states: Sort,
+    /// If its names are to be the same each time, what tells it from the other unknown processes.
+    number: Option<usize>,
+    /// How many symbols it has.
+    symbols: usize,
 }
 
 impl<'a> Generic<'a> {
     pub(crate) fn new(profile: &'a Profile, signature: &'a mut Signature) -> Self {
-        Self { signature, profile, states: Sort::new(Name::fresh(format!("{}_State", profile.name))) }
+        let states = Sort::new(Name::fresh(format!("{}_State", profile.name)));
+        Self { signature, profile, states, number: None, symbols: 0 }
+    }
+
+    /// No other generic process of the signature may have this number.
+    pub(crate) fn numbered(mut self, number: Option<usize>) -> Self {
+        self.number = number;
+        self.states = Sort::new(self.name(self.states.name().text()));
+        self
+    }
+
+    /// Blanks tell namesakes apart, and are not printed.
+    fn name(&self, text: &str) -> Name {
+        match self.number {
+            Some(number) => Name::reserved(format!("{text} {}{}", " ".repeat(number), "\t".repeat(self.symbols))),
+            None => Name::fresh(text),
+        }
     }
 
     /// Its equations. Their sort and symbols are added to the signature.
@@ -32,7 +52,8 @@ impl<'a> Generic<'a> {
     /// more with that than with the whole choice.
     pub(crate) fn equations(mut self, alphabet: &EventSet, is_resolved: bool) -> [(Profile, Equation); 2] {
         let states = self.states.clone();
-        let running = Profile { name: self.profile.name.refreshed(), parameters: vec![states.clone()], alphabet: None };
+        let running =
+            Profile { name: self.name(self.profile.name.text()), parameters: vec![states.clone()], alphabet: None };
         let (state, choice) = (PartialVar::fresh("state", states.clone()), PartialVar::fresh("choice", states.clone()));
         let mut offers: Vec<Process> =
             alphabet.slices().iter().map(|own| self.offer(own, &state.term(), &running)).collect();
@@ -58,7 +79,8 @@ impl<'a> Generic<'a> {
     fn apply(&mut self, role: &str, args: impl Into<Vec<Term>>, result: &Sort) -> Term {
         let args: Vec<Term> = args.into();
         let sorts = args.iter().map(|arg| arg.sort().clone()).collect();
-        let symbol = Symbol::new(Name::fresh(format!("{}_{role}", self.profile.name)), sorts, result.clone());
+        self.symbols += 1;
+        let symbol = Symbol::new(self.name(&format!("{}_{role}", self.profile.name)), sorts, result.clone());
         self.signature.add_symbol(&symbol, Totality::Total);
         Term::apply(&symbol, args)
     }

@@ -1,7 +1,8 @@
 //! A claim about processes in the terms of the support theory `Obligato_CSP`.
 //!
 //! Events are a datatype with a constructor for each channel and for each top sort, over optional
-//! values. Process names are a datatype with their parameters, and one function gives their bodies.
+//! values. Process names are a datatype with their parameters, and one function gives their bodies. These have all the
+//! processes of the specification, so that its claims share them.
 
 mod data;
 mod events;
@@ -16,7 +17,7 @@ use itertools::Itertools;
 
 use super::alphabet::Port;
 use super::assertion::{Model, Property};
-use super::process::{Equations, Form, Process, Profile};
+use super::process::{Equations, Form, Process, Profile, reachable};
 use super::setting::Setting;
 use crate::claim::statement::{Binder, Declaration, Equation, Expr, Statement, Type};
 use crate::collections::{HashSet, IndexMap, IndexSet};
@@ -37,18 +38,19 @@ pub(super) fn statement(setting: &Setting, data: &[Arc<Obligation>], properties:
         let claimed = writer.unpacked(&variables, claimed);
         let goal = Expr::and(data.chain([Expr::forall(writer.binders(&variables), claimed)]));
         writer.is_exact.then_some(())?;
-        Some(Statement { theory, support: "Obligato_CSP", declarations: writer.declarations(bodies), goal })
+        Some(Statement::new(&theory, "Obligato_CSP", writer.declarations(bodies), goal))
     })
 }
 
-/// Gives `write` the theory, the equations that the properties need, and the writer that has written those.
+/// Gives `write` the theory, the equations, and the writer that has written those.
 fn with_writer<T>(
     setting: &Setting,
     properties: &[&Property],
     write: impl FnOnce(Writer, Arc<Theory>, Vec<Equation>) -> Option<T>,
 ) -> Option<T> {
-    let (equations, unknowns) = setting.used_by(properties.iter().flat_map(|property| property.processes())).ok()?;
-    let (theory, equations) = setting.with_generic(&unknowns, &equations, |_| false);
+    let roots = properties.iter().flat_map(|property| property.processes()).collect_vec();
+    let (theory, equations) = setting.as_stated(roots.iter().copied())?;
+    let needed = reachable(roots, &equations);
     let taken = HashSet::from_iter([BODY.to_owned()]);
     let rewriter = || Rewriter::new(&setting.theory);
     let mut writer = Writer {
@@ -64,8 +66,13 @@ fn with_writer<T>(
         is_exact: true,
     };
     setting.everything.ports().for_each(|port| drop(writer.constructor(port)));
-    let bodies =
-        equations.iter().map(|(profile, each)| writer.equation(profile, &each.parameters, &each.body)).collect();
+    let mut bodies = Vec::new();
+    for (profile, each) in &equations {
+        let was_exact = writer.is_exact;
+        bodies.push(writer.equation(profile, &each.parameters, &each.body));
+        // A claim says nothing of a process that it does not reach.
+        writer.is_exact |= was_exact && !needed.contains(profile);
+    }
     write(writer, theory, bodies)
 }
 

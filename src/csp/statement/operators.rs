@@ -93,12 +93,9 @@ impl Writer<'_> {
         if is_finite(binder, &self.rewriter) {
             return self.process(member);
         }
-        self.is_exact &= finest_exact_model(sharing, member, self.equations) >= Some(self.model);
-        if self.is_exact && self.model == Model::FailuresDivergences {
-            self.unfolded(member)
-        } else {
-            self.process(member)
-        }
+        let finest = finest_exact_model(sharing, member, self.equations);
+        self.is_exact &= finest >= Some(self.model);
+        if finest == Some(Model::FailuresDivergences) { self.unfolded(member) } else { self.process(member) }
     }
 
     /// A process that is at rest, without the names at its head, which would unfold by a silent step.

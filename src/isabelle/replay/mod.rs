@@ -18,6 +18,7 @@ use itertools::Itertools;
 
 use super::formula::Translator;
 use super::hol::Hol;
+use super::lemmas::Script;
 use super::locale::Locale;
 use super::names::{self, Names};
 use super::script::{Lines, Opened, Proposition, block};
@@ -38,36 +39,47 @@ use numbers::Pending;
 use parse::Parser;
 use print::Printer;
 
-/// The searches that writing a theory needs. Whoever asks for the theory makes them.
+/// The searches that writing a theory needs. Whoever asks for the theory makes them, and need make none.
 pub(crate) trait Search {
-    fn ground(&mut self, language: &dyn Language, question: &Question) -> Option<Answer>;
+    fn ground(&mut self, _: &dyn Language, _: &Question) -> Option<Answer> {
+        None
+    }
 
     /// A brief try at a case of an open goal.
-    fn prove(&mut self, case: &Obligation) -> Option<Theorem>;
+    fn prove(&mut self, _case: &Obligation) -> Option<Theorem> {
+        None
+    }
+
+    /// The proof of an obligation that was not asked for, if the run has used it as a lemma.
+    fn lemma(&mut self, _: &Obligation) -> Option<Theorem> {
+        None
+    }
 
     /// The answer to a claim by the symbolic methods alone.
-    fn settle(&mut self, claim: &Arc<dyn Meaning>) -> Option<Settlement>;
+    fn settle(&mut self, _: &Arc<dyn Meaning>) -> Option<Settlement> {
+        None
+    }
 
     /// The answer to a proved claim about processes, with its closed sets or its bisimulation if they are found.
     fn explain(&mut self, _: &Arc<dyn Meaning>, answer: Settlement) -> Settlement {
         answer
     }
+
+    /// What the same searches found in an earlier run.
+    fn recall(&mut self, _key: blake3::Hash) -> Option<Script> {
+        None
+    }
+
+    fn remember(&mut self, _key: blake3::Hash, _: &Script) {}
+
+    /// So many lemmas are to be written.
+    fn begin(&mut self, _lemmas: usize) {}
+
+    /// One more is.
+    fn advance(&mut self) {}
 }
 
-/// For theories whose lemmas get no scripts.
-impl Search for () {
-    fn settle(&mut self, _: &Arc<dyn Meaning>) -> Option<Settlement> {
-        None
-    }
-
-    fn ground(&mut self, _: &dyn Language, _: &Question) -> Option<Answer> {
-        None
-    }
-
-    fn prove(&mut self, _: &Obligation) -> Option<Theorem> {
-        None
-    }
-}
+impl Search for () {}
 
 /// What is worked out once for the proofs in a locale.
 pub(super) struct Workshop {

@@ -34,7 +34,7 @@ pub(super) fn is_transfer(item: &Item) -> bool {
 }
 
 /// What each locale has been given.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Transfers {
     /// The first theory that each locale was made for, until the locale has had its turn.
     pub theories: HashMap<LocaleId, Arc<Theory>>,

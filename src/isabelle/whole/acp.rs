@@ -72,7 +72,9 @@ impl<'a> Known<'a> {
             let formula = is_valuation("w").implies(values.clone());
             known.values = Some(proof.have("values", &[w], &formula, |inner| Some(inner.by(&[], &method)))?);
         }
-        if let Some(requirement) = &outline.requirement {
+        if let Some(requirement) = &outline.requirement
+            && proof.hol(&requirement.clone().into())?.as_atom() != Some("True")
+        {
             known.data = Some(proof.derive("data", &[], &requirement.clone().into(), |_| true)?);
         }
         Some(known)
@@ -81,7 +83,8 @@ impl<'a> Known<'a> {
     fn decision(&self) -> String {
         let rules = self.rules.iter().map(|rule| format!(" {rule}")).join("");
         let kept = "del: truth_defs split_paired_All cong: move_congs";
-        let last = format!("auto simp: truth_rules{rules} simp {kept}");
+        let split = if self.data.is_some() { " split: if_split_asm" } else { "" };
+        let last = format!("auto simp: truth_rules{rules} simp {kept}{split}");
         match self.outline.communications {
             None => last,
             Some(_) => {

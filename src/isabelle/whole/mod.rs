@@ -16,7 +16,7 @@ use super::replay::Replay;
 use super::script::{Lines, Opened};
 use super::statement::Reader;
 use crate::acp::meaning::Holds;
-use crate::claim::statement::Expr;
+use crate::claim::statement::{Expr, Statement};
 use crate::claim::{Meaning, Verdict};
 use crate::csp::Checks;
 use crate::kernel::Settlement;
@@ -29,8 +29,7 @@ use proof::{Proof, Shared};
 pub(super) struct Claim<'a> {
     pub meaning: &'a Arc<dyn Meaning>,
     pub settlement: &'a Settlement,
-    /// The goal of its statement.
-    pub goal: &'a Expr,
+    pub statement: &'a Statement,
     pub lemmas: Vec<Lemma>,
 }
 
@@ -48,6 +47,11 @@ pub(super) struct Lemma {
 pub(super) struct Fact {
     pub name: String,
     pub rule: Hol,
+}
+
+/// Whether the claim's proof has no use for its obligations, which are in an encoding of their own.
+pub(super) fn is_proved_afresh(meaning: &Arc<dyn Meaning>) -> bool {
+    meaning.downcast::<Laws>().is_some()
 }
 
 /// The proof of the claim's statement, unless there is no rule for the way in which it was proved.
@@ -82,7 +86,7 @@ fn by_rules(claim: &Claim, reader: Reader, replay: &mut Replay) -> Option<Lines>
     if let Some(refinement) = meaning.downcast::<Refinement>() {
         return relational::refinement(proof, claim, &refinement);
     }
-    meaning.downcast::<Laws>().and_then(|_| utp::laws(proof, claim.goal))
+    meaning.downcast::<Laws>().and_then(|_| utp::laws(proof, claim.statement))
 }
 
 /// The arguments, if the expression applies this constant.

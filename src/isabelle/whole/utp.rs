@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::arguments;
 use super::proof::Proof;
-use crate::claim::statement::{Binder, Binding, Expr, Type};
+use crate::claim::statement::{Binder, Binding, Expr, Statement, Type};
 use crate::isabelle::hol::Pattern;
 use crate::isabelle::script::{Lines, after, attempt, indented};
 use crate::logic::Name;
@@ -13,8 +13,8 @@ use crate::logic::Name;
 /// With more Boolean observations than this, the classical reasoner splits on the others.
 const MOST_SPLITS: usize = 5;
 
-pub(super) fn laws(mut proof: Proof, goal: &Expr) -> Option<Lines> {
-    let (mut laws, mut rest) = (Vec::new(), goal);
+pub(super) fn laws(mut proof: Proof, statement: &Statement) -> Option<Lines> {
+    let (mut laws, mut rest) = (Vec::new(), statement.expanded.as_ref()?);
     while let Some([first, others]) = arguments(rest, "conj") {
         laws.push(law(proof.inner(), first)?);
         rest = others;

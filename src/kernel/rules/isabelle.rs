@@ -3,7 +3,7 @@
 //! The kernel writes the session into a folder of its own, runs the command, and reads what `templates/check.ML`
 //! says there about the goals that it was given.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
@@ -33,8 +33,13 @@ const FIELD_END: &str = "\u{3}";
 /// All that one run of Isabelle is given.
 pub(crate) struct Session {
     pub name: String,
-    /// The names and texts of the theories that the jobs import.
+    /// The names and texts of the support theories that the jobs import. They are a parent session, which Isabelle
+    /// builds again only if their texts or their folder change.
     pub support: Vec<(&'static str, &'static str)>,
+    pub support_folder: Option<PathBuf>,
+    /// The theories that the user imports: their own with their texts, and the sessions of the others.
+    pub users_theories: Vec<(String, String)>,
+    pub sessions: Vec<String>,
     pub jobs: Vec<Job>,
     /// For one command of the user's.
     pub step_limit: Duration,
@@ -43,7 +48,10 @@ pub(crate) struct Session {
 /// A theory to check.
 pub(crate) struct Job {
     pub theory: String,
-    pub imports: Vec<&'static str>,
+    /// Support theories, and those of earlier jobs.
+    pub imports: Vec<String>,
+    /// No statement rests on these.
+    pub users_imports: Vec<String>,
     pub declarations: Text,
     pub steps: Vec<Step>,
 }
@@ -142,16 +150,25 @@ impl Session {
 
     /// Parallel proofs would report their errors late, and `quick_and_dirty` would skip Isabelle's own proofs.
     fn write(&self, folder: &Path) -> io::Result<()> {
-        for (name, text) in &self.support {
-            fs::write(folder.join(format!("{name}.thy")), text)?;
-        }
-        let imports = self.support.iter().map(|(name, _)| name).join(" ");
+        let (name, home) = (&self.name, self.support_folder.clone().unwrap_or_else(|| folder.join("support")));
+        fs::create_dir_all(&home)?;
+        self.support.iter().try_for_each(|(name, text)| fs::write(home.join(format!("{name}.thy")), text))?;
+        self.users_theories.iter().try_for_each(|(name, text)| fs::write(folder.join(format!("{name}.thy")), text))?;
+        let (support, users) =
+            (self.support.iter().map(|it| it.0), self.jobs.iter().flat_map(|job| &job.users_imports));
+        let imports = users.map(String::as_str).chain(support.clone()).unique().map(|it| format!("\"{it}\"")).join(" ");
         let seconds = self.step_limit.min(LONGEST_RUN).as_secs();
         let call = format!("Obligato_Check.run_job \\<^theory> (Time.fromSeconds {seconds})");
         let driver =
             format!("theory {DRIVER} imports {imports} begin\nML_file \"check.ML\"\nML \\<open>{call}\\<close>\nend\n");
         let options = "document = false, quick_and_dirty = false, skip_proofs = false, parallel_proofs = 0";
-        let root = format!("session {} = HOL + options [{options}] theories {DRIVER}\n", self.name);
+        let support = support.map(|name| format!("{name} (global)")).join(" ");
+        let sessions = self.sessions.iter().map(|name| format!("\"{name}\" ")).join("");
+        let root = format!(
+            "session {name}_Base in \"{}\" = HOL + options [{options}] theories {support}\n\
+             session {name} = {name}_Base + options [{options}] sessions HOL {sessions}theories {DRIVER}\n",
+            home.display()
+        );
         fs::write(folder.join(format!("{DRIVER}.thy")), driver)?;
         fs::write(folder.join("check.ML"), include_str!("../../../templates/check.ML"))?;
         fs::write(folder.join("ROOT"), root)?;
@@ -208,7 +225,8 @@ impl Job {
             }
         };
         let Text { line, text } = &self.declarations;
-        let heading = record(&[&self.theory, &self.imports.join(" "), &line.to_string(), text]);
+        let heading =
+            record(&[&self.theory, &self.imports.join(" "), &self.users_imports.join(" "), &line.to_string(), text]);
         [heading].into_iter().chain(self.steps.iter().map(step)).join(RECORD_END)
     }
 }

@@ -13,6 +13,7 @@ mod tests;
 use super::Question;
 use crate::claim::Reason;
 use crate::collections::{HashSet, IndexMap};
+use crate::isabelle::Script;
 use crate::kernel::Outcome;
 use crate::kernel::certificate::Certificate;
 use crate::logic::{LemmaId, Obligation};
@@ -86,6 +87,22 @@ impl Cache {
         Slot { cache: self, theory, scope, usable, settled, unsettled: search.finalize() }
     }
 
+    /// The script for Isabelle that was found with at least this much time.
+    pub(super) fn script(&self, key: Key, limit: Duration) -> Option<Script> {
+        let (had, script): (Duration, Script) = self.store.get(hash(&(&self.provers, key.as_bytes())))?;
+        (had >= limit).then_some(script)
+    }
+
+    pub(super) fn keep_script(&self, key: Key, limit: Duration, script: &Script) {
+        self.note(self.store.put(hash(&(&self.provers, key.as_bytes())), &(limit, script)));
+    }
+
+    fn note(&self, written: std::io::Result<()>) {
+        if let Err(cause) = written {
+            let _ = self.trouble.set(format!("cannot write the cache in `{}`: {cause}", self.folder.display()));
+        }
+    }
+
     fn digest(&self, obligation: &Obligation) -> Arc<TheoryDigest> {
         let recent = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = recent().iter().find(|digest| Arc::ptr_eq(&digest.theory, &obligation.theory)) {
@@ -120,9 +137,6 @@ impl Slot<'_> {
                 record.map(|record| store.put(self.settled, &record))
             }
         };
-        if let Some(Err(cause)) = written {
-            let _ =
-                self.cache.trouble.set(format!("cannot write the cache in `{}`: {cause}", self.cache.folder.display()));
-        }
+        self.cache.note(written.unwrap_or(Ok(())));
     }
 }

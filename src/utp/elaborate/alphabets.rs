@@ -73,7 +73,7 @@ impl Elaborator<'_> {
     }
 
     /// The alphabets of the predicate variables and links that a phrase depends on, less what it binds.
-    fn needs(&self, frame: &Frame, phrase: &Phrase) -> Elaborated<Vec<Alphabet>> {
+    pub(super) fn needs(&self, frame: &Frame, phrase: &Phrase) -> Elaborated<Vec<Alphabet>> {
         let of_all =
             |parts: Vec<&Phrase>| parts.into_iter().map(|part| self.needs(frame, part)).flatten_ok().try_collect();
         let hiding = |hidden: &[String], needs: Vec<Alphabet>| {

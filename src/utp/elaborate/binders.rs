@@ -104,8 +104,10 @@ impl Elaborator<'_> {
     /// The weakest fixed point is the greatest set of observations. The strongest is its dual.
     pub(super) fn fixed_point(&mut self, frame: &Frame, weakest: bool, name: &Word, body: &Phrase) -> Elaborated<Term> {
         let (simplifier, alphabet) = (self.simplifier, &frame.alphabet);
+        let keeps_names = self.notions.is_some();
         let dual = |set: &Term| {
-            simplifier.set_where(set.sort(), |tuple| Ok(simplifier.member(set, tuple)?.with_polarity(weakest)))
+            let tuple = if keeps_names { frame.observing(alphabet).1 } else { set.sort().fresh_tuple() };
+            simplifier.comprehension(&tuple, &simplifier.member(set, &Var::terms(&tuple))?.with_polarity(weakest))
         };
         let variable = Var::fresh(&name.value, alphabet.predicates());
         let mut inner = frame.clone();

@@ -172,7 +172,8 @@ impl<'a> Elaborator<'a> {
         }
         let inner = Frame { place, locals, alphabet, observation: frame.observation.clone() };
         self.calls.push(place);
-        let value = self.body(&inner, definition);
+        let named = self.by_name(&inner, name, |this, general| this.body(general, definition));
+        let value = named.map_or_else(|| self.body(&inner, definition), |formula| Ok(Value::formula(formula)));
         self.calls.pop();
         value.map_err(|failure| failure.in_use_of(name))
     }

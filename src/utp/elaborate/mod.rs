@@ -9,12 +9,16 @@ mod binders;
 mod calls;
 mod data;
 mod goals;
+mod notions;
 mod terms;
+
+use std::cell::RefCell;
 
 use itertools::Itertools;
 
 pub(crate) use goals::Goal;
 pub(super) use goals::{Comparison, Origin, Premise, Unknown};
+pub(super) use notions::Notion;
 
 use super::ast::{Form, Phrase, Word};
 use super::scope::{Place, Scope};
@@ -123,6 +127,8 @@ pub(super) struct Elaborator<'a> {
     pending: Vec<Definedness>,
     /// The definitions that are being expanded.
     calls: Vec<Place>,
+    /// If there are any, a use of a definition stays a use of one of these.
+    notions: Option<&'a RefCell<Vec<Notion>>>,
     steps: usize,
     depth: usize,
 }
@@ -143,6 +149,7 @@ impl<'a> Elaborator<'a> {
             checked: Vec::new(),
             pending: Vec::new(),
             calls: Vec::new(),
+            notions: None,
             steps: 0,
             depth: 0,
         })
@@ -151,6 +158,15 @@ impl<'a> Elaborator<'a> {
     /// An elaborator whose formulas mean nothing, and which is quick.
     pub(super) fn checker(scope: &'a Scope, signature: &'a Signature) -> Result<Self, Diagnostic> {
         Ok(Self { checking: true, ..Self::new(scope, signature, Simplifier::literal())? })
+    }
+
+    /// An elaborator that simplifies nothing, and adds the definitions that it meets to `notions`.
+    pub(super) fn naming(
+        scope: &'a Scope,
+        signature: &'a Signature,
+        notions: &'a RefCell<Vec<Notion>>,
+    ) -> Result<Self, Diagnostic> {
+        Ok(Self { notions: Some(notions), ..Self::new(scope, signature, Simplifier::literal())? })
     }
 
     /// The frame of the declaration at `place`, with nothing observed.
@@ -256,7 +272,10 @@ impl<'a> Elaborator<'a> {
         }
         let connect: fn(Term, Term) -> Term = match (symbol.value.as_str(), operands) {
             ("not", [operand]) => return Ok(Value::formula(self.formula(frame, operand)?.negated())),
-            (";", [first, second]) => return self.sequence(frame, first, second, symbol.span).map(Value::formula),
+            (";", [first, second]) => {
+                let named = self.sequence_by_name(frame, symbol, [first, second]);
+                return named.map_or_else(|| self.sequence(frame, first, second, symbol.span), Ok).map(Value::formula);
+            }
             ("/\\" | "|_|", [_, _]) => |a, b| normal::and([a, b]),
             ("\\/" | "|~|", [_, _]) => |a, b| normal::or([a, b]),
             ("=>", [_, _]) => normal::implies,

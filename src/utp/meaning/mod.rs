@@ -5,7 +5,7 @@ mod concrete;
 mod describe;
 mod premises;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -84,7 +84,20 @@ impl Meaning for Laws {
         let steps = Cell::new(STEPS_FOR_STATING);
         let unlisted = || self.without_directions(Simplifier::for_steps(&steps)).ok().map(Arc::new);
         let expansion = self.listed.clone().or_else(unlisted)?;
-        Some(statement(&expansion.goals, &expansion.data))
+        let notions = RefCell::default();
+        let named = self.laws.iter().map(|law| law.named_goal(&self.theory.signature, &notions)).try_collect();
+        let (named, notions): (Vec<Goal>, _) = (named.ok()?, notions.into_inner());
+        // All claims in one scope get one theory, and so share their definitions.
+        let mut data = with_events(&expansion.data, &[], &named);
+        let alphabets = self.laws[0].scope.alphabets().ok()?.into_iter().map(|(_, alphabet)| alphabet.predicates());
+        let sorts = notions.iter().flat_map(|notion| notion.body.subterms()).map(|term| term.sort().clone());
+        let events = expansion.events.iter().map(|event| event.result().clone());
+        alphabets
+            .chain(sorts)
+            .chain(events)
+            .flat_map(|sort| sort.data_sorts())
+            .for_each(|sort| data.signature.add_sort(&sort));
+        Some(statement(&Arc::new(data), &notions, &named, &expansion.goals))
     }
 }
 

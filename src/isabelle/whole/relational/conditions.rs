@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::internal::Steps;
 use super::states::{implies, tuple};
-use crate::claim::statement::{Binder, Binding, Expr, Mention};
+use crate::claim::statement::{Binder, Expr, Mention};
 use crate::isabelle::script::Lines;
 use crate::isabelle::whole::proof::{Proof, assembled};
 use crate::isabelle::whole::{Claim, Fact};
@@ -28,11 +28,10 @@ pub(super) fn simulation(
     pair: &Pair,
     (direction, relation): (Direction, &Term),
 ) -> Option<Lines> {
-    let exact = Exact::new(pair, direction, relation);
-    let meanings = if let Expr::Apply(_, meanings) = claim.goal { &meanings[..] } else { &[] };
-    let define = |(symbol, meaning): (_, &Expr)| proof.define(Binder::Symbol(symbol), meaning);
-    let definitions = exact.symbols.iter().cloned().zip(meanings).map(define).collect::<Option<Vec<_>>>()?.join(" ");
-    let relations = meanings.iter().step_by(2).map(step_of).collect::<Option<Vec<_>>>()?;
+    let exact = Exact::named(pair, direction, relation);
+    let defined = exact.runs.iter().map(|it| proof.define(Binder::Symbol(it.symbol.clone()), &it.meaning()));
+    let definitions = defined.collect::<Option<Vec<_>>>()?.join(" ");
+    let relations = exact.runs.iter().step_by(2).map(|it| step_of(&it.body)).collect::<Option<Vec<_>>>()?;
     let (mut facts, mut runs) = (Vec::new(), None);
     if pair.abstract_side.has_internal() {
         let steps = Steps::of(claim, Role::Abstract, relations.first()?)?;
@@ -53,17 +52,17 @@ pub(super) fn simulation(
         }
     }
     let attribute = if definitions.is_empty() { String::new() } else { format!(" [unfolded {definitions}]") };
+    let constants = exact.runs.iter().map(|it| proof.definition(&it.constant())).collect::<Option<Vec<_>>>()?;
+    let unfolded = if constants.is_empty() { String::new() } else { format!("(unfold {})?, ", constants.join(" ")) };
     let waived = "rule HOL.disjI2, ".repeat(exact.waiver.disjuncts().len());
     let chosen = "rule HOL.allI, ".repeat(exact.choices.len());
-    Some(proof.by(&[], &format!("{chosen}{waived}{}", assembled(&conditions, &attribute))))
+    Some(proof.by(&[], &format!("{unfolded}{chosen}{waived}{}", assembled(&conditions, &attribute))))
 }
 
 /// The constant for one internal step, in what a predicate for runs stands for.
-fn step_of(meaning: &Expr) -> Option<Expr> {
-    let Expr::Bind(Binding::Lambda, _, body) = meaning else { return None };
-    body.mentions()
-        .into_iter()
-        .find_map(|it| if let Mention::Value(name) = it { Some(Expr::Named(name.clone())) } else { None })
+fn step_of(body: &Expr) -> Option<Expr> {
+    let mut mentions = body.mentions().into_iter();
+    mentions.find_map(|it| if let Mention::Value(name) = it { Some(Expr::Named(name.clone())) } else { None })
 }
 
 /// The runs that there are known to be, that runs can be joined, and where they end.
@@ -108,9 +107,13 @@ fn condition(
 ) -> Option<Fact> {
     let (vars, body) = goal.strip_foralls();
     let choices = exact.choices.iter().filter(|it| goal.symbols().contains(*it)).cloned().map(Binder::Symbol);
+    let used = exact.parts.iter().filter(|part| goal.symbols().contains(&part.symbol));
+    let definitions = used.map(|part| proof.definition(&part.constant())).collect::<Option<Vec<_>>>()?;
+    let (named, body) = (exact.by_name(body.clone().into()), exact.unfolded(&body));
     let formula = &Expr::from(body.clone());
-    proof.have("condition", &choices.chain(Binder::each(&vars)).collect_vec(), formula, |mut inner| {
-        let same = inner.lemmas(|lemma| lemma.label == name && lemma.formula.canonical() == goal.canonical());
+    let expanded = |mut inner: Proof| {
+        let goal = exact.unfolded(goal).canonical();
+        let same = inner.lemmas(|lemma| lemma.label == name && lemma.formula.canonical() == goal);
         if !same.is_empty() {
             return Some(inner.by(&same, "ground"));
         }
@@ -121,6 +124,13 @@ fn condition(
         // A condition on whole runs may rest on the one for a single step.
         let stem = name.trim_end_matches('t');
         inner.by_logic(formula, &facts, |label| label.trim_end_matches('t') == stem)
+    };
+    proof.have("condition", &choices.chain(Binder::each(&vars)).collect_vec(), &named, |mut inner| {
+        if definitions.is_empty() {
+            return expanded(inner);
+        }
+        let fact = inner.have("expanded", &[], formula, expanded)?;
+        Some(inner.by(&[], &format!("insert {}, (unfold {})?, ground", fact.name, definitions.join(" "))))
     })
 }
 

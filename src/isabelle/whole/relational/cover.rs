@@ -32,7 +32,8 @@ struct Node<'a> {
 }
 
 pub(super) fn refinement(mut proof: Proof, claim: &Claim, pair: &Pair) -> Option<Lines> {
-    let [.., first, second] = arguments(claim.goal, "refines").or_else(|| arguments(claim.goal, "traces_within"))?
+    let [.., first, second] =
+        arguments(&claim.statement.goal, "refines").or_else(|| arguments(&claim.statement.goal, "traces_within"))?
     else {
         return None;
     };

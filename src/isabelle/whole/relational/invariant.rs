@@ -12,7 +12,7 @@ use crate::relational::{Invariant, Safety};
 
 pub(in crate::isabelle::whole) fn safety(mut proof: Proof, claim: &Claim, safety: &Safety) -> Option<Lines> {
     let (Invariant(conjuncts), side) = (claim.settlement.found()?, &safety.side);
-    let [initial, step, _] = arguments(claim.goal, "invariantly")? else { return None };
+    let [initial, step, _] = arguments(&claim.statement.goal, "invariantly")? else { return None };
     let (state, now, next) = (&side.data_type.state, side.now(), side.next());
     let invariant = Term::and([side.valid(&now)].into_iter().chain(conjuncts.iter().cloned()));
     let holds = || Expr::from(invariant.clone());
