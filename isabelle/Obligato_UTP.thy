@@ -5,8 +5,8 @@ begin
 section \<open>Healthiness conditions and Galois connections\<close>
 
 text \<open>
-  A predicate is a Boolean function of the variables of its alphabet, curried or in a tuple. Any
-  number of arguments will do, since such functions form a complete lattice. A healthiness condition
+  A predicate is the set of the observations at which it holds, each a tuple with the variables of its
+  alphabet. The notions here are defined for any lattice. A healthiness condition
   maps predicates to predicates, and a theory is a property of predicates, such as \<open>healthy H\<close>.
 
     P [= Q                        refined_by P Q
@@ -148,6 +148,23 @@ lemma weakest_fixed_point_healthy:
 section \<open>The rules of generated proofs\<close>
 
 text \<open>Each name has a prime inside, to keep clear of a specification's.\<close>
+
+subsection \<open>Single observations\<close>
+
+lemma pointwise'notions:
+  "healthy H P \<longleftrightarrow> (\<forall>x. x \<in> P \<longleftrightarrow> x \<in> H P)"
+  "refined_by P Q \<longleftrightarrow> (\<forall>x. x \<in> Q \<longrightarrow> x \<in> P)"
+  by (auto simp: healthy_def refined_by_def)
+
+lemmas pointwise'rules = pointwise'notions set_eq_iff split_paired_All
+
+text \<open>With these the simplifier unfolds a definition only at the observations that it is asked about.\<close>
+
+lemma in'definition: "A = B \<Longrightarrow> x \<in> A \<longleftrightarrow> x \<in> B"
+  and in'cong: "x = y \<Longrightarrow> x \<in> A \<longleftrightarrow> y \<in> A"
+  by simp_all
+
+lemmas in'rules = mem_Collect_eq prod.case ex_bool_eq all_bool_eq
 
 subsection \<open>Putting a premise into a predicate\<close>
 

@@ -119,7 +119,11 @@ type finished = {declarations: theory, actual: theory};
 
 fun begin (name: string) (imports: theory list): Toplevel.state = first_state (Theory.begin_theory (name, Position.none) imports);
 
-val finish: Toplevel.state -> theory = Theory.end_theory o Toplevel.theory_of;
+(*A job may stop inside some contexts.*)
+fun finish (setting: setting) (state: Toplevel.state): theory =
+  (case Toplevel.generic_theory_of state of
+    Context.Theory thy => Theory.end_theory thy
+  | Context.Proof _ => finish setting (run_generated setting 1 "end" state));
 
 fun run_theory (base: theory) (limit: Time.time) (results: Path.T) (job: string) (earlier: finished Symtab.table): finished Symtab.table =
   (case map (space_explode "\003") (space_explode "\002" job) of
@@ -135,7 +139,7 @@ fun run_theory (base: theory) (limit: Time.time) (results: Path.T) (job: string)
         fun run () =
           let
             val parents = space_explode " " imports;
-            val declarations = finish (run_generated setting (Value.parse_int line) text (begin name (map declared parents)));
+            val declarations = finish setting (run_generated setting (Value.parse_int line) text (begin name (map declared parents)));
             fun on others = begin (name ^ "'") (others @ [declarations]);
             val (reference, proved) = (on [], map_filter (Option.map #actual o Symtab.lookup earlier) parents);
             val with_imports = on (map loaded (space_explode " " users_imports) @ proved);
@@ -143,7 +147,7 @@ fun run_theory (base: theory) (limit: Time.time) (results: Path.T) (job: string)
               (case added_axioms declarations (Toplevel.theory_of with_imports) of
                 [] => with_imports
               | axiom :: _ => (report ["failed", line, "an import adds the axiom " ^ axiom]; on proved));
-          in {declarations = declarations, actual = finish (snd (fold (run_step setting report) steps (reference, actual)))} end;
+          in {declarations = declarations, actual = finish setting (snd (fold (run_step setting report) steps (reference, actual)))} end;
       in
         (case Exn.result run () of
           Exn.Res finished => Symtab.update (name, finished) earlier

@@ -90,6 +90,8 @@ pub(crate) enum Binding {
     Lambda,
     Forall,
     Exists,
+    /// The set of the values of one binder, whose variables are spelt as they are even where that hides others.
+    Comprehension,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -244,6 +246,19 @@ impl Type {
 }
 
 impl Expr {
+    /// The variables that its core terms have free.
+    pub(crate) fn core_variables(&self) -> Vec<Var> {
+        match self {
+            Self::Constant(_) | Self::Named(_) | Self::Sentence(_) => Vec::new(),
+            Self::Core(term) | Self::Partial(term) => term.free_vars().into_iter().collect(),
+            Self::Apply(function, args) => args.iter().chain([&**function]).flat_map(Self::core_variables).collect(),
+            Self::Bind(_, _, inner) | Self::Typed(inner, _) => inner.core_variables(),
+            Self::Tuple(parts) | Self::List(parts) | Self::Set(parts) => {
+                parts.iter().flat_map(Self::core_variables).collect()
+            }
+        }
+    }
+
     pub(crate) fn mentions(&self) -> Vec<Mention<'_>> {
         match self {
             Self::Constant(name) => vec![Mention::Support(name)],

@@ -10,6 +10,7 @@ use super::hol::{self, Grouping, Hol, HolType, Operator, Pattern};
 use super::names::{self, Names};
 use super::subsorts::Step;
 use super::vocabulary::{Constant, Origin, Stated, Unstatable, Vocabulary};
+use crate::claim::statement::Mention;
 use crate::collections::HashMap;
 use crate::logic::{Builtin, Name, Quantifier, Sort, Symbol, Term, TermKind, Totality, Var};
 
@@ -122,6 +123,15 @@ impl<'a> Translator<'a> {
 
     pub(super) fn name_of(&self, bound: &Bound) -> Option<&str> {
         self.scope.iter().rfind(|(other, _)| other == bound).map(|(_, name)| name.as_str())
+    }
+
+    /// Frees the names of all other variables.
+    pub(super) fn forget_unused(&mut self, vars: &[Var], mentions: &[Mention]) {
+        self.scope.retain(|(bound, _)| match bound {
+            Bound::Var(var) => vars.contains(var),
+            Bound::Named(name) => mentions.contains(&Mention::Value(name)),
+            Bound::Symbol(_) => true,
+        });
     }
 
     /// Runs `f`, and forgets the variables that it binds.

@@ -111,9 +111,24 @@ pub(super) enum Content<'a> {
         obligation: Arc<Obligation>,
         outcome: Option<&'a Outcome>,
     },
-    Statement(Arc<Statement>, Declared, Option<&'a Settlement>),
-    /// It is written only for a proof that the user has of it.
-    Expanded(Expr, Declared),
+    Statement(Whole<'a>),
+}
+
+/// A claim's statement, in one of its forms.
+#[derive(Clone)]
+pub(super) struct Whole<'a> {
+    pub statement: Arc<Statement>,
+    pub is_expanded: bool,
+    pub declared: Declared,
+    /// Only one form has it. The other is written only for a proof that the user has of it.
+    pub settlement: Option<&'a Settlement>,
+    pub is_optional: bool,
+}
+
+impl Whole<'_> {
+    pub(super) fn goal(&self) -> &Expr {
+        self.statement.expanded.as_ref().filter(|_| self.is_expanded).unwrap_or(&self.statement.goal)
+    }
 }
 
 /// A theory with its locale. Holding the theory keeps its address, which is the key, from being used again.
@@ -312,17 +327,23 @@ impl<'a> Plan<'a> {
             Some(Verdict::Open) => "open",
             None => "not tried",
         };
+        let is_proved_expanded = verdict == Some(Verdict::Proved) && whole::needs_expansion(&meaning, &statement);
         let subject = Subject::Claim(index, Arc::clone(&statement.theory), meaning);
         let remark = format!("{}:{}, the whole claim, {status}", entry.source(), entry.line);
-        let lemma = |name: String, content| {
-            let goal = Goal { name, subject: subject.clone(), is_wanted: entry.is_open(), verdict };
-            Pending { goal, locale, remark: remark.clone(), content }
-        };
-        if let Some(expanded) = statement.expanded.clone() {
-            let name = self.prelude.names.claim(&format!("{name}{EXPANDED}"));
-            self.pending.push(lemma(name, Content::Expanded(expanded, declared.clone())));
+        let expanded =
+            statement.expanded.as_ref().map(|_| (self.prelude.names.claim(&format!("{name}{EXPANDED}")), true));
+        let statement = Arc::new(statement);
+        for (name, is_expanded) in expanded.into_iter().chain([(name.to_owned(), false)]) {
+            let is_optional = is_expanded != is_proved_expanded;
+            let (statement, declared, settlement) =
+                (Arc::clone(&statement), declared.clone(), entry.settlement.filter(|_| !is_optional));
+            self.pending.push(Pending {
+                goal: Goal { name, subject: subject.clone(), is_wanted: entry.is_open(), verdict },
+                locale,
+                remark: remark.clone(),
+                content: Content::Statement(Whole { statement, is_expanded, declared, settlement, is_optional }),
+            });
         }
-        self.pending.push(lemma(name.to_owned(), Content::Statement(Arc::new(statement), declared, entry.settlement)));
         Ok(())
     }
 
@@ -332,7 +353,7 @@ impl<'a> Plan<'a> {
         own.sort_by_cached_key(|pending| self.prelude.nesting(pending.locale));
         let key_of = |pending: &Pending| match &pending.content {
             Content::Sentence { sentence, .. } => Some((pending.locale, key(sentence))),
-            Content::Statement(..) | Content::Expanded(..) => None,
+            Content::Statement(_) => None,
         };
         self.stated.extend(own.iter().filter_map(key_of));
         let mut seen = HashSet::default();

@@ -104,6 +104,7 @@ pub(super) const ENTAILS: Operator = Operator("\\<Longrightarrow>", 1, Grouping:
 pub(super) const FORALL: &str = "\\<forall>";
 pub(super) const EXISTS: &str = "\\<exists>";
 pub(super) const LAMBDA: &str = "\\<lambda>";
+pub(super) const SET: &str = "{";
 pub(super) const ARBITRARY: &str = "\\<And>";
 
 impl<'a> Operator<'a> {
@@ -409,7 +410,11 @@ impl Hol {
                 let head = RcDoc::text(*binder).append(RcDoc::intersperse(variables, RcDoc::softline()).nest(4));
                 let (body, priority) = if *binder == ARBITRARY { (0, 0) } else { (BINDER, 3) };
                 let doc = head.append(".").append(RcDoc::line().append(parts[0].at(body)).nest(2));
-                (doc, if *binder == FORALL || *binder == EXISTS { BINDER } else { priority })
+                match *binder {
+                    SET => (doc.append("}"), ATOM),
+                    FORALL | EXISTS => (doc, BINDER),
+                    _ => (doc, priority),
+                }
             }
             Form::If => {
                 let branches = [word("if ", 0, BINDER + 1), word("then ", 1, BINDER + 1), word("else ", 2, BINDER)];

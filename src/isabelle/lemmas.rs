@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Item;
 use super::formula::Translator;
-use super::goals::{Content, Pending, Plan, Subject, omission};
+use super::goals::{Content, Pending, Plan, Subject, Whole, omission};
 use super::hol::Hol;
 use super::locale::{LocaleId, Prelude, key};
 use super::replay::{Facts, Progress, Replay, Search, Workshop};
@@ -96,10 +96,7 @@ impl<'a, 's> Writer<'a, 's> {
             Content::Sentence { sentence, .. } => {
                 Opened::of(sentence, &Translator::new(&prelude.locales[id].vocabulary, &prelude.names), &[], "assms")?
             }
-            Content::Statement(statement, declared, _) => {
-                Opened::closed(prelude.reader(id, declared), &statement.goal)?
-            }
-            Content::Expanded(goal, declared) => Opened::closed(prelude.reader(id, declared), goal)?,
+            Content::Statement(whole) => Opened::closed(prelude.reader(id, &whole.declared), whole.goal())?,
         };
         let statement = goal.proposition.as_lemma(name);
         let Script { proof, preface, is_lemma, .. } = self.script(pending, &goal, &statement);
@@ -112,7 +109,7 @@ impl<'a, 's> Writer<'a, 's> {
         let proof =
             proof.map_or_else(|| format!("  {}", if is_settled { "oops" } else { GAP }), |lines| lines.join("\n"));
         let mut item = Item::goal(name, &names::remark(&pending.remark), &statement, &proof);
-        item.is_optional = matches!(pending.content, Content::Expanded(..));
+        item.is_optional = matches!(&pending.content, Content::Statement(whole) if whole.is_optional);
         let preface = (!preface.is_empty()).then(|| Item::generated(&format!("{name}{NUMBERS}"), &preface));
         Ok(preface.into_iter().chain([item]).collect())
     }
@@ -163,11 +160,10 @@ impl<'a, 's> Writer<'a, 's> {
                 Some(theorem) => replay.script(goal, obligation, &theorem),
                 None => pending.goal.subject.entry().is_none().then(|| replay.unaided(goal)).flatten(),
             },
-            Content::Statement(_, declared, _) => {
+            Content::Statement(Whole { declared, .. }) => {
                 let claim = self.legacy.earlier.claim(prelude, pending);
                 claim.and_then(|claim| whole::proof(&claim, prelude.reader(id, declared), &mut replay))
             }
-            Content::Expanded(..) => None,
         };
         let (preface, is_lemma) = (replay.preface.join("\n\n"), pending.goal.verdict.is_none() && proof.is_some());
         Script { proof, preface, written: written.into_iter().skip(known).collect(), is_lemma }
@@ -202,7 +198,7 @@ impl Lemmas {
 
     /// The claim that a lemma states as a whole, if it is proved.
     fn claim<'p>(&self, prelude: &Prelude, pending: &'p Pending) -> Option<whole::Claim<'p>> {
-        let (Subject::Claim(entry, _, meaning), Content::Statement(statement, _, settlement)) =
+        let (Subject::Claim(entry, _, meaning), Content::Statement(Whole { statement, settlement, is_expanded, .. })) =
             (&pending.goal.subject, &pending.content)
         else {
             return None;
@@ -210,7 +206,13 @@ impl Lemmas {
         let settlement = settlement.filter(|it| it.verdict() == Verdict::Proved)?;
         let own = self.by_entry.get(entry).into_iter().flatten();
         let own = own.filter(|(locale, _)| prelude.lineage(pending.locale).contains(locale));
-        Some(whole::Claim { meaning, settlement, statement, lemmas: own.map(|(_, lemma)| lemma.clone()).collect() })
+        Some(whole::Claim {
+            meaning,
+            settlement,
+            statement,
+            is_expanded: *is_expanded,
+            lemmas: own.map(|(_, lemma)| lemma.clone()).collect(),
+        })
     }
 }
 

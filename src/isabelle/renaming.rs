@@ -1,11 +1,12 @@
 //! Finds the generated names that have changed, and follows that in the user's text.
 //!
-//! A fact has been renamed if its name is gone and a new name says the same, up to the names of bound variables.
+//! A fact has been renamed if its name is gone or says something else, and a new name says the same, up to the names of bound variables.
 //! A name of the user's gives way if the declarations have come to use it.
 
 use itertools::Itertools;
 
 use super::document::Document;
+use super::hol::{ARBITRARY, IFF};
 use crate::collections::{HashMap, HashSet, IndexMap, IndexSet};
 
 pub(super) struct Renaming(HashMap<String, String>);
@@ -25,31 +26,37 @@ fn pieces(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// The formula without its layout, and with its variables numbered. Those are the names before a type and, as an
-/// equation need not bind its own, the single letters.
-fn shape(formula: &str) -> String {
-    let pieces = pieces(formula).collect_vec();
-    let typed: IndexSet<&str> =
-        pieces.iter().tuple_windows().filter(|(_, next)| next.starts_with("::")).map(|it| *it.0).collect();
+/// The formula as an equation of a `fun` has it, without its layout and with its variables numbered. Those are the
+/// names before a type and, as an equation need not bind its own, the single letters that are no constants.
+fn shape(formula: &str, constants: &HashSet<&str>) -> String {
+    let typed = pieces(formula).tuple_windows().filter(|(_, next)| next.starts_with("::"));
+    let typed: HashSet<&str> = typed.map(|(name, _)| name).collect();
     let is_letter = |piece: &str| {
         piece.starts_with(|first: char| first.is_ascii_lowercase())
             && piece[1..].chars().all(|it| it.is_ascii_digit() || it == '\'')
     };
+    let body = formula.strip_prefix(ARBITRARY).and_then(|rest| rest.split_once('.')).map_or(formula, |it| it.1);
+    let body = body.split_whitespace().join(" ");
+    let denied = body.strip_suffix(&format!(" {} False", IFF.0)).map(|atom| format!("\\<not> {atom}"));
+    let body = denied.as_deref().or(body.strip_suffix(&format!(" {} True", IFF.0))).unwrap_or(&body);
     let mut vars = IndexSet::default();
-    let mut spelt = |piece: &str| match typed.contains(piece) || (typed.is_empty() && is_letter(piece)) {
+    let mut spelt = |piece: &str| match typed.contains(piece) || (is_letter(piece) && !constants.contains(piece)) {
         true => format!(" ?{} ", vars.insert_full(piece.to_owned()).0),
         false => format!(" {} ", piece.split_whitespace().join("")),
     };
-    pieces.into_iter().map(&mut spelt).join("").split_whitespace().join(" ")
+    pieces(body).map(&mut spelt).join("").split_whitespace().join(" ")
 }
 
 /// Each `name: "formula"` of the declarations, as its name and its shape.
 fn facts(declarations: &str) -> IndexMap<&str, String> {
+    let contexts = declarations.split("\n\n").filter(|it| it.starts_with("locale") || it.contains("context\n"));
+    let parameters = contexts.flat_map(|it| it.split_whitespace().tuple_windows()).filter(|(_, next)| *next == "::");
+    let constants = parameters.map(|it| it.0).chain(defined(declarations).into_iter().map(|it| it.1)).collect();
     let fact = |(before, formula): (&'_ str, &str)| {
         let name = before.trim_end().strip_suffix(':')?;
         let name = name.strip_suffix(" [simp]").unwrap_or(name);
         let start = name.rfind(|letter| !is_in_name(letter)).map_or(0, |at| at + 1);
-        (start < name.len()).then(|| (start..name.len(), shape(formula)))
+        (start < name.len()).then(|| (start..name.len(), shape(formula, &constants)))
     };
     let clauses = declarations.split('"').tuples();
     clauses.filter_map(|clause| fact(clause).map(|(name, shape)| (&clause.0[name], shape))).collect()
@@ -109,7 +116,7 @@ impl Renaming {
         let (before, after) = (facts(before), facts(after));
         let arrived = after.iter().rev().filter(|(name, _)| !before.contains_key(**name));
         let arrived: HashMap<&String, &str> = arrived.map(|(name, shape)| (shape, *name)).collect();
-        let gone = before.iter().filter(|(name, _)| !after.contains_key(**name));
+        let gone = before.iter().filter(|(name, shape)| after.get(**name) != Some(shape));
         self.0.extend(gone.filter_map(|(name, shape)| Some(((*name).to_owned(), (*arrived.get(shape)?).to_owned()))));
     }
 
@@ -124,15 +131,15 @@ impl Renaming {
     }
 
     fn add_users_names(&mut self, text: &str, before: &str, after: &str) {
-        let (used, named): (HashSet<&str>, _) = (pieces(before).chain(pieces(text)).collect(), facts(after));
+        let used: HashSet<&str> = [before, after, text].into_iter().flat_map(pieces).collect();
+        let (were_named, named) = (facts(before), facts(after));
         let (own, old, new) = (defined(text), defined(before), defined(after));
         let is_new = |it: &&(Kind, &str)| {
             !old.contains(*it) && (new.contains(*it) || (it.0 == Kind::Lemma && named.contains_key(it.1)))
         };
-        for (kind, name) in own.iter().filter(is_new).filter(|(_, name)| !facts(before).contains_key(name)) {
+        for (kind, name) in own.iter().filter(is_new).filter(|(_, name)| !were_named.contains_key(name)) {
             let others = (1..).map(|primes| format!("{name}{}", "'".repeat(primes)));
-            let Some(other) = others.into_iter().find(|other| !used.contains(other.as_str()) && !after.contains(other))
-            else {
+            let Some(other) = others.into_iter().find(|other| !used.contains(other.as_str())) else {
                 continue;
             };
             let endings: &[&str] = if *kind == Kind::Constant { &["", "_def"] } else { &[""] };

@@ -301,6 +301,10 @@ impl Reader<'_> {
                     Binding::Lambda => (hol::LAMBDA, this.patterns(binders)?),
                     Binding::Forall => (hol::FORALL, this.variables(binders)?),
                     Binding::Exists => (hol::EXISTS, this.variables(binders)?),
+                    Binding::Comprehension => {
+                        this.translator.forget_unused(&body.core_variables(), &body.mentions());
+                        (hol::SET, this.patterns(binders)?)
+                    }
                 };
                 Ok(Hol::bind(binder, patterns, this.expr(body)?))
             })?,

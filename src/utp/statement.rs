@@ -6,15 +6,16 @@ use itertools::Itertools;
 
 use super::ast::Relation;
 use super::elaborate::{Comparison, Goal, Notion, Origin, Premise, Unknown};
-use crate::claim::statement::{Binder, Declaration, Expr as Hol, Statement, Type};
+use crate::claim::statement::{Binder, Binding, Declaration, Expr as Hol, Statement, Type};
 use crate::collections::HashMap;
 use crate::logic::{Former, Name, Operator, Simplifier, Sort, Term, TermKind, Theory, Var, normal};
 
 /// The statement that all the goals hold. They are given in terms of the notions, and expanded.
 pub(super) fn statement(data: &Arc<Theory>, notions: &[Notion], named: &[Goal], expanded: &[Goal]) -> Statement {
-    let mut writer = Writer { notions, binders: HashMap::default() };
+    let mut writer = Writer { notions, binders: HashMap::default(), is_as_written: true };
     let declarations = notions.iter().map(|notion| writer.definition(notion)).collect();
     let goal = Hol::and(named.iter().map(|goal| writer.goal(goal, Writer::of_sets)));
+    writer.is_as_written = false;
     let expanded = Hol::and(expanded.iter().map(|goal| writer.goal(goal, |writer, it, _| writer.pointwise(it))));
     Statement { expanded: Some(expanded), ..Statement::new(data, "Obligato_UTP", declarations, goal) }
 }
@@ -22,6 +23,8 @@ pub(super) fn statement(data: &Arc<Theory>, notions: &[Notion], named: &[Goal], 
 struct Writer<'a> {
     notions: &'a [Notion],
     binders: HashMap<Var, Binder>,
+    /// Whether the variables of sets have the names of an alphabet.
+    is_as_written: bool,
 }
 
 impl Writer<'_> {
@@ -86,6 +89,9 @@ impl Writer<'_> {
             let (binders, body) = (self.bind(&variables), self.expr(&body));
             return match expr.kind() {
                 TermKind::Quantified(_) => Hol::exists(binders, body),
+                _ if expr.is_formed_by(Former::Comprehension) && self.is_as_written && !binders.is_empty() => {
+                    Hol::Bind(Binding::Comprehension, vec![Binder::Tuple(binders)], Box::new(body))
+                }
                 _ if expr.is_formed_by(Former::Comprehension) => Hol::set_of(Binder::Tuple(binders), body),
                 _ => Hol::call("weakest_fixed_point", [Hol::lambda(binders, body)]),
             };

@@ -73,7 +73,7 @@ impl<'a> Parser<'a> {
                 inner => Builtin::Negate.of([inner]),
             },
             Form::Prefix(..) => self.formula(&parts[0])?.negated(),
-            Form::Bind(binder, patterns) if *binder != hol::LAMBDA => {
+            Form::Bind(binder, patterns) if ![hol::LAMBDA, hol::SET].contains(binder) => {
                 let (outer, vars) = (self.scope.len(), self.bind(patterns));
                 let body = self.formula(&parts[0]);
                 self.scope.truncate(outer);

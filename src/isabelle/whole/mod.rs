@@ -30,6 +30,8 @@ pub(super) struct Claim<'a> {
     pub meaning: &'a Arc<dyn Meaning>,
     pub settlement: &'a Settlement,
     pub statement: &'a Statement,
+    /// Whether it is the expanded form that is to be proved.
+    pub is_expanded: bool,
     pub lemmas: Vec<Lemma>,
 }
 
@@ -52,6 +54,11 @@ pub(super) struct Fact {
 /// Whether the claim's proof has no use for its obligations, which are in an encoding of their own.
 pub(super) fn is_proved_afresh(meaning: &Arc<dyn Meaning>) -> bool {
     meaning.downcast::<Laws>().is_some()
+}
+
+/// Whether only the expanded form of the statement gets a proof.
+pub(super) fn needs_expansion(meaning: &Arc<dyn Meaning>, statement: &Statement) -> bool {
+    is_proved_afresh(meaning) && utp::is_higher_order(statement)
 }
 
 /// The proof of the claim's statement, unless there is no rule for the way in which it was proved.
@@ -86,7 +93,7 @@ fn by_rules(claim: &Claim, reader: Reader, replay: &mut Replay) -> Option<Lines>
     if let Some(refinement) = meaning.downcast::<Refinement>() {
         return relational::refinement(proof, claim, &refinement);
     }
-    meaning.downcast::<Laws>().and_then(|_| utp::laws(proof, claim.statement))
+    meaning.downcast::<Laws>().and_then(|_| utp::laws(proof, claim))
 }
 
 /// The arguments, if the expression applies this constant.

@@ -3,9 +3,9 @@
 
 use itertools::Itertools;
 
-use super::arguments;
 use super::proof::Proof;
-use crate::claim::statement::{Binder, Binding, Expr, Statement, Type};
+use super::{Claim, arguments};
+use crate::claim::statement::{Binder, Binding, Declaration, Expr, Statement, Type};
 use crate::isabelle::hol::Pattern;
 use crate::isabelle::script::{Lines, after, attempt, indented};
 use crate::logic::Name;
@@ -13,13 +13,43 @@ use crate::logic::Name;
 /// With more Boolean observations than this, the classical reasoner splits on the others.
 const MOST_SPLITS: usize = 5;
 
-pub(super) fn laws(mut proof: Proof, statement: &Statement) -> Option<Lines> {
-    let (mut laws, mut rest) = (Vec::new(), statement.expanded.as_ref()?);
+/// Whether it has a fixed point, or binds a set or a trace within a predicate. Obligato's simplifier removes most of those
+/// as it puts the definitions in, and Isabelle's seldom does.
+pub(super) fn is_higher_order(statement: &Statement) -> bool {
+    let is_collection = |binder: &Binder| matches!(binder, Binder::Named(_, Type::Support(..)));
+    let is_hard = |expr: &Expr| match expr {
+        Expr::Bind(Binding::Exists, binders, _) => binders.iter().any(is_collection),
+        _ => arguments(expr, "weakest_fixed_point").is_some(),
+    };
+    definitions(statement).map(|(_, body)| body).chain([&statement.goal]).any(|expr| has(expr, &is_hard))
+}
+
+fn definitions(statement: &Statement) -> impl Iterator<Item = (&Name, &Expr)> {
+    statement.declarations.iter().filter_map(|it| match it {
+        Declaration::Definition { name, body, .. } => Some((name, body)),
+        _ => None,
+    })
+}
+
+/// The statement in the user's words takes the shape of the expanded one once its comparisons are made pointwise.
+pub(super) fn laws(mut proof: Proof, claim: &Claim) -> Option<Lines> {
+    let rule = |(name, _): (&Name, _)| {
+        Some(format!(" {} [THEN in'definition]", proof.definition(&Expr::Named(name.clone()))?))
+    };
+    let members = definitions(claim.statement).map(rule).collect::<Option<String>>()?;
+    let members = Some(members.as_str()).filter(|_| !claim.is_expanded);
+    let opening = members.map(|_| "  unfolding pointwise'rules".to_owned());
+    Some(opening.into_iter().chain(conjuncts(proof, claim.statement.expanded.as_ref()?, members)?).collect())
+}
+
+/// `members` are the rules for membership of the defined sets, if those are still to be unfolded.
+fn conjuncts(mut proof: Proof, goal: &Expr, members: Option<&str>) -> Option<Lines> {
+    let (mut laws, mut rest) = (Vec::new(), goal);
     while let Some([first, others]) = arguments(rest, "conj") {
-        laws.push(law(proof.inner(), first)?);
+        laws.push(law(proof.inner(), first, members)?);
         rest = others;
     }
-    let last = law(proof, rest)?;
+    let last = law(proof, rest, members)?;
     if laws.is_empty() {
         return Some(last);
     }
@@ -35,7 +65,7 @@ fn universal(expr: &Expr) -> Option<(&[Binder], &Expr)> {
     if let Expr::Bind(Binding::Forall, binders, body) = expr { Some((binders, body)) } else { None }
 }
 
-fn law(mut proof: Proof, law: &Expr) -> Option<Lines> {
+fn law(mut proof: Proof, law: &Expr, members: Option<&str>) -> Option<Lines> {
     let (unknowns, mut rest) = universal(law)?;
     let mut premises = Vec::new();
     while let Some([premise, conclusion]) = arguments(rest, "implies") {
@@ -61,7 +91,14 @@ fn law(mut proof: Proof, law: &Expr) -> Option<Lines> {
     let booleans = binders.iter().zip(&names).filter(|(it, _)| matches!(it, Binder::Var(var) if var.sort().is_bool()));
     let cases = booleans.take(MOST_SPLITS).map(|(_, name)| format!("cases {name}")).join("; ");
     // Each case has the time limit to itself.
-    let method = method(law, &assumed);
+    let mut method = method(law, &assumed);
+    if let Some(members) = members {
+        // A premise can be put into a predicate only where membership of it shows.
+        let unfold = |simp: &str| format!("simp {simp}:{members} in'rules cong: in'cong");
+        inside.splice(0..0, (!inside.is_empty()).then(|| format!("  apply ({})?", unfold("only"))));
+        let insert = if assumed.is_empty() { String::new() } else { format!("insert {}; ", assumed.join(" ")) };
+        method = format!("{insert}({})?; {}", unfold("add"), self::method(law, &[]));
+    }
     inside.extend(if cases.is_empty() { attempt(&method) } else { after(&cases, &[], &[method]) });
     let rules = [("HOL.allI", unknowns.len()), ("HOL.impI", premises.len()), ("HOL.allI", observation.len())];
     let rules = rules.into_iter().filter(|(_, count)| *count > 0).map(|(rule, _)| rule).dedup();
