@@ -292,7 +292,12 @@ impl<'a> Plan<'a> {
             is_wanted: entry.is_open() && verdict.is_none_or(|verdict| verdict == Verdict::Open),
             verdict,
         };
-        let (sentence, label, obligation) = (obligation.goal.clone(), obligation.name.clone(), Arc::clone(obligation));
+        let written = obligation
+            .as_written
+            .clone()
+            .filter(|_| obligation.goal.as_formula().and_then(Term::as_truth) == Some(true));
+        let sentence = written.map_or_else(|| obligation.goal.clone(), Sentence::from);
+        let (label, obligation) = (obligation.name.clone(), Arc::clone(obligation));
         let remark = format!("{}:{}, {}", entry.source(), entry.line, status(outcome));
         let theory = &obligation.theory;
         let locale = match entry.claim.meaning.as_ref().is_some_and(whole::is_proved_afresh) {
@@ -393,7 +398,8 @@ pub(super) fn omission(name: &str, cause: &Unstatable) -> String {
 /// Whether a lemma for the obligation could help to prove its claim.
 fn is_of_use(entry: &Entry, has_statement: bool, (obligation, outcome): &Asked) -> bool {
     let Some(meaning) = &entry.claim.meaning else { return true };
+    let is_refuted = outcome.is_some_and(|outcome| outcome.verdict() == Verdict::Refuted);
     let is_settled = outcome.is_some_and(Outcome::is_proved) || (entry.settlement.is_some() && !entry.is_open());
     obligation.goal.as_formula().and_then(Term::as_truth) != Some(true)
-        && !(has_statement && is_settled && whole::is_proved_afresh(meaning))
+        && !(has_statement && (is_refuted || (is_settled && whole::is_proved_afresh(meaning))))
 }

@@ -11,7 +11,7 @@ use super::goals::{Content, Pending, Plan, Subject, Whole, omission};
 use super::hol::Hol;
 use super::locale::{LocaleId, Prelude, key};
 use super::replay::{Facts, Progress, Replay, Search, Workshop};
-use super::script::{GAP, Lines, Opened};
+use super::script::{GAP, Lines, Opened, attempt};
 use super::transfer::Transfers;
 use super::vocabulary::Stated;
 use super::{names, whole};
@@ -149,6 +149,12 @@ impl<'a, 's> Writer<'a, 's> {
             progress: Progress::default(),
         };
         let proof = match &pending.content {
+            // Equations give each of its variables a value, which is what made it true.
+            Content::Sentence { sentence, obligation, .. }
+                if obligation.as_written.as_ref().is_some_and(|it| sentence.as_formula() == Some(it)) =>
+            {
+                Some(attempt("force simp: fun_eq_iff [symmetric]"))
+            }
             Content::Sentence { obligation, outcome: Some(Outcome::Proved(theorem)), .. } => {
                 replay.script(goal, obligation, theorem)
             }

@@ -110,10 +110,12 @@ pub(crate) struct Obligation {
     pub goal: Sentence,
     /// What a proof of it makes usable.
     pub establishes: Option<LemmaId>,
+    /// What the goal said before it was simplified, if it is now simply true. Isabelle is given this.
+    pub as_written: Option<Term>,
 }
 
 impl Obligation {
     pub(crate) fn new(name: impl Into<String>, theory: &Arc<Theory>, goal: impl Into<Sentence>) -> Self {
-        Self { name: name.into(), theory: Arc::clone(theory), goal: goal.into(), establishes: None }
+        Self { name: name.into(), theory: Arc::clone(theory), goal: goal.into(), establishes: None, as_written: None }
     }
 }

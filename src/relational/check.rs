@@ -54,7 +54,9 @@ fn claim_initial_state(context: &mut Context, data_type: &DataType, span: Span) 
     let initial = Term::and([data_type.invariant.clone(), data_type.init.clone()]);
     context.claim(&format!("{}.init", spec.name()), ClaimKind::Consistency, span, move || {
         let theory = spec.theory();
-        Goals::exact([Obligation::new("Init", &theory, exists(&theory.signature, state.clone(), initial.clone()))])
+        let goal = exists(&theory.signature, state.clone(), initial.clone());
+        let as_written = (goal.as_truth() == Some(true)).then(|| Term::exists(state.clone(), initial.clone()));
+        Goals::exact([Obligation { as_written, ..Obligation::new("Init", &theory, goal) }])
     });
 }
 

@@ -37,10 +37,10 @@ impl<'a> Generic<'a> {
         self
     }
 
-    /// Blanks tell namesakes apart, and are not printed.
+    /// Blanks tell namesakes apart, and are not printed. No name of a user's has one.
     fn name(&self, text: &str) -> Name {
         match self.number {
-            Some(number) => Name::reserved(format!("{text} {}{}", " ".repeat(number), "\t".repeat(self.symbols))),
+            Some(number) => Name::new(format!("{text} {}{}", " ".repeat(number), "\t".repeat(self.symbols))),
             None => Name::fresh(text),
         }
     }
