@@ -27,6 +27,13 @@ pub(crate) enum Reason {
     Fault(String),
 }
 
+impl Reason {
+    /// No proof was looked for, since one might rest on an obligation that is open.
+    pub(crate) fn waiting() -> Self {
+        Self::Incomplete("an obligation before it is open".into())
+    }
+}
+
 /// A counterexample that unfolds in steps, in the user's notation.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Run {

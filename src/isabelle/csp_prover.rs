@@ -85,7 +85,8 @@ pub(crate) fn write(entries: &[Entry], folder: &Path, exists: Exists) -> Written
     }
     let entries = claims.iter().map(|(entry, claim)| Entry { claim, settlement: None, ..**entry }).collect_vec();
     let (groups, established) = (project::groups(&entries, &[], SUFFIX), Established::of(&[]));
-    let mut forest = Forest::new(&groups, &established);
+    let kept = Default::default();
+    let mut forest = Forest::new(&groups, &established, &kept);
     let chosen = (0..groups.len()).flat_map(|group| forest.lineage(group)).collect();
     let theories = forest.theories(&chosen, &mut ());
     let mut written = Project { scope: Scope::All, theories }.write(folder, exists);

@@ -32,7 +32,8 @@ pub(crate) struct Written {
     pub errors: Vec<Error>,
 }
 
-/// The folder of the support theories, within that of the generated ones. Isabelle gives a folder to one session only.
+/// The folder of the parent session, since Isabelle gives a folder to one session only. An editor that is not told of the
+/// sessions looks for the support theories beside the generated ones, so they are in both places.
 const SUPPORT: &str = "support";
 
 #[derive(Serialize)]
@@ -95,7 +96,7 @@ impl Written {
         let support = support::with_imports(imports());
         for (name, text) in &support {
             self.update_text(folder.join(SUPPORT).join(file_of(name)), text);
-            remove_if_untouched(&folder.join(file_of(name)));
+            self.update_text(folder.join(file_of(name)), text);
         }
         let theories = texts.iter().map(|(name, _)| name.as_str()).collect_vec();
         let is_for_csp_prover = theories.iter().any(|name| name.ends_with(csp_prover::SUFFIX));
@@ -107,15 +108,6 @@ impl Written {
             theories,
         };
         self.update_text(folder.join("ROOT"), &support::render("ROOT", &sessions));
-    }
-}
-
-/// Theories of the first format had their support theories beside them. Isabelle does not read one that stays.
-fn remove_if_untouched(path: &Path) {
-    let document =
-        fs::read_to_string(path).ok().filter(|text| Document::is_ours(text)).map(|text| Document::parse(&text));
-    if document.is_some_and(|document| document.is_ok_and(|it| !it.has_users_text())) {
-        let _ = fs::remove_file(path);
     }
 }
 

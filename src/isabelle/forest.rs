@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::contexts::Style;
 use super::goals::{Agenda, Established, Plan};
 use super::lemmas::Legacy;
-use super::locale::Prelude;
+use super::locale::{Prelude, key};
 use super::project::Group;
 use super::replay::Search;
 use super::theory::GeneratedTheory;
@@ -20,18 +20,20 @@ use crate::logic::{Axiom, Theory};
 pub(super) struct Forest<'a, 'e> {
     groups: &'e [Group<'a>],
     established: &'e Established<'a>,
+    /// The names of the lemmas that the user has proofs of.
+    kept: &'e HashSet<String>,
     /// By the position of its group, each with that of its parent, which comes before it.
     plans: IndexMap<usize, (Option<usize>, Plan<'a>)>,
 }
 
 impl<'a, 'e> Forest<'a, 'e> {
-    pub(super) fn new(groups: &'e [Group<'a>], established: &'e Established<'a>) -> Self {
-        Self { groups, established, plans: IndexMap::default() }
+    pub(super) fn new(groups: &'e [Group<'a>], established: &'e Established<'a>, kept: &'e HashSet<String>) -> Self {
+        Self { groups, established, kept, plans: IndexMap::default() }
     }
 
     pub(super) fn plan(&mut self, group: usize) -> &Plan<'a> {
         if !self.plans.contains_key(&group) {
-            let agenda = Agenda::of(&self.groups[group]);
+            let agenda = Agenda::of(&self.groups[group], self.kept);
             let parent = agenda.theory().and_then(|theory| {
                 let fits = |plan: &Plan| !agenda.clashes_with(plan) && loses_nothing(plan, &theory);
                 self.included(group, &theory).into_iter().find(|other| fits(self.plan(*other)))
@@ -51,13 +53,13 @@ impl<'a, 'e> Forest<'a, 'e> {
     /// The earlier specifications that the theory includes, the largest first.
     fn included(&self, group: usize, theory: &Theory) -> Vec<usize> {
         let (own, place) = (&self.groups[group], self.groups[group].place());
-        let assumed: HashSet<_> = theory.assumptions().map(|axiom| (&axiom.label, &axiom.sentence)).collect();
+        let assumed: HashSet<_> = theory.assumptions().map(|axiom| (&axiom.label, key(&axiom.sentence))).collect();
         let consequences: HashSet<&Axiom> = theory.axioms.iter().filter(|axiom| axiom.is_consequence()).collect();
         let extent = |(position, other): (usize, &Group)| {
             let definition =
                 other.definition.filter(|it| it.is_data && other.file == own.file && other.place() < place)?;
             let other = (definition.theory)();
-            let is_included = other.assumptions().all(|axiom| assumed.contains(&(&axiom.label, &axiom.sentence)))
+            let is_included = other.assumptions().all(|axiom| assumed.contains(&(&axiom.label, key(&axiom.sentence))))
                 && theory.signature.includes(&other.signature);
             let lemmas = other.axioms.iter().filter(|axiom| consequences.contains(axiom)).count();
             let extent = (other.assumptions().count(), other.signature.symbols().count(), lemmas);
@@ -72,7 +74,10 @@ impl<'a, 'e> Forest<'a, 'e> {
         search.begin(self.plans.values().map(|(_, plan)| plan.pending.len()).sum());
         let parents: HashSet<usize> = self.plans.values().filter_map(|(parent, _)| *parent).collect();
         let (mut theories, mut written) = (Vec::new(), HashMap::<usize, (Option<usize>, Legacy)>::default());
-        for (group, (parent, plan)) in self.plans {
+        for (group, (parent, mut plan)) in self.plans {
+            if !parents.contains(&group) {
+                plan.make_leaf();
+            }
             let inherited = parent.map(|parent| written[&parent].clone()).unwrap_or_default();
             let (theory, legacy) = GeneratedTheory::new(&self.groups[group], plan, inherited, search);
             written.extend(parents.contains(&group).then_some((group, (Some(theories.len()), legacy))));

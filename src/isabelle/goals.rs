@@ -12,13 +12,16 @@ use super::statement::Declared;
 use super::vocabulary::{Stated, Unstatable};
 use super::{names, support, whole};
 use crate::claim::statement::{Expr, Mention, Statement};
-use crate::claim::{Meaning, Verdict};
+use crate::claim::{Meaning, Reason, Verdict};
 use crate::collections::{HashMap, HashSet};
 use crate::kernel::{Outcome, Settlement};
 use crate::logic::{Axiom, LemmaId, Obligation, Role, Sentence, Term, Theory};
 
 /// How the name ends of a lemma that states a claim with the definitions put in.
 pub(super) const EXPANDED: &str = "_expanded";
+
+/// With more obligations than this that wait for an open one, a claim states none of those at first.
+const MAX_WAITING: usize = 40;
 
 pub(super) struct Goal {
     pub name: String,
@@ -145,6 +148,8 @@ pub(super) struct Plan<'a> {
     pub theories: HashMap<LocaleId, Arc<Theory>>,
     /// The locale that the theories which import this one extend.
     pub whole: Option<LocaleId>,
+    /// How many of the prelude's blocks the lemmas need. The others are for that locale.
+    needed_blocks: usize,
     /// Why some goals have no lemma.
     pub omissions: Vec<String>,
     locales: HashMap<(*const Theory, Style), DeclaredTheory>,
@@ -156,12 +161,14 @@ pub(super) struct Plan<'a> {
 pub(super) struct Agenda<'a, 'g> {
     group: &'g Group<'a>,
     statements: Vec<Option<Statement>>,
+    /// The names of the lemmas that the user has proofs of.
+    kept: &'g HashSet<String>,
 }
 
 impl<'a, 'g> Agenda<'a, 'g> {
-    pub(super) fn of(group: &'g Group<'a>) -> Self {
+    pub(super) fn of(group: &'g Group<'a>, kept: &'g HashSet<String>) -> Self {
         let statements = group.entries.iter().map(|(_, entry)| entry.claim.meaning.as_ref()?.statement()).collect();
-        Self { group, statements }
+        Self { group, statements, kept }
     }
 
     /// The data that its claims are about.
@@ -208,10 +215,17 @@ impl<'a> Plan<'a> {
         plan.support = support.unique().collect();
         agenda.support_names().for_each(|name| plan.prelude.names.reserve(name));
         plan.add_claims(agenda);
+        plan.needed_blocks = plan.prelude.blocks.len();
         let data = group.definition.filter(|definition| definition.is_data);
         plan.whole = data.and_then(|definition| plan.locale(&(definition.theory)(), Style::Locale).ok());
         plan.add_imports(established);
         plan
+    }
+
+    /// Leaves out what only an importing theory would need. Its names stay taken, so that no statement changes.
+    pub(super) fn make_leaf(&mut self) {
+        self.prelude.blocks.truncate(self.needed_blocks);
+        self.whole = None;
     }
 
     fn locale(&mut self, theory: &Arc<Theory>, style: Style) -> Stated<LocaleId> {
@@ -239,7 +253,7 @@ impl<'a> Plan<'a> {
     /// The lemmas are named before anything else, since the user's proofs are kept by these names.
     fn add_claims(&mut self, agenda: Agenda<'a, '_>) {
         let titles = agenda.titles().map(|title| self.prelude.names.claim(&title)).collect_vec();
-        let Agenda { group, statements } = agenda;
+        let Agenda { group, statements, kept } = agenda;
         let mut named = Vec::new();
         for ((_, entry), title) in group.entries.iter().zip(&titles) {
             let is_whole = entry.claim.meaning.is_none() && entry.claim.obligations.len() == 1;
@@ -262,7 +276,20 @@ impl<'a> Plan<'a> {
                 // A fault here is told when the statement is added.
                 drop(self.locale(&statement.theory, Style::Locale));
             }
-            for (name, asked) in named.into_iter().filter(|(_, asked)| is_of_use(entry, statement.is_some(), asked)) {
+            let mut named =
+                named.into_iter().filter(|(_, asked)| is_of_use(entry, statement.is_some(), asked)).collect_vec();
+            // Z3 may yet prove those that wait, and they may need a large locale of their own.
+            let waiting = named.iter().filter(|(_, (_, outcome))| is_waiting(*outcome)).count();
+            if entry.claim.meaning.is_some()
+                && statement.is_none()
+                && waiting > MAX_WAITING
+                && !named.iter().any(|(name, _)| kept.contains(name))
+            {
+                named.retain(|(_, (_, outcome))| !is_waiting(*outcome));
+                self.omissions
+                    .push(format!("{waiting} obligations of {title} are stated once an earlier one has a proof."));
+            }
+            for (name, asked) in named {
                 self.add_obligation(*index, entry, &name, asked, style)
                     .unwrap_or_else(|cause| self.omit(&name, &cause));
             }
@@ -389,6 +416,11 @@ impl<'a> Plan<'a> {
             self.pending.push(pending);
         }
     }
+}
+
+/// Whether no proof of the obligation has been looked for.
+pub(super) fn is_waiting(outcome: Option<&Outcome>) -> bool {
+    outcome.is_none_or(|outcome| outcome.reason() == Some(&Reason::waiting()))
 }
 
 pub(super) fn omission(name: &str, cause: &Unstatable) -> String {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Item;
 use super::formula::Translator;
-use super::goals::{Content, Pending, Plan, Subject, Whole, omission};
+use super::goals::{Content, Pending, Plan, Subject, Whole, is_waiting, omission};
 use super::hol::Hol;
 use super::locale::{LocaleId, Prelude, key};
 use super::replay::{Facts, Progress, Replay, Search, Workshop};
@@ -119,7 +119,8 @@ impl<'a, 's> Writer<'a, 's> {
         let (id, written) = (pending.locale, &mut self.legacy.written);
         let inherited = self.prelude.lineage(id).find_map(|id| written.get(&id).cloned()).unwrap_or_default();
         let mut digest = self.legacy.digest.clone();
-        let state = (id, statement, &inherited, pending.goal.verdict, pending.goal.is_wanted);
+        let waits = matches!(&pending.content, Content::Sentence { outcome, .. } if is_waiting(*outcome));
+        let state = (id, statement, &inherited, pending.goal.verdict, pending.goal.is_wanted, waits);
         let key = digest.update(format!("{state:?}").as_bytes()).finalize();
         // Whether a goal with no verdict is proved depends on which others are selected.
         let is_repeatable = pending.goal.verdict.is_some() || pending.goal.subject.entry().is_none();
@@ -158,8 +159,8 @@ impl<'a, 's> Writer<'a, 's> {
             Content::Sentence { obligation, outcome: Some(Outcome::Proved(theorem)), .. } => {
                 replay.script(goal, obligation, theorem)
             }
-            Content::Sentence { sentence, outcome: Some(_), .. } => {
-                let formula = sentence.as_formula().filter(|_| pending.goal.is_wanted);
+            Content::Sentence { sentence, outcome: outcome @ Some(_), .. } => {
+                let formula = sentence.as_formula().filter(|_| pending.goal.is_wanted && !is_waiting(*outcome));
                 formula.and_then(|formula| replay.skeleton(goal, formula).ok())
             }
             Content::Sentence { obligation, .. } => match replay.search.lemma(obligation) {

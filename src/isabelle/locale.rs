@@ -29,6 +29,9 @@ const DERIVED: [(&str, &str); 3] = [("", "_def"), ("", "_axioms"), ("", "_axioms
 /// How the name ends of all the equations of a function.
 const SIMPS: &str = "_simps";
 
+/// The time that Isabelle takes to declare a locale grows with about the cube of its assumptions.
+const MAX_ASSUMPTIONS: usize = 120;
+
 /// Isabelle rejects a chain of more than 120 locales, and a theory with definitions takes two.
 const MAX_LINEAGE: usize = 50;
 
@@ -237,16 +240,20 @@ impl Extension<'_> {
         if self.locale.style == Style::Step && self.locale.parent.is_some() {
             self.write_step(&title);
         } else if self.locale.style == Style::Step {
-            self.write_locale(&format!("{title}_base"), true);
+            self.write_constrained(&format!("{title}_base"));
         } else if specifications.is_empty() {
-            self.write_locale(&title, true);
+            self.write_constrained(&title);
         } else {
-            self.write_locale(&if is_constrained { format!("{title}_signature") } else { title.clone() }, false);
+            self.write_locale(
+                &if is_constrained { format!("{title}_signature") } else { title.clone() },
+                &[],
+                Default::default(),
+            );
             self.prelude
                 .blocks
                 .push(Block::Definitions { locale: self.locale.name.clone(), definitions: specifications });
             if is_constrained {
-                self.write_locale(&title, true);
+                self.write_constrained(&title);
             }
         }
         Ok(self.locale)
@@ -471,8 +478,16 @@ impl Extension<'_> {
         self.locale.step = Some(support::render("step", &step).trim().to_owned());
     }
 
-    /// Declares a locale with the parameters that are not declared yet, as an extension of the last.
-    fn write_locale(&mut self, title: &str, with_assumptions: bool) {
+    /// Declares a locale with the assumptions and the parameters that are not declared yet, as an extension of the last.
+    fn write_constrained(&mut self, title: &str) {
+        let assumptions = std::mem::take(&mut self.assumptions);
+        let mut parts = assumptions.chunks(MAX_ASSUMPTIONS);
+        let last = parts.next_back().unwrap_or_default();
+        parts.for_each(|part| self.write_locale(&format!("{title}_part"), part, Default::default()));
+        self.write_locale(title, last, [self.notes.clone(), self.omissions.clone()]);
+    }
+
+    fn write_locale(&mut self, title: &str, assumptions: &[String], [notes, omissions]: [Vec<String>; 2]) {
         let name = self.prelude.names.claim_with(title, "spec", &DERIVED);
         let parent = Some(std::mem::replace(&mut self.locale.name, name.clone())).filter(|parent| !parent.is_empty());
         let (inherited, own) = self.locale.parameters.split_at(self.written);
@@ -485,8 +500,7 @@ impl Extension<'_> {
             }
         }
         let parameters = own.iter().map(|(constant, of)| block::declaration(constant, of)).collect();
-        let [assumptions, notes, omissions] = [&self.assumptions, &self.notes, &self.omissions]
-            .map(|it| if with_assumptions { it.clone() } else { Vec::new() });
+        let assumptions = assumptions.to_vec();
         self.prelude.blocks.push(Block::Locale { name, parent, restated, parameters, assumptions, notes, omissions });
         self.written = self.locale.parameters.len();
     }

@@ -136,17 +136,16 @@ impl Project {
             return Self { scope, theories: Vec::new() };
         }
         let (groups, established) = (groups(entries, definitions, ""), Established::of(entries));
-        let (mut forest, mut chosen) = (Forest::new(&groups, &established), HashSet::default());
+        let stored = Stored::all_in(folder);
+        let items = stored.iter().flat_map(|it| &it.document.items);
+        let kept = items.filter(|item| item.has_users_proof()).map(|item| item.key.clone()).collect();
+        let (mut forest, mut chosen) = (Forest::new(&groups, &established, &kept), HashSet::default());
         for group in groups.iter().positions(|group| group.entries.iter().any(|(_, entry)| is_in_scope(entry))) {
             if forest.plan(group).pending.iter().any(|lemma| scope == Scope::All || lemma.goal.is_wanted) {
                 chosen.extend(forest.lineage(group));
             }
         }
-        let stored = Stored::all_in(folder)
-            .into_iter()
-            .filter(|it| it.document.parent().is_some())
-            .map(|it| it.owner)
-            .collect_vec();
+        let stored = stored.into_iter().filter(|it| it.document.parent().is_some()).map(|it| it.owner).collect_vec();
         let is_stored = |group: &Group| {
             !stored.is_empty() && stored.contains(&Owner::Recorded(Origin::new(group.file, group.spec)))
         };

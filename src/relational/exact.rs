@@ -191,3 +191,53 @@ impl Exact {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::engines::{Judge, Prover};
+    use crate::kernel::tests::Claims;
+    use crate::logic::{Obligation, Theory, Totality};
+    use crate::relational::Refinement;
+    use crate::smt::Pool;
+
+    const SIDES: &str = "from Std/Numbers get Int logic Relational
+        adt A = data Int state n : Int invariant n >= 0 init . n = 0
+          operation Add(x : Int) returns (y : Int) . x > 0 . n' = n + x . y = n
+          internal Leak . n > 5 . n' = n - 1 end
+        adt C = data Int state m, p : Int init . m = 0 . p = 0
+          operation Add(x : Int) returns (y : Int) . p' = p + x . y = m . unchanged
+          internal Step . p > 0 . m' = m + 1 . p' = p - 1 end";
+
+    /// The conditions without names are those that the rule of simulation checks.
+    #[test]
+    fn naming_the_parts_changes_no_condition() {
+        let rules = ["downward", "upward"].into_iter().cartesian_product([
+            "blocking",
+            "nonblocking",
+            "blocking refusals",
+            "traces",
+        ]);
+        let asserts = rules
+            .enumerate()
+            .map(|(at, (direction, rule))| format!("\nassert c{at} : A to C {direction} {rule} via n = m + p"));
+        let (claims, pool) = (Claims::of(&format!("{SIDES}{}", asserts.collect::<String>())), Pool::z3());
+        let mut prover = Prover::new(&pool, Duration::from_secs(60));
+        for at in 0..8 {
+            let claim = claims.named(&format!("c{at}")).meaning.as_ref().unwrap().downcast::<Refinement>().unwrap();
+            let (direction, relation) = claim.simulation().unwrap();
+            let (named, expanded) =
+                (Exact::named(&claim.pair, direction, relation), Exact::expanded(&claim.pair, direction, relation));
+            let mut theory = Theory::clone(claim.pair.theory());
+            named.runs.iter().for_each(|it| theory.signature.add_symbol(&it.symbol, Totality::Total));
+            let theory = Arc::new(theory);
+            assert!(named.parts.len() > 6 && named.goals.len() == expanded.goals.len());
+            for ((name, a), (_, b)) in named.goals.iter().zip(&expanded.goals) {
+                let same = Obligation::new(name, &theory, named.unfolded(a).equals(b.clone()));
+                assert!(prover.prove(&same, Duration::from_secs(60)).is_proved(), "c{at} {name}: {a}\n{b}");
+            }
+        }
+    }
+}

@@ -3,6 +3,8 @@
 mod acceptance;
 mod checking;
 mod closed_sets;
+mod imports;
+mod migration;
 mod names;
 mod ownership;
 mod processes;
@@ -11,6 +13,7 @@ mod round_trip;
 mod steps;
 mod theories;
 mod to_main;
+mod vocabulary;
 mod whole;
 
 use std::path::PathBuf;

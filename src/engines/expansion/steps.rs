@@ -80,7 +80,7 @@ fn follow_plan(claim: &Arc<Expandable>, judge: &mut dyn Judge) -> Attempt {
 fn second_chance(obligation: &Arc<Obligation>, limit: Duration, judge: &mut dyn Judge) -> Finding {
     let outcome = match judge.refute(obligation, limit) {
         refuted @ Outcome::Refuted(_) => refuted,
-        _ => Outcome::Open(Reason::Incomplete("an obligation before it is open".into())),
+        _ => Outcome::Open(Reason::waiting()),
     };
     Finding { obligation: obligation.clone(), outcome }
 }

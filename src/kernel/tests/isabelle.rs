@@ -28,8 +28,18 @@ fn session(goals: Vec<(&str, Option<Subject>)>) -> Session {
         subject,
     };
     let steps = goals.into_iter().map(step).collect();
-    let jobs = vec![Job { theory: "T".into(), imports: Vec::new(), declarations: text(), steps }];
-    Session { name: "Test".into(), support: Vec::new(), jobs, step_limit: Duration::from_secs(60) }
+    let jobs =
+        vec![Job { theory: "T".into(), imports: Vec::new(), users_imports: Vec::new(), declarations: text(), steps }];
+    let (support, support_folder, users_theories, sessions) = Default::default();
+    Session {
+        name: "Test".into(),
+        support,
+        support_folder,
+        users_theories,
+        sessions,
+        jobs,
+        step_limit: Duration::from_secs(60),
+    }
 }
 
 /// What is accepted if the checker replies this, with `|` after a field and `;` after a record.

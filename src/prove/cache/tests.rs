@@ -137,3 +137,12 @@ fn random_terms_come_back_as_they_were_and_distinct_ones_are_stored_apart() {
         assert_eq!(*stored.entry(json).or_insert(formula.canonical()), formula.canonical());
     }
 }
+
+#[test]
+fn a_script_is_recalled_under_its_key_unless_there_is_now_more_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let (cache, key, limit) = (Cache::new(folder.path(), Vec::new(), 1), blake3::hash(b"one"), Duration::from_secs(2));
+    cache.keep_script(key, limit, &Default::default());
+    assert!(cache.script(key, limit).is_some() && cache.script(key, limit / 2).is_some());
+    assert!(cache.script(key, limit * 2).is_none() && cache.script(blake3::hash(b"two"), limit).is_none());
+}

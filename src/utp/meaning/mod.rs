@@ -120,7 +120,9 @@ mod tests {
     use crate::claim::Verdict;
     use crate::engines::{Judge, Prover, settle};
     use crate::kernel::tests::Claims;
+    use crate::logic::Var;
     use crate::smt::Pool;
+    use crate::utp::elaborate::Notion;
 
     #[test]
     fn a_claim_that_takes_too_many_steps_to_list_is_expanded_within_its_budget() {
@@ -138,5 +140,74 @@ mod tests {
         cancel.cancel();
         let answer = settle(&[], Some(&meaning), &mut prover);
         assert!(answer.reason() == Some(&Reason::Time) && answer.findings.is_empty());
+    }
+
+    fn unfolded(term: &Term, notions: &[Notion]) -> Term {
+        let literal = Simplifier::literal();
+        let term = literal.map(term, |part| Ok(unfolded(part, notions))).unwrap();
+        let used = term
+            .as_application()
+            .and_then(|(symbol, args)| Some((notions.iter().find(|it| it.symbol == *symbol)?, args)));
+        used.map_or(term.clone(), |(it, args)| {
+            literal.substitute(&unfolded(&it.body, notions), &it.parameters, args).unwrap()
+        })
+    }
+
+    /// The plain expansion, which the oracle of UTP guards, shares no code with the notions.
+    #[test]
+    fn a_law_in_terms_of_notions_says_what_its_expansion_does() {
+        let mut rng = fastrand::Rng::with_seed(11);
+        fn phrase(rng: &mut fastrand::Rng, depth: usize) -> String {
+            let atoms = ["P", "Q", "x' = x + 1", "x := c", "II", "Step(x div c)", "Leaks", "Half(x) = x'", "ok'"];
+            let forms = [
+                "(A ; B)",
+                "(A |- B)",
+                "H(A)",
+                "H3(A)",
+                "Twice(A)",
+                "(A <| x > 0 |> B)",
+                "(not A)",
+                "(A)[0 / x]",
+                "(exists x' . A)",
+                "Loop(A)",
+            ];
+            let Some(depth) = depth.checked_sub(1) else { return format!("({})", atoms[rng.usize(..atoms.len())]) };
+            let (form, a, b) = (forms[rng.usize(..forms.len())], phrase(rng, depth), phrase(rng, depth));
+            form.chars()
+                .map(|it| {
+                    if it == 'A' {
+                        a.clone()
+                    } else if it == 'B' {
+                        b.clone()
+                    } else {
+                        it.to_string()
+                    }
+                })
+                .collect()
+        }
+        let asserts = (0..60).map(|number| format!("assert law{number} : {} [= P\n", phrase(&mut rng, 1 + number % 3)));
+        let claims = Claims::of(&format!(
+            "from Std/Numbers get Int from Std/UTP get Designs logic UTP
+             spec S = Designs then data Int alphabet x : Int predicates P, Q constants c : Int
+               operator Step(n : Int) = x' = x + n  operator Half(n : Int) = n div 2  operator Leaks = Q \\/ x = c
+               operator Twice(R) = R ; R  operator Loop(R) = mu X . (R ; X)
+             {} end",
+            asserts.collect::<String>()
+        ));
+        let mut used = 0;
+        for number in 0..60 {
+            let laws = claims.named(&format!("law{number}")).meaning.as_ref().unwrap().downcast::<Laws>().unwrap();
+            let (law, signature, notions) = (&laws.laws[0], &laws.theory.signature, RefCell::default());
+            let (named, plain) =
+                (law.named_goal(signature, &notions).unwrap(), law.goal(signature, Simplifier::literal()).unwrap());
+            let by_name = |goal: &Goal| {
+                goal.variables().into_iter().sorted_by_key(|it| it.name().text().to_owned()).collect_vec()
+            };
+            let left = unfolded(&named.conclusion.left, &notions.borrow())
+                .instantiate(&by_name(&named), &Var::terms(&by_name(&plain)));
+            assert!(left.is_alike(&plain.conclusion.left), "{}:\n{left}\n{}", plain.law, plain.conclusion.left);
+            used += notions.borrow().len();
+        }
+        assert!(used > 100, "{used}");
     }
 }

@@ -1,29 +1,42 @@
-//! Names that last, and the user's text when one has to change.
+//! Names that last.
 
 use std::collections::BTreeSet;
 
-use super::isabelle;
+use itertools::Itertools;
+
 use crate::support::{FILE, Folder};
 
 const SORTING: &str = include_str!("stored/qsort.casl");
-const STORED: &str = include_str!("stored/proofs/qsort__QuickSort.thy");
 
-/// The names of the facts that the declarations have.
-fn names(specification: &str) -> BTreeSet<String> {
+/// The names of the facts, constants, types and lemmas of all generated theories, and the statements of whole claims.
+fn generated(specification: &str) -> BTreeSet<String> {
     let folder = Folder::with(specification);
-    folder.prove(FILE, &["--timeout", "0.01"]);
-    let theory = folder.read("proofs/test__QuickSort.thy");
-    let declarations = theory.split("(* obligato: end").next().unwrap();
-    declarations.split_whitespace().filter_map(|word| word.strip_suffix(':')).map(str::to_owned).collect()
+    // With no time, all claims stay open and get no scripts.
+    folder.prove(FILE, &["--deadline", "0.001"]);
+    let theories = folder.files("proofs").into_iter().filter(|path| path.to_str().unwrap().contains("test__"));
+    let text = theories.map(|path| std::fs::read_to_string(path).unwrap()).join("\n");
+    let commands = ["definition", "fun", "function", "lemma", "lemmas", "locale"];
+    let words = text.split_whitespace().tuple_windows();
+    let names = words.filter(|(before, word)| commands.contains(before) || word.ends_with(':')).map(|(_, word)| word);
+    let claims = text.split("the whole claim").skip(1).map(|rest| rest.split_once("*)").unwrap().1);
+    names.chain(claims.map(|rest| rest.split_once("(* obligato").unwrap().0)).map(str::to_owned).collect()
+}
+
+#[track_caller]
+fn assert_lasting(specification: &str, expected: &[&str], edits: &[(&str, &str)]) {
+    let before = generated(specification);
+    assert!(expected.iter().all(|name| before.contains(*name)), "{before:?}");
+    for (old, new) in edits {
+        assert!(specification.contains(old), "{old}");
+        let after = generated(&specification.replacen(old, new, 1));
+        assert!(before.is_subset(&after), "{new}: {:?}", before.difference(&after));
+        let numbered = |names: &BTreeSet<String>| names.iter().filter(|name| name.ends_with("_2")).count();
+        assert_eq!(numbered(&before), numbered(&after), "{new}: {after:?}");
+    }
 }
 
 #[test]
-fn harmless_edits_change_no_name() {
-    let before = names(SORTING);
-    assert!(
-        ["qsort_cons", "qsort_nil", "sorted_cons", "plus_plus_nil"].iter().all(|name| before.contains(*name)),
-        "{before:?}"
-    );
+fn ten_harmless_edits_of_data_change_no_name() {
     let edits = [
         (
             "qsort(cons(x, l)) = qsort(below(x, l)) ++ cons(x, qsort(above(x, l)))",
@@ -45,45 +58,35 @@ fn harmless_edits_change_no_name() {
             "spec Other = sort List op qsort : List -> List . forall l : List . qsort(l) = l end\nspec QuickSort =",
         ),
     ];
-    for (old, new) in edits {
-        assert!(SORTING.contains(old), "{old}");
-        let after = names(&SORTING.replacen(old, new, 1));
-        assert!(before.is_subset(&after), "{new}: {:?}", before.difference(&after));
-    }
-}
-
-fn migrated(flags: &[&str]) -> (Folder, crate::support::Run) {
-    let folder = Folder::new();
-    folder.write("qsort.casl", SORTING);
-    folder.write("proofs/qsort__QuickSort.thy", STORED);
-    let run = folder.prove("qsort.casl", &[&["--timeout", "0.01"], flags].concat());
-    (folder, run)
+    assert_lasting(SORTING, &["qsort_cons:", "qsort_simps", "sorted_cons:", "plus_plus_nil:", "QuickSort"], &edits);
 }
 
 #[test]
-fn names_in_a_stored_proof_are_brought_up_to_date_once() {
-    let (folder, run) = migrated(&[]);
-    run.assert_prints(&["`QuickSort_6630e1` is now `qsort_cons`"]);
-    let theory = folder.read("proofs/qsort__QuickSort.thy");
-    assert!(theory.contains("  by (induction l rule: qsort_induct) (auto simp: qsort_nil qsort_cons)\n"), "{theory}");
-    assert!(!theory.contains("QuickSort_6630e1") && !theory.contains("CHANGED"), "{theory}");
-    assert!(!folder.prove("qsort.casl", &["--timeout", "0.01"]).stdout.contains("is now"));
-    assert_eq!(folder.read("proofs/qsort__QuickSort.thy"), theory);
+fn the_claims_about_processes_share_one_type_of_names() {
+    let assert = "  assert zero_counts";
+    let edits = [
+        (assert, "  assert first : Pos :[deadlock free]\n  assert zero_counts"),
+        (assert, "  assert first : STOP [T= Zero\n  assert zero_counts"),
+        ("    Zero =", "    Idle = iszero -> Idle\n    Zero ="),
+        ("req ? j -> (Server ||| ack ! j", "req ? job -> (Server ||| ack ! job"),
+    ];
+    assert_lasting(include_str!("stored/counter.dol"), &["body", "zero_counts:"], &edits);
 }
 
 #[test]
-fn a_proof_follows_a_new_label_but_not_an_axiom_that_says_something_else() {
-    let (folder, _) = migrated(&[]);
-    folder.write(
-        "qsort.casl",
-        SORTING.replace("%(total)%", "%(linear)%").replace("x <= z", "z <= z").replace("%(trans)%", "%(idle)%"),
-    );
-    folder.prove("qsort.casl", &["--timeout", "0.01"]);
-    assert!(folder.read("proofs/qsort__QuickSort.thy").contains("metis linear trans)"));
+fn the_claims_about_data_types_share_their_definitions() {
+    let first = |claim: &str| format!("assert first : {claim}\nassert lazy_queue :");
+    let claims =
+        ["Queue to Lazy traces", "Queue to Lazy downward blocking via q = front", "Lazy deadlock free"].map(first);
+    let edits = claims.each_ref().map(|new| ("assert lazy_queue :", new.as_str()));
+    assert_lasting(include_str!("stored/gcd.dol"), &["Lazy_internal", "lazy_queue_relation", "Lazy_Put"], &edits);
 }
 
 #[test]
-fn the_migrated_proofs_count() {
-    let Some(isabelle) = isabelle() else { return };
-    migrated(&["--isabelle", &isabelle]).1.assert_proved(&["same_elements", "qsort_sorts"]);
+fn the_laws_of_a_theory_share_their_definitions() {
+    let edits = [
+        ("  assert terminates", "  assert first : While(x > y, Body) is H\n  assert terminates"),
+        ("  operator Body", "  operator Swap = true |- x' = y /\\ y' = x\n  operator Body"),
+    ];
+    assert_lasting(include_str!("stored/euclid.dol"), &["While", "Body", "Design"], &edits);
 }
