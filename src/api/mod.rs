@@ -1,8 +1,11 @@
 //! The library's interface. The command line is built on it.
 
+mod axioms;
+mod evaluate;
 mod explore;
 mod export;
 mod options;
+mod premises;
 mod prove;
 mod select;
 mod theories;

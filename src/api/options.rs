@@ -45,6 +45,12 @@ pub struct Options {
     pub cache: Option<PathBuf>,
     /// Whether the selected claims are worked on anew, so that only their lemmas come from the cache.
     pub repeat: bool,
+    /// Whether an open obligation gets a second search of half the timeout, which shows how far its proof comes.
+    pub explain: bool,
+    /// Whether the report lists the axioms of the files that no proof of the run uses.
+    pub unused_axioms: bool,
+    /// Whether the report lists the axioms of the files that are proved from the others.
+    pub redundant_axioms: bool,
     /// The folder for the Isabelle theories that state what is open.
     pub theories: Option<PathBuf>,
     /// Whether Isabelle checks the proofs in these theories, so that they count.
@@ -74,6 +80,9 @@ impl Default for Options {
             cross_check: None,
             cache: None,
             repeat: false,
+            explain: false,
+            unused_axioms: false,
+            redundant_axioms: false,
             theories: None,
             run_isabelle: false,
             isabelle: None,
@@ -113,6 +122,7 @@ impl Options {
             z3,
             cache,
             repeats: self.repeat,
+            explains: self.explain,
             budget,
             has_deadline: self.deadline.is_some(),
         })

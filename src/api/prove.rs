@@ -49,7 +49,7 @@ pub(super) struct Run<'project> {
 }
 
 impl Run<'_> {
-    fn decided(&self) -> impl Iterator<Item = (usize, &Claim, &Decision)> {
+    pub(super) fn decided(&self) -> impl Iterator<Item = (usize, &Claim, &Decision)> {
         let claims = self.selection.claims.iter().zip(&self.decisions).enumerate();
         claims.filter_map(|(position, (claim, decision))| Some((position, claim, decision.as_ref()?)))
     }
@@ -106,7 +106,22 @@ impl Project {
                     add_doubt(ClaimReport::new(&claim, &decision, &self.sources), &mut claims, &mut observe);
                 }
             }
-            Ok(Report { claims, notes, written, unwritten, seconds: seconds(start.elapsed()) })
+            let is_whole = options.only.is_empty() && options.shard.is_none();
+            let warnings = if is_whole { self.idle_axioms(&run.settings) } else { Vec::new() };
+            let unused = options.unused_axioms.then(|| self.unused_axioms(&run));
+            let (redundant, doubt) = options.redundant_axioms.then(|| self.redundant_axioms(&run.settings)).unzip();
+            notes.extend(doubt.flatten());
+            options.check_cancelled()?;
+            Ok(Report {
+                claims,
+                unused,
+                redundant,
+                warnings,
+                notes,
+                written,
+                unwritten,
+                seconds: seconds(start.elapsed()),
+            })
         })
     }
 

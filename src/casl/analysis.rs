@@ -109,7 +109,7 @@ impl Analysis<'_> {
 
     fn axiom(&mut self, axiom: &Annotated<Formula>, locals: &[Var]) {
         if let Some(formula) = self.checked(|scope| scope.formula(&axiom.item)) {
-            let Marks { label, implied, span } = axiom.marks.clone();
+            let Marks { label, implied, span, .. } = axiom.marks.clone();
             self.statements.push(Statement {
                 label,
                 sentence: self.scope.closed(formula, locals, axiom.item.span).into(),

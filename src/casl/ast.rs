@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::logic::Totality;
+use crate::logic::{HintKind, Totality};
 use crate::syntax::{Id, Span, Spanned};
 
 /// A name where it is written.
@@ -57,7 +57,20 @@ pub(crate) struct Marks {
     pub(crate) label: Option<String>,
     /// Where its `%implied` stands.
     pub(crate) implied: Option<Span>,
+    /// `None` where such annotations are not read.
+    pub(crate) guidance: Option<Vec<Spanned<Guidance>>>,
     pub(crate) span: Span,
+}
+
+/// An annotation that changes no meaning.
+#[derive(Clone, Debug)]
+pub(crate) enum Guidance {
+    /// `%use(label, ...)%`
+    Facts(Vec<Spanned<String>>),
+    /// `%induct(...)%`, `%cases(...)%` or `%measure(...)%`. A term is held as an atom.
+    Hint(HintKind, Vec<Formula>),
+    /// `%meant`, or `%meant(constructor, ...)%`
+    Meant(Vec<Named>),
 }
 
 #[derive(Clone, Debug)]
@@ -217,7 +230,52 @@ pub(crate) struct Conditional {
     pub(crate) otherwise: Term,
 }
 
+impl BasicSpec {
+    fn declarations(&self) -> impl Iterator<Item = &Declarations> {
+        self.items.iter().flat_map(|item| match item {
+            BasicItem::Declarations(one) => std::slice::from_ref(one),
+            BasicItem::Generated { declarations, .. } => declarations,
+            _ => &[],
+        })
+    }
+
+    /// Each annotation that changes no meaning, after the span of its item, in the order of the text.
+    pub(crate) fn guidance(&self) -> Vec<(Span, Spanned<Guidance>)> {
+        let axioms = self.items.iter().flat_map(|item| match item {
+            BasicItem::Axioms(_, axioms) => &axioms[..],
+            _ => &[],
+        });
+        let marks = self.declarations().flat_map(Declarations::marks).chain(axioms.map(|axiom| &axiom.marks));
+        let mut all: Vec<_> =
+            marks.flat_map(|marks| marks.guidance.iter().flatten().map(|each| (marks.span, each.clone()))).collect();
+        all.sort_by_key(|(item, _)| *item);
+        all
+    }
+
+    /// Where the attributes of its operations stand.
+    pub(crate) fn attributes(&self) -> impl Iterator<Item = Span> {
+        let items = self.declarations().flat_map(|each| if let Declarations::Ops(ops) = each { &ops[..] } else { &[] });
+        let attributes = items.flat_map(|each| match &each.item {
+            OpItem::Declaration { attributes, .. } => &attributes[..],
+            OpItem::Definition { .. } => &[],
+        });
+        attributes.map(|attribute| attribute.span)
+    }
+}
+
 impl Declarations {
+    fn marks(&self) -> Vec<&Marks> {
+        fn of<T>(items: &[Annotated<T>]) -> Vec<&Marks> {
+            items.iter().map(|item| &item.marks).collect()
+        }
+        match self {
+            Self::Sorts(_, items) => of(items),
+            Self::Ops(items) => of(items),
+            Self::Preds(items) => of(items),
+            Self::Types(_, items) => of(items),
+        }
+    }
+
     pub(super) fn marks_mut(&mut self) -> Vec<&mut Marks> {
         fn of<T>(items: &mut [Annotated<T>]) -> Vec<&mut Marks> {
             items.iter_mut().map(|item| &mut item.marks).collect()

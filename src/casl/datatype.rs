@@ -65,7 +65,7 @@ impl Analysis<'_> {
             all_cases.push(cases);
         }
         for (datatype, cases) in types.iter().zip(&all_cases) {
-            let marks = Marks { label: None, ..datatype.marks };
+            let marks = Marks { label: None, guidance: None, ..datatype.marks };
             cases.iter().for_each(|case| self.selections(case, &marks));
             self.missing_selectors(cases, free, &marks);
         }

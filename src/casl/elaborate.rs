@@ -73,6 +73,18 @@ impl Elaborator<'_> {
         self.resolved(&readings, term.span)
     }
 
+    /// What was parsed as a formula, and may be a term.
+    pub(crate) fn term_or_formula(&mut self, written: &Formula) -> Checked<Term> {
+        let FormulaKind::Atom(term) = &written.kind else { return self.formula(written) };
+        let tokens = term.pieces.iter().filter_map(|piece| piece.value.as_token()).collect_vec();
+        let is_named = |name: &str| name.split("__").any(|part| tokens.iter().any(|token| ***token == *part));
+        let has_predicate =
+            self.signature.symbols().any(|symbol| symbol.is_predicate() && is_named(symbol.name().text()));
+        self.term(term, None).or_else(|as_term| {
+            self.formula(written).map_err(|as_formula| if has_predicate { as_formula } else { as_term })
+        })
+    }
+
     pub(crate) fn formula(&mut self, formula: &Formula) -> Checked<Term> {
         let span = formula.span;
         Ok(match &formula.kind {

@@ -22,7 +22,7 @@ impl Analysis<'_> {
         let Some(item) = self.implied.as_ref().filter(|_| is_partial && declared == Totality::Total) else {
             return declared;
         };
-        let marks = Marks { label: None, implied: Some(item.annotation), span: item.span };
+        let marks = Marks { implied: Some(item.annotation), span: item.span, ..Marks::default() };
         let (vars, applied) = Constructor::Operation(symbol.clone()).on_fresh_vars();
         let law = Term::forall(vars, applied.defined());
         self.state(&marks, || format!("totality of {}", symbol.name()), law, Role::Declared);

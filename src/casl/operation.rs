@@ -92,7 +92,7 @@ impl Analysis<'_> {
                 .label
                 .as_ref()
                 .map(|label| if is_one { label.clone() } else { format!("{label}: {description}") });
-            self.state(&Marks { label, span, ..*marks }, || description, law, Role::Declared);
+            self.state(&Marks { label, span, guidance: None, ..*marks }, || description, law, Role::Declared);
         }
     }
 }

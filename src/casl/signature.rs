@@ -1,12 +1,12 @@
 //! The signature that a specification's text can see: sorts and symbols by the names that are written.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use itertools::Itertools;
 use num_bigint::BigInt;
 
 use crate::collections::{HashSet, IndexSet};
-use crate::logic::{self, Builtin, Layered, Morphism, Sort, Symbol, Term, Totality};
+use crate::logic::{self, Builtin, Constructor, Generated, Layered, Morphism, Sort, Symbol, Term, Totality};
 use crate::syntax::{Id, PLACE};
 
 /// Unlike the core's signature, it holds a built-in sort or symbol only once that has been added.
@@ -23,6 +23,8 @@ pub(crate) struct Signature {
     associative: Layered<Symbol, ()>,
     /// Operations that are alternatives of a `type`, of which a loose one leaves no axiom.
     alternatives: Layered<Symbol, ()>,
+    /// The constructors of each free or generated sort, by its first such declaration, unless one is hidden.
+    constructors: Layered<Sort, Arc<IndexSet<Constructor>>>,
     /// Sorts that only `esort` or `etype` has declared.
     possibly_empty: IndexSet<Sort>,
 }
@@ -100,6 +102,27 @@ impl Signature {
         self.alternatives.contains_key(symbol)
     }
 
+    pub(super) fn mark_generated(&mut self, generated: &Generated) {
+        for member in &generated.sorts {
+            let constructors = member.alternatives.iter().map(|each| each.constructor.clone());
+            self.constructors.entry_or(member.sort.clone(), Arc::new(constructors.collect()));
+        }
+    }
+
+    /// What a `free type` or `generated` says that the sort is built from. It serves for warnings only.
+    pub(crate) fn constructors(&self, sort: &Sort) -> &IndexSet<Constructor> {
+        static NONE: LazyLock<IndexSet<Constructor>> = LazyLock::new(IndexSet::default);
+        self.constructors.get(sort).map_or(&NONE, |all| all)
+    }
+
+    pub(crate) fn is_constructor(&self, symbol: &Symbol) -> bool {
+        self.constructors(symbol.result()).contains(&Constructor::Operation(symbol.clone()))
+    }
+
+    pub(crate) fn all_constructors(&self) -> impl Iterator<Item = &Symbol> {
+        self.constructors.values().flat_map(|all| all.iter()).filter_map(Constructor::as_operation)
+    }
+
     /// Adds all of another signature.
     pub(crate) fn extend(&mut self, other: &Signature) {
         if self.sorts.is_empty() && self.symbols.is_empty() {
@@ -140,6 +163,21 @@ impl Signature {
         }
         for (lower, upper) in other.core.subsort_pairs().filter(|(lower, upper)| keep_sort(lower) && keep_sort(upper)) {
             self.core.add_subsort(&morphism.sort(lower), &morphism.sort(upper));
+        }
+        let image = |constructor: &Constructor| match constructor {
+            Constructor::Operation(symbol) => {
+                keep_symbol(symbol).then(|| Constructor::Operation(morphism.symbol(symbol)))
+            }
+            Constructor::Embedding { lower, upper } => (keep_sort(lower) && keep_sort(upper))
+                .then(|| Constructor::Embedding { lower: morphism.sort(lower), upper: morphism.sort(upper) }),
+        };
+        for (sort, all) in other.constructors.iter() {
+            let sort = morphism.sort(sort);
+            if !self.constructors.contains_key(&sort)
+                && let Some(images) = all.iter().map(image).collect()
+            {
+                self.constructors.entry_or(sort, Arc::new(images));
+            }
         }
         for (id, profiles) in other.symbols.iter() {
             for symbol in profiles.iter().filter(|symbol| keep_symbol(symbol)) {

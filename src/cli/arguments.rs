@@ -47,7 +47,7 @@ pub(super) enum Command {
         #[command(flatten)]
         selection: Selection,
     },
-    /// Show a claim's obligations, what each prover did, and what to try next
+    /// Show a claim's obligations, how they were settled or where they are stuck, and what to try next
     Show {
         /// The library that makes the claim
         #[arg(value_hint = ValueHint::FilePath)]
@@ -71,6 +71,8 @@ pub(super) enum Command {
         #[command(flatten)]
         solving: Solving,
     },
+    /// Give the value of a term or a formula, or say that the axioms do not fix it
+    Eval(Eval),
     /// Step through a process or a data type, at a terminal or by a script on standard input
     Explore(Explore),
     /// Write the claims for another prover
@@ -130,8 +132,30 @@ pub(super) struct Prove {
     /// Leave out the claims that are proved
     #[arg(short, long)]
     pub(super) quiet: bool,
+    /// Also list the axioms that no proof uses
+    #[arg(long)]
+    pub(super) unused_axioms: bool,
+    /// Also list the axioms that follow from the others
+    #[arg(long)]
+    pub(super) redundant_axioms: bool,
     #[command(flatten)]
     pub(super) selection: Selection,
+    #[command(flatten)]
+    pub(super) solving: Solving,
+}
+
+#[derive(Args)]
+pub(super) struct Eval {
+    /// The library that defines the specification
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+    /// The specification's name
+    pub(super) spec: String,
+    /// A closed term or formula, such as 'length(cons(1, nil))'
+    #[arg(allow_hyphen_values = true)]
+    pub(super) term: String,
+    #[command(flatten)]
+    pub(super) common: Common,
     #[command(flatten)]
     pub(super) solving: Solving,
 }

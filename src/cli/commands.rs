@@ -1,11 +1,11 @@
 //! The commands other than `prove`.
 
 use super::Status;
-use super::arguments::{Arguments, Common, Export, Selection};
+use super::arguments::{Arguments, Common, Eval, Export, Selection};
 use super::console::Console;
 use crate::report::terminal::{Detail, advice};
-use crate::report::{Diagnostic, ModelReport, Severity, counted, printable};
-use crate::{Cancel, Error, Options, Project};
+use crate::report::{Diagnostic, Evaluation, ModelReport, Severity, counted, printable};
+use crate::{Cancel, Error, Options, Project, Report};
 use clap::CommandFactory;
 use itertools::Itertools;
 use serde::Serialize;
@@ -40,6 +40,12 @@ pub(super) fn print_json_with<T: Serialize>(
         Ok(body) => console.json(body, diagnostics),
         Err(error) => console.json(&json!({ "claims": [], "error": error.to_string() }), diagnostics),
     }
+}
+
+/// What proving has found to warn of.
+pub(super) fn found_warnings(result: &Result<Report, Error>) -> Vec<Diagnostic> {
+    let Ok(report) = result else { return Vec::new() };
+    report.warnings.iter().chain(report.claims.iter().flat_map(|claim| &claim.warnings)).cloned().collect()
 }
 
 /// The value as the one field of an object.
@@ -85,13 +91,16 @@ pub(super) fn show(
     console: &Console,
 ) -> Result<Status, Error> {
     let project = load(&[file.to_owned()], common, console);
-    let options = Options { only: vec![claim.to_owned()], repeat: true, ..project.after_reading(options) };
+    let options =
+        Options { only: vec![claim.to_owned()], repeat: true, explain: true, ..project.after_reading(options) };
     let result = match project.prove(&options) {
         // The name may be that of a claim which only `--consistency` makes.
         Err(Error::Usage(_)) => project.prove(&Options { consistency: true, ..options }),
         result => result,
     };
-    print_json(&result, &project, common, console);
+    let warnings = found_warnings(&result);
+    console.diagnostics(&warnings);
+    print_json_with(&result, &[project.diagnostics(), &warnings].concat(), common, console);
     let report = result?;
     for claim in report.claims.iter().filter(|_| !common.json) {
         console.say(&console.painter.claim(claim, Detail::Full));
@@ -125,6 +134,23 @@ pub(super) fn model(
         ModelReport::Inconsistent { .. } => Status::Refuted,
         ModelReport::Open { fault: false, .. } => Status::Open,
         ModelReport::Open { fault: true, .. } => Status::Fault,
+    })
+}
+
+pub(super) fn eval(arguments: &Eval, cancel: &Cancel, console: &Console) -> Result<Status, Error> {
+    let Eval { file, spec, term, common, solving } = arguments;
+    let project = load(std::slice::from_ref(file), common, console);
+    let result = project.evaluate(spec, term, &project.after_reading(solving.options(cancel)));
+    print_json(&result, &project, common, console);
+    let evaluation = result?;
+    if !common.json {
+        console.say(&printable(&evaluation.to_string()));
+    }
+    Ok(match evaluation {
+        Evaluation::Value { .. } | Evaluation::Undefined | Evaluation::NotFixed { .. } => Status::Success,
+        Evaluation::Inconsistent { .. } => Status::Refuted,
+        Evaluation::Open { fault: false, .. } => Status::Open,
+        Evaluation::Open { fault: true, .. } => Status::Fault,
     })
 }
 

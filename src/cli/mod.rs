@@ -102,6 +102,7 @@ fn run(command: &Command, console: &Console) -> Status {
         Command::Model { file, spec, common, solving } => {
             commands::model(file, spec, common, &solving.options(&interrupt()), console)
         }
+        Command::Eval(arguments) => commands::eval(arguments, &interrupt(), console),
         Command::Explore(arguments) => explore::run(arguments, &interrupt(), console),
         Command::Export(arguments) => commands::export(arguments, &interrupt(), console),
         Command::Lsp { libraries, solving, .. } => {

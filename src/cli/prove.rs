@@ -1,7 +1,7 @@
 //! `obligato prove`.
 
 use super::arguments::Prove;
-use super::commands::{load, print_json_with};
+use super::commands::{found_warnings, load, print_json_with};
 use super::console::Console;
 use super::watch::watch;
 use super::{Status, reports};
@@ -34,6 +34,8 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
         run_isabelle: !arguments.no_isabelle,
         isabelle: arguments.isabelle.clone(),
         replay: arguments.replay,
+        unused_axioms: arguments.unused_axioms,
+        redundant_axioms: arguments.redundant_axioms,
         ..project.after_reading(arguments.selection.restrict(arguments.solving.options(cancel)))
     };
     let is_text = !arguments.common.json;
@@ -49,7 +51,8 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
     });
     drop(bar);
     let is_idle = result.as_ref().is_ok_and(|report| report.claims.is_empty());
-    let warnings = Vec::from_iter(is_idle.then(|| nothing_to_prove(project, &options)));
+    let mut warnings = found_warnings(&result);
+    warnings.extend(is_idle.then(|| nothing_to_prove(project, &options)));
     console.diagnostics(&warnings);
     print_json_with(&result, &[project.diagnostics(), &warnings].concat(), &arguments.common, console);
     let report = result.inspect_err(|error| {
@@ -57,6 +60,7 @@ fn prove(project: &Project, arguments: &Prove, console: &Console, cancel: &Cance
     })?;
     report.unwritten.iter().for_each(|why| console.error(why));
     if is_text {
+        console.painter.spare_axioms(&report).iter().for_each(|list| console.say(list));
         console.say(&format!("\n{}", console.painter.summary(&report)));
     } else {
         report.claims.iter().filter_map(|claim| claim.fault.as_ref()).take(1).for_each(|fault| console.error(fault));

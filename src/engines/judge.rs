@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Sketch;
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::collections::IndexMap;
@@ -45,6 +46,12 @@ pub(crate) trait Judge {
 
     /// Has the kernel check a counterexample that an engine has found by itself.
     fn confirm(&mut self, obligation: &Obligation, guess: &Guess, limit: Duration) -> Outcome;
+
+    /// A counterexample in every model, if the equations alone give values to the terms and break the goal at those.
+    fn compute(&mut self, obligation: &Obligation, terms: &[Term], limit: Duration) -> Option<Witness>;
+
+    /// As much of a proof as a brief search finds, along the obligation's hints.
+    fn sketch(&mut self, obligation: &Obligation, limit: Duration) -> Option<Sketch>;
 
     /// Asks whether the formula is true for some values of its free variables in some model, and
     /// for the values of `wanted` there. This is the cheap question for the inner loop of a search:

@@ -24,7 +24,8 @@ pub(crate) use {
     systems::{Inquiry, find_ranking},
 };
 
-pub(crate) use first_order::Prover;
+pub(crate) use first_order::{BY_HINTS, Prover, Sketch};
+pub use first_order::{CaseProgress, Progress, Remainder};
 pub use judge::Method;
 pub(crate) use judge::{Consistency, Guess, HornProblem, Judge};
 

@@ -51,6 +51,8 @@ pub(crate) enum Proof<T = Term> {
     Induction(Scheme<T>, Vec<Proof<T>>),
     /// A proof of `false`.
     Contradiction(Box<Proof<T>>),
+    /// No proof. An open goal has a certificate with holes, which the kernel rejects.
+    Hole,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -73,6 +75,8 @@ pub(crate) enum Scheme<T = Term> {
     Rule { axiom: Origin, atom: T },
     /// Along the recursion of this application to distinct variables.
     Recursion(T),
+    /// On these integers, which fall and are not negative. The first counts most.
+    Measure(Vec<T>),
     /// On a variable, together with another formula on one of its own. That formula has no placeholders.
     Mutual { var: T, partner: T, partner_var: T },
 }
@@ -182,6 +186,7 @@ impl Proof {
         let all = |proofs: &[Proof]| proofs.iter().flat_map(Proof::origins).collect_vec();
         match self {
             Self::Smt { facts, .. } => facts.clone(),
+            Self::Hole => Vec::new(),
             Self::Instances { instances, rest, .. } => {
                 instances.iter().map(|instance| instance.origin).unique().chain(rest.origins()).collect()
             }

@@ -72,6 +72,7 @@ pub(crate) trait Conversion<From, To>: Sized {
             Proof::Parts(parts) => Proof::Parts(self.proofs(parts)?),
             Proof::Induction(scheme, cases) => Proof::Induction(self.scheme(scheme)?, self.proofs(cases)?),
             Proof::Contradiction(rest) => Proof::Contradiction(self.proof(rest)?.into()),
+            Proof::Hole => Proof::Hole,
         })
     }
 
@@ -81,6 +82,7 @@ pub(crate) trait Conversion<From, To>: Sized {
                 Scheme::Structural(all(splits, |(var, depth)| Some((self.term(var)?, *depth)))?)
             }
             Scheme::Numeric(var) => Scheme::Numeric(self.term(var)?),
+            Scheme::Measure(terms) => Scheme::Measure(self.terms(terms)?),
             Scheme::Generated { axiom, part, vars } => {
                 Scheme::Generated { axiom: self.origin(*axiom)?, part: *part, vars: self.terms(vars)? }
             }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::ast::Word;
 use super::locate::{BUNDLED, Finder, Missing, Place};
-use super::{Library, reader};
+use super::{Library, reader, review};
 use crate::collections::{HashMap, HashSet};
 use crate::syntax::{Diagnostic, Source, Sources};
 
@@ -44,6 +44,9 @@ impl Loader {
         let library = self.library_at(&place, &path.file_stem().unwrap_or_default().to_string_lossy());
         if self.roots.insert(place.identity()) {
             self.diagnostics.extend(library.skipped.iter().cloned());
+            if !self.diagnostics.iter().any(Diagnostic::is_error) {
+                self.diagnostics.extend(review::warnings(library.sections()));
+            }
         }
         library
     }

@@ -11,7 +11,9 @@ mod logics;
 mod outcome;
 mod parse;
 mod reader;
+mod review;
 mod scope;
+mod section;
 
 use std::sync::Arc;
 
@@ -20,6 +22,7 @@ pub(crate) use loader::Loader;
 use outcome::Outcome;
 pub(crate) use outcome::{Link, LinkClaim};
 use scope::{Meaning, Scope};
+pub(crate) use section::{Section, Stated};
 
 use crate::casl::{self, GlobalAnnotations};
 use crate::claim::{Claim, ClaimKind};
@@ -78,6 +81,11 @@ impl Library {
     /// Each declaration and use of a sort, symbol or variable in its basic specifications.
     pub(crate) fn symbol_references(&self) -> &[casl::Reference] {
         &self.outcome.symbol_references
+    }
+
+    /// Its basic specifications, apart from those under `free`.
+    pub(crate) fn sections(&self) -> &[Section] {
+        &self.outcome.sections
     }
 
     /// The libraries that it imports, each with the place where it is named.

@@ -11,6 +11,7 @@ pub(super) struct Outcome {
     pub references: Vec<(Span, Span)>,
     pub symbol_references: Vec<casl::Reference>,
     pub links: Vec<Link>,
+    pub sections: Vec<super::Section>,
 }
 
 /// An edge of the graph of specifications: `to` is built on `from`, or is claimed to refine it.

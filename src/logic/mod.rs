@@ -5,6 +5,7 @@
 //! are strict, a predicate is false of an undefined argument, and subsorts are injective embeddings
 //! that commute. Names carry no meaning: overloading is stated by axioms.
 
+mod advice;
 mod alike;
 mod builtin;
 mod carriers;
@@ -37,6 +38,7 @@ mod theory;
 mod traverse;
 mod value;
 
+pub(crate) use advice::{Advice, Hint, HintKind};
 pub(crate) use alike::Alike;
 pub(crate) use builtin::{Builtin, Computed};
 pub(crate) use carriers::Carriers;
@@ -48,7 +50,7 @@ pub(crate) use evaluate::{Evaluator, Structure};
 pub(crate) use graph::{closure, reachable};
 pub(crate) use layered::Layered;
 pub(crate) use literal::{Literal, TableLiteral};
-pub(crate) use model::{Model, Table};
+pub(crate) use model::{Entry, Model, Standing, Table};
 pub(crate) use morphism::Morphism;
 pub(crate) use name::Name;
 pub(crate) use operator::Operator;

@@ -19,8 +19,32 @@ pub(crate) struct Model {
     pub tables: Vec<Table>,
     /// The other symbols.
     pub definitions: Vec<Definition>,
+    /// Single cases of such symbols.
+    pub entries: Vec<Entry>,
     /// The part of it that bears on the goal that it refutes.
     pub excerpt: Option<Box<Model>>,
+}
+
+/// A symbol's value on some arguments, which may be patterns.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub symbol: Symbol,
+    pub application: Term,
+    pub value: Term,
+    pub standing: Standing,
+}
+
+/// What the theory says about an entry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// Its symbol has no equations.
+    Chosen,
+    /// The equations leave it out, and no other axiom bears on it.
+    Unspecified,
+    /// The equations leave it out.
+    Uncovered,
+    /// It holds only where the equations leave it out.
+    Elsewhere,
 }
 
 /// A symbol's value on every list of arguments.
@@ -36,7 +60,8 @@ impl Model {
         let rows = self.tables.iter_mut().flat_map(|table| &mut table.rows);
         let members = self.carriers.iter_mut().flat_map(|(_, values)| values);
         let bodies = self.definitions.iter_mut().map(|definition| &mut definition.body);
-        members.chain(rows.flat_map(|(args, value)| args.iter_mut().chain([value]))).chain(bodies)
+        let entries = self.entries.iter_mut().flat_map(|entry| [&mut entry.application, &mut entry.value]);
+        members.chain(entries).chain(rows.flat_map(|(args, value)| args.iter_mut().chain([value]))).chain(bodies)
     }
 
     /// One line for each carrier and symbol, in CASL's notation.
@@ -44,7 +69,11 @@ impl Model {
         let carriers = self.carriers.iter().map(|(sort, values)| format!("{sort} = {{{}}}", values.iter().join(", ")));
         let definitions =
             self.definitions.iter().map(|d| d.symbol.on(&d.parameters).equals(d.body.clone()).to_string());
-        carriers.chain(self.tables.iter().map(Table::to_string)).chain(definitions).collect()
+        carriers
+            .chain(self.tables.iter().map(Table::to_string))
+            .chain(definitions)
+            .chain(self.entries.iter().map(Entry::to_string))
+            .collect()
     }
 }
 
@@ -70,6 +99,18 @@ impl fmt::Display for Table {
             0 => write!(f, "{} never holds", self.symbol.name()),
             count if count == self.rows.len() => write!(f, "{} always holds", self.symbol.name()),
             _ => write!(f, "only {}", holding.iter().map(|(args, _)| instance(args)).join(", ")),
+        }
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { application, value, .. } = self;
+        match self.standing {
+            Standing::Chosen => write!(f, "{application} {} {value}", if value.sort().is_bool() { "<=>" } else { "=" }),
+            Standing::Unspecified => write!(f, "`{application}` is unspecified; here it is {value}"),
+            Standing::Uncovered => write!(f, "no equation gives `{application}`; here it is {value}"),
+            Standing::Elsewhere => write!(f, "wherever no equation gives `{application}`, it is {value} here"),
         }
     }
 }

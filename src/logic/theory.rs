@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{Constructor, Generated, IllFormed, Name, Sentence, Signature, Sort, Symbol, Term, Totality};
+use super::{Advice, Constructor, Generated, IllFormed, Name, Sentence, Signature, Sort, Symbol, Term, Totality};
 
 /// Identifies a goal whose proof lets later proofs use it. The number never reaches any output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -89,6 +89,18 @@ impl Theory {
         self.axioms.iter().filter(|axiom| !axiom.is_consequence())
     }
 
+    /// The theory as if its generated types were free, if some are not. It says more, so it serves only to guess.
+    pub(crate) fn with_free_types(&self) -> Option<Self> {
+        let is_loose = |axiom: &Axiom| matches!(&axiom.sentence, Sentence::Generated(block) if !block.free);
+        let mut theory = self.assumptions().any(is_loose).then(|| self.clone())?;
+        for axiom in &mut theory.axioms {
+            if let Sentence::Generated(block) = &mut axiom.sentence {
+                block.free = true;
+            }
+        }
+        Some(theory)
+    }
+
     /// Checks that a sentence is closed and over this theory's signature.
     pub(crate) fn check(&self, sentence: &Sentence) -> Result<(), IllFormed> {
         let formulas = match sentence {
@@ -110,10 +122,12 @@ pub(crate) struct Obligation {
     pub goal: Sentence,
     /// What a proof of it makes usable.
     pub establishes: Option<LemmaId>,
+    /// What its author says about it, if it is a formula that the user has claimed.
+    pub advice: Option<Arc<Advice>>,
 }
 
 impl Obligation {
     pub(crate) fn new(name: impl Into<String>, theory: &Arc<Theory>, goal: impl Into<Sentence>) -> Self {
-        Self { name: name.into(), theory: Arc::clone(theory), goal: goal.into(), establishes: None }
+        Self { name: name.into(), theory: Arc::clone(theory), goal: goal.into(), establishes: None, advice: None }
     }
 }

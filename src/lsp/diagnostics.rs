@@ -16,7 +16,8 @@ pub(super) fn of(document: &Document, workspace: &Workspace) -> Option<Vec<Diagn
     let project = document.project.as_deref()?;
     let library = project.libraries().next()?;
     let page = Page { workspace, project, library, lines: Lines::new(&document.text) };
-    let errors = project.diagnostics().iter().filter_map(|error| page.error(error));
+    let warnings = document.warnings.iter().chain(document.verdicts.iter().flat_map(|claim| &claim.warnings));
+    let errors = project.diagnostics().iter().chain(warnings).filter_map(|error| page.error(error));
     Some(errors.chain(document.verdicts.iter().map(|claim| page.verdict(claim))).collect())
 }
 

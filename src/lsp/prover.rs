@@ -62,7 +62,7 @@ impl Prover {
         self.started += 1;
         let run = Run { id: RunId(self.started), cancel: Cancel::default() };
         self.bars.begin(&run.id, file_name);
-        let options = Options { cancel: run.cancel.clone(), ..self.options.clone() };
+        let options = Options { cancel: run.cancel.clone(), explain: true, ..self.options.clone() };
         drop(self.queue.send((run.id.clone(), project, options)));
         run
     }

@@ -4,7 +4,7 @@ use super::position::Lines;
 use super::prover::{News, Prover, Run, RunId};
 use super::{index, surviving};
 use crate::api::{Input, Project};
-use crate::report::ClaimReport;
+use crate::report::{ClaimReport, Diagnostic};
 use crate::syntax::{Source, Span};
 use lsp_types::{Location, Url};
 use std::cell::OnceCell;
@@ -22,6 +22,8 @@ pub(super) struct Document {
     pub(super) project: Option<Arc<Project>>,
     /// They are about exactly the texts that `project` has read.
     pub(super) verdicts: Vec<ClaimReport>,
+    /// What the same run has found to warn of in the axioms.
+    pub(super) warnings: Vec<Diagnostic>,
     path: PathBuf,
     run: Option<Run>,
     needs_check: bool,
@@ -48,6 +50,7 @@ impl Document {
         if !is_unchanged {
             self.run = None;
             self.verdicts.clear();
+            self.warnings.clear();
         }
         self.project = project.map(Arc::new);
         (self.needs_check, self.needs_publishing) = (false, true);
@@ -63,7 +66,7 @@ impl Document {
             News::Ended(report) => {
                 self.run = None;
                 if let Some(report) = report {
-                    self.verdicts = report.claims;
+                    (self.verdicts, self.warnings) = (report.claims, report.warnings);
                 }
             }
         }
@@ -88,6 +91,7 @@ impl Workspace {
             text,
             project: None,
             verdicts: Vec::new(),
+            warnings: Vec::new(),
             run: None,
             needs_check: true,
             needs_publishing: true,

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::relevance::Relevance;
 use super::spelling::Spelling;
-use super::{Encoded, Goal};
-use crate::collections::HashSet;
+use super::{Encoded, Goal, entries};
+
 use crate::logic::{Definition, Evaluator, Model, Sort, Structure, Symbol, Table, TableLiteral, Term, Value, Var};
 
 const FUEL: usize = 1_000_000;
@@ -22,7 +22,7 @@ pub(crate) fn bindings(encoded: &Encoded, goal: &Goal, values: &[(Var, Value)]) 
 
 /// The values of the goal's function variables, as tables.
 fn functions(encoded: &Encoded, goal: &Goal, structure: &Structure) -> Vec<(Var, Term)> {
-    let mut shower = Shower { encoded, structure, evaluator: structure.evaluator(FUEL), consulted: HashSet::default() };
+    let mut shower = Shower { encoded, structure, evaluator: structure.evaluator(FUEL) };
     let value = |(var, symbol): &(Var, Symbol)| {
         let mut table = shower.listed(symbol).or_else(|| shower.tabulated(symbol))?;
         table.rows.retain(|(_, entry)| *entry != table.otherwise);
@@ -40,10 +40,11 @@ pub(crate) fn countermodel(
 ) -> (Vec<(Var, Term)>, Model) {
     let mut evaluator = structure.evaluator(FUEL);
     let is_decided = evaluator.holds(&goal.formula, values).is_ok();
-    let consulted = evaluator.loose_ends().iter().map(|(symbol, ..)| symbol.clone()).collect();
+    let met = evaluator.loose_ends().to_vec();
+    let consulted = met.iter().map(|(symbol, ..)| symbol.clone()).collect();
     let relevance = Relevance::new(encoded, goal, structure, &consulted, is_decided);
     let spelling = Spelling::of(encoded, structure);
-    let mut model = Shower { encoded, structure, evaluator, consulted }.model();
+    let mut model = Shower { encoded, structure, evaluator }.model();
     let functions = functions(encoded, goal, structure);
     let is_bound = |symbol: &Symbol| {
         let mut own = goal.functions.iter().filter(|(_, own)| own == symbol || encoded.hosting.symbol(own) == symbol);
@@ -51,6 +52,7 @@ pub(crate) fn countermodel(
     };
     model.tables.retain(|table| !is_bound(&table.symbol));
     model.definitions.retain(|definition| !is_bound(&definition.symbol));
+    entries::add(&mut model, encoded, structure, &met, is_decided);
     model.terms_mut().for_each(|term| *term = spelling.apply(term));
     model.excerpt = Some(relevance.excerpt(&model).into());
     let bindings = bindings(encoded, goal, values).into_iter().chain(functions);
@@ -61,8 +63,6 @@ struct Shower<'a> {
     encoded: &'a Encoded,
     structure: &'a Structure,
     evaluator: Evaluator<'a>,
-    /// The symbols that the goal uses beyond what their equations say.
-    consulted: HashSet<Symbol>,
 }
 
 impl Shower<'_> {
@@ -170,13 +170,8 @@ impl Shower<'_> {
         carriers.into_iter().multi_cartesian_product().map(row).collect()
     }
 
-    /// Nothing for a symbol whose own equations say all that matters.
+    /// Nothing for a symbol that has equations. What they leave out is shown as [`entries`].
     fn definition(&self, symbol: &Symbol) -> Option<Definition> {
-        let chosen = self.structure.chosen.get(symbol)?;
-        match self.encoded.analysis().definitions.get(symbol) {
-            Some(function) => (self.consulted.contains(symbol))
-                .then(|| function.as_definition(|args| chosen.at(args), self.encoded.flat.datatypes())),
-            None => Some(chosen.clone()),
-        }
+        self.structure.chosen.get(symbol).filter(|_| self.encoded.analysis().definitions.get(symbol).is_none()).cloned()
     }
 }

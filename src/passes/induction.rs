@@ -127,6 +127,21 @@ pub(crate) fn numeric(goal: &Term, var: &Var) -> Vec<Case> {
     cases.into_iter().map(|(guard, hypotheses)| Case { guard, hypotheses, conclusion: conclusion.clone() }).collect()
 }
 
+/// Induction on a list of integers. The goal is assumed wherever one of them is smaller but not negative, and those
+/// before it are the same.
+pub(crate) fn measured(goal: &Term, measure: &[Term]) -> Case {
+    let vars = goal.free_vars().into_iter().collect_vec();
+    let others = vars.iter().map(Var::refreshed).collect_vec();
+    let there = |term: &Term| term.instantiate(&vars, &Var::terms(&others));
+    let is_smaller = measure.iter().rev().fold(Term::truth(false), |later, part| {
+        let falls = [Builtin::AtMost.of([Term::int(0), there(part)]), Builtin::Less.of([there(part), part.clone()])];
+        Term::or([Term::and(falls), Term::and([there(part).equals(part.clone()), later])])
+    });
+    let instance = Term::forall(others.clone(), is_smaller.implies(there(goal)));
+    let hypotheses = vec![Hypothesis { arbitrary: Vec::new(), instance }];
+    Case { guard: Term::truth(true), hypotheses, conclusion: goal.clone() }
+}
+
 /// Induction on how the members of one part of a generation are built. The variable's sort must be that part's.
 pub(crate) fn generated(goal: &Term, var: &Var, generation: &Generation, part: usize) -> Vec<Case> {
     let (own, vars) = (&generation.parts[part], [var.clone()]);

@@ -9,6 +9,8 @@ mod collections;
 pub(crate) mod constructed;
 pub(crate) mod decode;
 mod encoded;
+mod entries;
+pub(crate) mod failure;
 pub(crate) mod flat;
 pub(crate) mod functions;
 pub(crate) mod goals;

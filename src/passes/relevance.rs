@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Encoded, Goal};
 use crate::collections::{HashSet, IndexSet};
-use crate::logic::{Model, Role, Sort, Structure, Symbol, Term, TermKind, closure};
+use crate::logic::{Model, Role, Sort, Standing, Structure, Symbol, Term, TermKind, closure};
 
 /// The symbols of the flat theory that the reader needs in order to evaluate the goal.
 pub(super) struct Relevance<'a> {
@@ -48,6 +48,7 @@ impl<'a> Relevance<'a> {
         let mut excerpt = model.clone();
         excerpt.carriers.retain(|(sort, _)| sorts.contains(sort));
         excerpt.definitions.retain(|definition| matters(&definition.symbol));
+        excerpt.entries.retain(|entry| entry.standing != Standing::Chosen || matters(&entry.symbol));
         excerpt.tables.retain(|table| match is_embedding(&table.symbol) {
             true => table.symbol.sorts().all(|sort| sorts.contains(sort)),
             false => matters(&table.symbol) && !table.only_spells_its_value(),

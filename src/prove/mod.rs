@@ -7,13 +7,18 @@ mod at_hand;
 pub(crate) mod cache;
 mod consistency;
 mod cross_check;
+mod evaluation;
 mod panel;
+mod premises;
+mod remarks;
 mod resume;
 mod schedule;
 mod scripts;
 
 pub(crate) use consistency::{Audit, audit};
+pub(crate) use evaluation::{Evaluation, evaluate};
 pub(crate) use panel::with_judge;
+pub(crate) use premises::with_premise_check;
 pub(crate) use resume::resume;
 pub(crate) use schedule::settle;
 pub(crate) use scripts::with_search;
@@ -43,6 +48,8 @@ pub(crate) struct Settings {
     pub(crate) cache: Option<Arc<Cache>>,
     /// Whether wanted claims are worked on even if the cache has their answers.
     pub(crate) repeats: bool,
+    /// Whether an open obligation gets a second search, which shows how far its proof comes.
+    pub(crate) explains: bool,
     /// Every other budget of the run descends from this.
     pub(crate) budget: Budget,
     /// Whether the budget's time is short, so that it has to be dealt out.
@@ -72,6 +79,10 @@ enum Question {
     Refute,
     /// For a model of the theory or a smallest clash. The goal is `false`.
     Model(Thoroughness),
+    /// For a proof that takes next to no work.
+    Glance {
+        may_induct: bool,
+    },
 }
 
 /// A claim's answer, and how it was reached.
@@ -92,6 +103,7 @@ pub(crate) struct Log {
     /// The last member that was asked.
     pub(crate) last_solver: Option<String>,
     pub(crate) attempts: Vec<Attempt>,
+    pub(crate) remarks: remarks::Remarks,
     /// Whether the cross-check found that the axioms clash.
     has_clash: bool,
     /// Whether a pause or a busy machine took some of the search's work away.
@@ -139,6 +151,7 @@ impl Settings {
             cross_check: None,
             cache: None,
             repeats: false,
+            explains: false,
             budget: Budget::unlimited(),
             has_deadline: false,
         }

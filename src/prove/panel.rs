@@ -7,10 +7,10 @@ use super::{Attempt, Log, Member, Question, Settings};
 use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::collections::IndexMap;
-use crate::engines::{Consistency, Guess, HornProblem, Judge, Method, Prover};
+use crate::engines::{Consistency, Guess, HornProblem, Judge, Method, Prover, Sketch};
 use crate::kernel::certificate::Argument;
 use crate::kernel::rules::solver;
-use crate::kernel::{Exploration, Lemmas, Outcome};
+use crate::kernel::{Exploration, Lemmas, Outcome, Witness};
 use crate::logic::{Definition, Obligation, Term, Theory};
 use crate::smt::{Pool, Solver, Stopwatch};
 use std::sync::Arc;
@@ -51,14 +51,14 @@ pub(crate) fn with_judge<T>(settings: &Settings, lemmas: Lemmas, work: impl FnOn
 }
 
 pub(super) struct Panel<'run> {
-    settings: &'run Settings,
+    pub(super) settings: &'run Settings,
     pools: &'run Pools,
-    search: Prover<'run>,
+    pub(super) search: Prover<'run>,
     pub(super) at_hand: AtHand,
-    lemmas: Lemmas,
+    pub(super) lemmas: Lemmas,
     time_limit: Duration,
-    may_recall: bool,
-    logs: IndexMap<String, Log>,
+    pub(super) may_recall: bool,
+    pub(super) logs: IndexMap<String, Log>,
 }
 
 impl<'run> Panel<'run> {
@@ -89,7 +89,7 @@ impl<'run> Panel<'run> {
         std::mem::take(&mut self.logs)
     }
 
-    fn ask(&mut self, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
+    pub(super) fn ask(&mut self, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
         if let Some(outcome) = self.at_hand.answer(obligation) {
             return outcome;
         }
@@ -159,8 +159,16 @@ impl<'run> Panel<'run> {
         let members: Vec<Option<&Pool>> = match question {
             Question::Settle | Question::Prove => pools.members.iter().map(Option::as_ref).collect(),
             Question::Model(Thoroughness::Full) => [None].into_iter().chain(others.map(Some)).collect(),
-            Question::Refute | Question::Model(_) => vec![None],
+            Question::Refute | Question::Model(_) | Question::Glance { .. } => vec![None],
         };
+        // Hints have a time limit of their own, so that bad ones take nothing from the search without them.
+        if matches!(question, Question::Settle | Question::Prove) && members.iter().any(Option::is_none) {
+            let steered = self.search.steer(obligation, limit.min(self.budget().remaining() / 2));
+            log.attempts.extend(self.steps());
+            if let Some(outcome) = steered {
+                return outcome;
+            }
+        }
         let budget = self.budget().child(limit);
         let mut first_reason = None;
         for (position, member) in members.iter().enumerate() {
@@ -178,8 +186,7 @@ impl<'run> Panel<'run> {
                 Outcome::Open(reason) => reason.to_string(),
             };
             let prover = member.unwrap_or(&pools.z3).solver().name.clone();
-            let steps = self.search.take_log().into_iter();
-            log.attempts.extend(steps.map(|(prover, result, time)| Attempt { prover, result, time }));
+            log.attempts.extend(self.steps());
             log.last_solver = Some(prover.clone());
             log.attempts.push(Attempt { prover, result, time: start.elapsed() });
             match outcome {
@@ -190,6 +197,10 @@ impl<'run> Panel<'run> {
             }
         }
         Outcome::Open(first_reason.unwrap_or(Reason::Time))
+    }
+
+    fn steps(&mut self) -> impl Iterator<Item = Attempt> + use<> {
+        self.search.take_log().into_iter().map(|(prover, result, time)| Attempt { prover, result, time })
     }
 
     fn ask_other(&mut self, pool: &Pool, question: Question, obligation: &Obligation, limit: Duration) -> Outcome {
@@ -208,6 +219,7 @@ impl<'run> Panel<'run> {
             Question::Settle => self.search.settle(obligation, limit),
             Question::Prove => self.search.prove(obligation, limit),
             Question::Refute => self.search.refute(obligation, limit),
+            Question::Glance { may_induct } => self.search.glance(obligation, may_induct, limit),
             Question::Model(thoroughness) => match self.search.find_model(&obligation.theory, thoroughness, limit) {
                 Consistency::Model(witness) => Outcome::Refuted(witness),
                 Consistency::Clash(proof) => Outcome::Proved(proof),
@@ -248,6 +260,14 @@ impl Judge for Panel<'_> {
 
     fn confirm(&mut self, obligation: &Obligation, guess: &Guess, limit: Duration) -> Outcome {
         self.search.confirm(obligation, guess, limit)
+    }
+
+    fn compute(&mut self, obligation: &Obligation, terms: &[Term], limit: Duration) -> Option<Witness> {
+        self.search.compute(obligation, terms, limit)
+    }
+
+    fn sketch(&mut self, obligation: &Obligation, limit: Duration) -> Option<Sketch> {
+        self.search.sketch(obligation, limit)
     }
 
     fn explore(&mut self, theory: &Arc<Theory>, formula: &Term, wanted: &[Term], limit: Duration) -> Exploration {

@@ -1,11 +1,12 @@
 //! Claims and obligations with their verdicts.
 
-use super::{Model, Run, seconds};
+use super::{Diagnostic, Model, Progress, Run, idle_premise, seconds};
 use crate::claim::{self, Claim};
 use crate::kernel::{Finding, Induction, Outcome, Summary, Witness};
 use crate::logic::{Sentence, Term};
+use crate::passes::failure::Failure;
 use crate::prove::{Decision, Log};
-use crate::syntax::Sources;
+use crate::syntax::{self, Sources};
 use itertools::Itertools;
 use serde::Serialize;
 use std::fmt;
@@ -84,6 +85,9 @@ pub struct ClaimReport {
     /// If a replay was asked for, whether Isabelle accepted a proof of the whole claim that has no gap and no oracle.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replayed: Option<bool>,
+    /// What is probably a mistake in it, whatever its verdict. The command line prints these with the diagnostics.
+    #[serde(skip)]
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// An obligation and its verdict.
@@ -113,6 +117,9 @@ pub struct ObligationReport {
     /// What refutes it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample: Option<Counterexample>,
+    /// If it is open and that was asked for, how far its proof has come.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub progress: Option<Progress>,
     /// Whether the answer is from an earlier run.
     pub cached: bool,
     /// What each prover did in this run.
@@ -142,6 +149,25 @@ pub struct Counterexample {
     /// The part of the model that bears on the failure.
     #[serde(skip)]
     pub excerpt: Option<Model>,
+    /// The first conjunct of the conclusion that is false, if it has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conjunct: Option<String>,
+    /// The values of the left and the right side of what fails, if it has two sides.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sides: Option<[String; 2]>,
+    /// Otherwise, the values of the arguments in what fails.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<TermValue>,
+}
+
+/// A term and its value.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TermValue {
+    /// The term.
+    pub term: String,
+    /// Its value, which may be `undefined`.
+    pub value: String,
 }
 
 /// A variable and its value.
@@ -175,8 +201,14 @@ impl ClaimReport {
             run: settlement.run.as_ref().map(Run::new),
             theory: None,
             replayed: None,
+            warnings: idle_premises(claim, decision).map(|warning| Diagnostic::new(&warning, sources)).collect(),
         }
     }
+}
+
+fn idle_premises(claim: &Claim, decision: &Decision) -> impl Iterator<Item = syntax::Diagnostic> {
+    let premises = decision.logs.values().flat_map(|log| &log.remarks.idle_premises);
+    premises.map(|(premise, facts)| idle_premise(&format!("`{}`", claim.name), claim.span, premise, facts))
 }
 
 impl ObligationReport {
@@ -196,6 +228,7 @@ impl ObligationReport {
             induction: None,
             lemmas: Vec::new(),
             counterexample: None,
+            progress: log.and_then(|log| log.remarks.progress.clone()).filter(|_| outcome.reason().is_some()),
             cached: log.is_some_and(|log| log.is_recalled),
             attempts: attempts.collect(),
         };
@@ -208,7 +241,10 @@ impl ObligationReport {
                 report.induction = proof.induction.as_ref().map(describe);
                 report.lemmas = lemmas(proof);
             }
-            Outcome::Refuted(witness) => report.counterexample = Some(Counterexample::new(witness)),
+            Outcome::Refuted(witness) => {
+                let failure = log.and_then(|log| log.remarks.failure.clone()).unwrap_or_default();
+                report.counterexample = Some(Counterexample::new(witness, failure));
+            }
             Outcome::Open(_) => {}
         }
         report
@@ -240,12 +276,16 @@ fn lemmas(proof: &Summary) -> Vec<String> {
 }
 
 impl Counterexample {
-    fn new(witness: &Witness) -> Counterexample {
+    fn new(witness: &Witness, Failure { conjunct, sides, values }: Failure) -> Counterexample {
+        let value = |(term, value): &(Term, Term)| TermValue { term: term.to_string(), value: value.to_string() };
         let bindings = witness.bindings().iter();
         Counterexample {
             bindings: bindings
                 .map(|(var, value)| Binding { variable: var.name().to_string(), value: value.to_string() })
                 .collect(),
+            conjunct: conjunct.as_ref().map(Term::to_string),
+            sides: sides.map(|sides| sides.each_ref().map(Term::to_string)),
+            values: values.iter().map(value).collect(),
             model: witness.model().map(Model::new),
             excerpt: witness.model().map(|model| Model::new(model.excerpt.as_deref().unwrap_or(model))),
         }

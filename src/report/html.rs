@@ -54,6 +54,7 @@ struct ShownClaim<'a> {
     obligations: Vec<ShownObligation<'a>>,
     diagram: Option<Diagram>,
     advice: Vec<String>,
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -61,6 +62,7 @@ struct ShownObligation<'a> {
     report: &'a ObligationReport,
     /// What bears on the failure, and then the whole model if that has more.
     models: Vec<ShownModel<'a>>,
+    failure: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -149,11 +151,14 @@ fn shown_claim((position, report): (usize, &ClaimReport)) -> ShownClaim<'_> {
         let whole = witness.filter(|each| each.is_excerpted()).and_then(|each| each.model.as_ref());
         ShownObligation {
             report,
+            failure: witness.map(|each| each.failure_lines()).unwrap_or_default(),
             models: excerpt.into_iter().chain(whole.map(|model| shown_model(model, true))).collect(),
         }
     });
+    let warnings =
+        report.warnings.iter().map(|each| [&each.message].into_iter().chain(&each.notes).join(": ")).collect();
     let diagram = report.run.as_ref().and_then(Diagram::new);
-    ShownClaim { position, report, obligations: obligations.collect(), diagram, advice: advice(report) }
+    ShownClaim { position, report, obligations: obligations.collect(), diagram, advice: advice(report), warnings }
 }
 
 fn shown_model(model: &Model, is_whole: bool) -> ShownModel<'_> {

@@ -2,12 +2,15 @@
 //!
 //! The types here are public, and their serialised form is the JSON of the command line.
 
+mod axioms;
 mod claims;
 mod diagnostic;
+mod evaluation;
 mod graph;
 pub(crate) mod html;
 pub(crate) mod junit;
 mod model;
+mod progress;
 mod run;
 pub(crate) mod scene;
 mod sequence;
@@ -15,10 +18,15 @@ pub(crate) mod terminal;
 mod witness;
 
 pub use crate::engines::explore::{Happening, Offer, Refusal, Scene};
+pub use crate::engines::{CaseProgress, Progress, Remainder};
+pub use axioms::SpareAxiom;
+pub(crate) use axioms::idle_premise;
 pub use claims::{
-    Attempt, Binding, ClaimKind, ClaimReport, Counterexample, ListedClaim, ListedObligation, ObligationReport, Verdict,
+    Attempt, Binding, ClaimKind, ClaimReport, Counterexample, ListedClaim, ListedObligation, ObligationReport,
+    TermValue, Verdict,
 };
 pub use diagnostic::{Diagnostic, Severity};
+pub use evaluation::Evaluation;
 pub use model::{Carrier, Model, ModelReport, Row, Table};
 pub use run::{Component, Move, Participant, Run, Step};
 
@@ -31,6 +39,15 @@ use std::path::PathBuf;
 pub struct Report {
     /// The claims, in the order of their files.
     pub claims: Vec<ClaimReport>,
+    /// If they were asked for, the axioms that no proof of the run uses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unused: Option<Vec<SpareAxiom>>,
+    /// If they were asked for, the axioms that are proved from the others.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub redundant: Option<Vec<SpareAxiom>>,
+    /// What is probably a mistake in the axioms. The command line prints these with the diagnostics.
+    #[serde(skip)]
+    pub warnings: Vec<Diagnostic>,
     /// Remarks on the run as a whole.
     pub notes: Vec<String>,
     /// The files that were written for Isabelle.

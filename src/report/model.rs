@@ -23,6 +23,9 @@ pub struct Model {
     pub tables: Vec<Table>,
     /// An equation for each other symbol.
     pub definitions: Vec<String>,
+    /// A sentence for each case that the equations leave out and the goal depends on, with its value here.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unspecified: Vec<String>,
 }
 
 /// The values of a sort.
@@ -133,6 +136,8 @@ impl Model {
                 .collect(),
             equations: selection(table),
         };
+        let (chosen, unspecified): (Vec<_>, Vec<_>) =
+            model.entries.iter().partition(|entry| entry.standing == logic::Standing::Chosen);
         let equations = model.definitions.iter().map(|each| each.symbol.on(&each.parameters).equals(each.body.clone()));
         Model {
             carriers: model
@@ -141,7 +146,11 @@ impl Model {
                 .map(|(sort, values)| Carrier { sort: sort.to_string(), values: texts(values) })
                 .collect(),
             tables: model.tables.iter().map(table).collect(),
-            definitions: equations.map(|equation| equation.to_string()).collect(),
+            definitions: equations
+                .map(|equation| equation.to_string())
+                .chain(chosen.iter().map(ToString::to_string))
+                .collect(),
+            unspecified: unspecified.iter().map(ToString::to_string).collect(),
         }
     }
 
@@ -150,7 +159,7 @@ impl Model {
     }
 
     pub(super) fn parts(&self) -> usize {
-        self.carriers.len() + self.tables.len() + self.definitions.len()
+        self.carriers.len() + self.tables.len() + self.definitions.len() + self.unspecified.len()
     }
 }
 

@@ -1,8 +1,10 @@
 //! Reports as lines of text.
 
+use super::progress::progress_lines;
 use super::witness::{abridged, counterexample_lines, indented, model_lines, paged};
-use super::{ClaimReport, ListedClaim, ModelReport, ObligationReport, Report, Verdict};
+use super::{Attempt, ClaimReport, ListedClaim, ModelReport, ObligationReport, Report, SpareAxiom, Verdict};
 use super::{counted, printable};
+use crate::engines::BY_HINTS;
 use clap::builder::styling::{AnsiColor, Style};
 use itertools::Itertools;
 
@@ -58,6 +60,26 @@ impl Painter {
         let obligations = claim.obligations.iter().map(|each| printable(&format!("    {}: {}", each.name, each.goal)));
         let search = claim.searched.then(|| "    (settled by a search, which may raise other obligations)".to_owned());
         [self.heading(&claim.name, &remark)].into_iter().chain(obligations).chain(search).join("\n")
+    }
+
+    /// The lists of axioms that were asked for.
+    pub(crate) fn spare_axioms(self, report: &Report) -> Vec<String> {
+        let lists = [("that no proof uses", &report.unused), ("proved from the others", &report.redundant)];
+        let entry = |each: &SpareAxiom| {
+            let heading = self.heading(&each.name, &format!("in {}, {}:{}", each.spec, each.file, each.line));
+            let facts = each.follows_from.as_ref().filter(|facts| !facts.is_empty());
+            let below = [abridged(&each.axiom, SHOWN_GOAL)]
+                .into_iter()
+                .chain(facts.map(|all| format!("from {}", all.join(", "))));
+            indented([vec![heading], indented(below.map(|line| printable(&line)).collect())].concat())
+        };
+        let list = |(words, axioms): (&str, &Option<Vec<SpareAxiom>>)| {
+            let axioms = axioms.as_ref()?;
+            let heading =
+                format!("\n{} {words}{}", counted(axioms.len(), "axiom"), if axioms.is_empty() { "." } else { ":" });
+            Some([heading].into_iter().chain(axioms.iter().flat_map(entry)).join("\n"))
+        };
+        lists.into_iter().filter_map(list).collect()
     }
 
     pub(crate) fn summary(self, report: &Report) -> String {
@@ -177,16 +199,28 @@ fn obligation_lines(claim: &ClaimReport, obligation: &ObligationReport, detail: 
     let goal = match detail {
         Detail::Full => {
             below.push(format!("{}{}", obligation.verdict, if obligation.cached { " in an earlier run" } else { "" }));
-            let attempts = obligation.attempts.iter();
-            below.extend(attempts.map(|each| format!("{}: {} ({:.2} s)", each.prover, each.result, each.seconds)));
+            let is_idle = |each: &&Attempt| each.result == "nothing";
+            let (idle, attempts): (Vec<_>, Vec<_>) = obligation.attempts.iter().partition(is_idle);
+            if obligation.verdict == Verdict::Open && !idle.is_empty() {
+                below.push(format!("{} had no result; --json lists them", counted(idle.len(), "step")));
+            }
+            below.extend(
+                attempts.iter().map(|each| format!("{}: {} ({:.2} s)", each.prover, each.result, each.seconds)),
+            );
             below.extend(obligation.induction.iter().map(|induction| format!("by induction {induction}")));
             below.extend((!obligation.facts.is_empty()).then(|| format!("from {}", obligation.facts.join(", "))));
             obligation.goal.clone()
         }
-        Detail::Brief => abridged(&obligation.goal, SHOWN_GOAL),
+        Detail::Brief => {
+            let steered =
+                obligation.attempts.iter().filter(|each| each.prover == BY_HINTS && obligation.reason.is_some());
+            below.extend(steered.map(|each| format!("{BY_HINTS} {}", each.result)));
+            abridged(&obligation.goal, SHOWN_GOAL)
+        }
     };
     let age = if obligation.cached { " (in an earlier run; --no-cache tries again)" } else { "" };
     below.extend(obligation.reason.as_ref().map(|reason| format!("{reason}{age}")));
+    below.extend(obligation.progress.iter().flat_map(|progress| progress_lines(progress, &obligation.goal)));
     below.extend(obligation.lemmas.iter().map(|lemma| format!("with the lemma {lemma}")));
     below.extend(obligation.counterexample.iter().flat_map(|each| counterexample_lines(each, detail)));
     [vec![format!("{name}{goal}")], indented(below)].concat()
@@ -207,6 +241,9 @@ pub(crate) fn advice(claim: &ClaimReport) -> Vec<String> {
         Verdict::Open => {
             steps.push("allow more time with --timeout, or ask more solvers with --solver z3,cvc5,eprover".into());
             steps.push("state a lemma before the claim, marked %implied: once proved, it is used".into());
+            if claim.kind == super::ClaimKind::Implied {
+                steps.push("steer the proof with %use, %induct, %cases or %measure after the claim".into());
+            }
             steps.push(match &claim.theory {
                 Some(theory) => format!("prove it in Isabelle, in {}", theory.display()),
                 None => "run `obligato prove`, which writes what is open as an Isabelle theory".into(),

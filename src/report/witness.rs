@@ -17,6 +17,17 @@ impl Counterexample {
         model.as_ref().filter(|model| !model.is_empty())
     }
 
+    /// Which part of the goal fails, and the values in it.
+    pub(super) fn failure_lines(&self) -> Vec<String> {
+        let conjunct = self.conjunct.iter().map(|conjunct| format!("the conjunct `{conjunct}` is false"));
+        let sides =
+            self.sides.iter().map(|[left, right]| format!("the left side is {left}, and the right side is {right}"));
+        conjunct
+            .chain(sides)
+            .chain(self.values.iter().map(|each| format!("`{}` is {}", each.term, each.value)))
+            .collect()
+    }
+
     pub(super) fn is_excerpted(&self) -> bool {
         self.model.as_ref().map(Model::parts) != self.excerpt.as_ref().map(Model::parts)
     }
@@ -42,12 +53,16 @@ pub(super) fn counterexample_lines(counterexample: &Counterexample, detail: Deta
     let heading = lead.into_iter().chain(model.map(|_| "in this model:".to_owned())).join(" ");
     lines.extend((!heading.is_empty()).then_some(heading));
     lines.extend(model.into_iter().flat_map(|model| indented(model_lines(model))));
+    lines.extend(counterexample.failure_lines());
     lines
 }
 
 pub(super) fn model_lines(model: &Model) -> Vec<String> {
     let carriers = model.carriers.iter().map(|carrier| format!("{} = {{{}}}", carrier.sort, carrier.values.join(", ")));
-    carriers.chain(model.tables.iter().flat_map(table_lines)).chain(model.definitions.iter().cloned()).collect()
+    carriers
+        .chain(model.tables.iter().flat_map(table_lines))
+        .chain(model.definitions.iter().chain(&model.unspecified).cloned())
+        .collect()
 }
 
 fn table_lines(table: &Table) -> Vec<String> {

@@ -89,6 +89,25 @@ impl Parser<'_> {
         }
     }
 
+    /// The text between the brackets, if the annotation has the form `%word(text)%`.
+    pub(crate) fn group_of(&self, annotation: &Annotation) -> Option<Span> {
+        let AnnotationKind::Word(word) = &annotation.kind else { return None };
+        let Range { start, end } = annotation.span.range();
+        let open = start + 1 + word.len();
+        self.lexer.text[open..end].starts_with('(').then(|| Span::new(annotation.span.source, open + 1..end - 2))
+    }
+
+    /// Reads the whole of an annotation's text as items with commas between them.
+    pub(crate) fn list_in<T>(&self, group: Span, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut lexer = self.lexer.clone();
+        lexer.text = &lexer.text[..group.range().end];
+        let mut inner = Parser::starting_at(lexer, group.range().start);
+        inner.dot_words.clone_from(&self.dot_words);
+        let items = inner.separated(",", item)?;
+        let rest = (!inner.at_end()).then(|| inner.expected("`,` or the end of the annotation"));
+        inner.finish().into_iter().find(Diagnostic::is_error).or(rest).map_or(Ok(items), Err)
+    }
+
     fn named_annotation(&mut self, word: &str, argument: Range<usize>) -> AnnotationKind {
         let mut lexer = self.lexer.clone();
         lexer.text = &lexer.text[..argument.end];

@@ -68,6 +68,7 @@ fn objection(text: &str, remark: Remark, span: Span) -> Option<Diagnostic> {
         }
         Remark::Annotation { word, argument } => swallowed(&text[argument], span).or_else(|| match &text[word] {
             word if CLAIM_WORDS.contains(&word) => Some(misplaced(word, span)),
+            word @ ("use" | "induct" | "cases" | "measure" | "meant") => Some(idle(word, span)),
             word => Some(misspelt(meant_by(word)?, span)),
         }),
     }
@@ -120,4 +121,13 @@ fn misplaced(word: &str, span: Span) -> Diagnostic {
         _ => format!("write `then %{word}` before an extension, or `= %{word}` before the body of a specification"),
     };
     Diagnostic::error(format!("`%{word}` claims nothing here"), span).with_help(help).with_help("or remove it")
+}
+
+/// A hint claims nothing, so one that is not read is only worth a warning.
+fn idle(word: &str, span: Span) -> Diagnostic {
+    let help = match word {
+        "meant" => "write it directly after a CASL declaration, axiom or claim".into(),
+        _ => format!("write `%{word}(...)%` directly after a CASL formula that is claimed"),
+    };
+    Diagnostic::warning(format!("`%{word}` has no effect here"), span).with_help(help)
 }

@@ -58,6 +58,25 @@ fn verdicts_come_on_saving_and_go_with_the_next_edit() {
 }
 
 #[test]
+fn likely_mistakes_and_stuck_cases_are_shown() {
+    let text = "spec S = free type N ::= z | s(N) | unused  pred p, q : N  op f : N -> N
+      forall n : N . f(z) = z . f(s(n)) = n . not (p(n) /\\ q(n))
+      . p(n) /\\ q(n) => n = z %(idle)% %implied
+    end";
+    let mut editor = Editor::start(&["--timeout", "4"]);
+    editor.open(FILE, text);
+    assert_eq!(editor.headlines(FILE), ["`f` has no case for `unused`"]);
+    editor.tell("didSave", FILE);
+    assert_eq!(editor.headlines(FILE)[1..], ["a premise of `idle` can never hold", "proved: idle"]);
+    assert_eq!(editor.diagnostics(FILE)[1]["severity"], 2);
+
+    editor.open(BASE, crate::authoring::STUCK);
+    editor.tell("didSave", BASE);
+    let message = editor.diagnostics(BASE)[0]["message"].as_str().unwrap().to_owned();
+    assert!(message.contains("proved  l = nil") && message.contains("stuck   l = cons(x, l')"), "{message}");
+}
+
+#[test]
 fn a_change_to_an_import_takes_the_verdicts_away() {
     let base = "spec Base = pred p : () . p end";
     let mut editor = Editor::start(&[]);

@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod acp;
+mod authoring;
 mod casl;
 mod clashes;
 mod cli;

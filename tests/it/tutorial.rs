@@ -35,9 +35,13 @@ fn apply(folder: &Folder, file: &str, diff: &str) {
     folder.write(file, text.replace(&side('-'), &side('+')));
 }
 
-fn run(folder: &Folder, block: &str) {
+fn run(folder: &Folder, block: &'static str) {
     let (command, shown) = block.split_once('\n').unwrap();
-    let mut arguments: Vec<&str> = command.strip_prefix("$ obligato ").unwrap().split_whitespace().collect();
+    let pieces = command.strip_prefix("$ obligato ").unwrap().split('\'').zip([false, true].into_iter().cycle());
+    let words = |(text, is_quoted): (&'static str, bool)| {
+        if is_quoted { vec![text] } else { text.split_whitespace().collect() }
+    };
+    let mut arguments: Vec<&str> = pieces.flat_map(words).collect();
     let configured;
     if let Some(flag) = arguments.iter().position(|argument| *argument == "--isabelle") {
         let Some(command) = isabelle() else { return };
@@ -80,6 +84,16 @@ fn other_output_does_not_fit() {
 #[test]
 fn a_loose_specification() {
     follow("Check a loose specification");
+}
+
+#[test]
+fn three_mistakes() {
+    follow("Find three mistakes");
+}
+
+#[test]
+fn a_concrete_model() {
+    follow("Check a concrete model");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::guidance::guidance;
 use super::keywords::{STRUCTURE_WORDS, at_basic_item, misspelt_keyword};
 use crate::casl::ast::{Annotated, Marks};
 use crate::syntax::{Annotation, Checkpoint, Diagnostic, Parsed, Parser, Span, TokenKind};
@@ -48,7 +49,7 @@ pub(super) fn push_annotated<T>(
     items: &mut Vec<Annotated<T>>,
     item: impl Fn(&mut Parser, &mut Marks) -> Parsed<T>,
 ) -> bool {
-    let mut marks = Marks::default();
+    let mut marks = Marks { guidance: Some(Vec::new()), ..Marks::default() };
     take_marks(p, &mut marks);
     let (start, checkpoint) = (p.span(), p.checkpoint());
     let parsed = item(p, &mut marks).map_err(|error| recover(p, checkpoint, error));
@@ -79,7 +80,7 @@ fn take_trailing_marks(p: &mut Parser, marks: &mut Marks) {
     }
 }
 
-/// Takes the label and `%implied`. Annotations for the library, such as `%prec`, are left for it.
+/// Takes the label, `%implied` and the hints. Annotations for the library, such as `%prec`, are left for it.
 pub(crate) fn take_marks(p: &mut Parser, marks: &mut Marks) {
     const FOR_THE_LIBRARY: &[&str] = &["prec", "left_assoc", "right_assoc", "number", "floating", "string", "list"];
     let is_for_library = |text: &str| {
@@ -87,7 +88,11 @@ pub(crate) fn take_marks(p: &mut Parser, marks: &mut Marks) {
         word.is_some_and(|word| FOR_THE_LIBRARY.contains(&word) && &text[1 + word.len()..] != "%")
     };
     let annotations = p.annotations_while(|_, text| !is_for_library(text));
-    for annotation in annotations.iter().filter(|annotation| annotation.is("implied")) {
+    for annotation in &annotations {
+        if !annotation.is("implied") {
+            marks.guidance.iter_mut().for_each(|all| all.extend(guidance(p, annotation)));
+            continue;
+        }
         p.honour(annotation);
         if let Some(first) = marks.implied.replace(annotation.span) {
             let error = Diagnostic::error("this item is marked `%implied` twice", annotation.span)

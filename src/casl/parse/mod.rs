@@ -4,6 +4,7 @@ mod basic;
 mod context;
 mod declaration;
 mod formula;
+mod guidance;
 mod keywords;
 mod list;
 mod profile;

@@ -4,6 +4,7 @@ mod candidates;
 mod clashes;
 mod code;
 mod completion;
+mod evaluation;
 mod fragment;
 mod guessed;
 mod horn;
@@ -19,9 +20,11 @@ mod proofs;
 #[cfg(test)]
 mod random_lists;
 mod refute;
+mod sketch;
 mod slots;
 #[cfg(test)]
 mod small_models;
+mod steering;
 mod strategy;
 mod unrolling;
 
@@ -31,6 +34,9 @@ use std::time::Duration;
 
 use plan::{Aim, BRIEF_CONSISTENCY, PLAN, Plan, RELATIONS};
 use prepared::Prepared;
+pub(crate) use sketch::Sketch;
+pub use sketch::{CaseProgress, Progress, Remainder};
+pub(crate) use steering::BY_HINTS;
 use strategy::{Attempt, Found};
 
 use super::{Consistency, Guess, HornProblem, Judge};
@@ -38,7 +44,7 @@ use crate::budget::Budget;
 use crate::claim::{Reason, Thoroughness};
 use crate::kernel::certificate::Certificate;
 use crate::kernel::rules::exploration;
-use crate::kernel::{self, Exploration, Lemmas, Outcome, Stage, Task, Theorem};
+use crate::kernel::{self, Exploration, Lemmas, Outcome, Stage, Task, Theorem, Witness};
 use crate::logic::{Definition, Obligation, Role, Term, Theory};
 use crate::smt::Pool;
 use crate::smt::ask::Asker;
@@ -141,9 +147,15 @@ impl<'p> Prover<'p> {
     }
 
     fn run(&mut self, obligation: &Obligation, limit: Duration, aim: Aim) -> Outcome {
+        self.follow(obligation, limit, aim, None)
+    }
+
+    /// Without a plan, it takes the one that suits the goal.
+    fn follow(&mut self, obligation: &Obligation, limit: Duration, aim: Aim, plan: Option<Plan>) -> Outcome {
         let mut run = || {
             let (task, prepared) = self.begin(obligation, limit)?;
-            let plan = if fragment::is_relational(&prepared, task.goal()) { RELATIONS } else { PLAN };
+            let plan =
+                plan.unwrap_or_else(|| if fragment::is_relational(&prepared, task.goal()) { RELATIONS } else { PLAN });
             let mut attempt =
                 Attempt::new(&mut self.asker, &prepared, task.goal(), Some(&task), &self.lemmas, &mut self.log);
             let found = attempt.run(plan, aim)?;
@@ -204,6 +216,15 @@ impl Judge for Prover<'_> {
             models::countermodel(&mut self.asker, prepared, task, &instance)?.ok_or_else(unconfirmed)
         };
         run().map_or_else(Outcome::Open, Outcome::Refuted)
+    }
+
+    fn compute(&mut self, obligation: &Obligation, terms: &[Term], limit: Duration) -> Option<Witness> {
+        self.computed(obligation, terms, limit).ok()
+    }
+
+    fn sketch(&mut self, obligation: &Obligation, limit: Duration) -> Option<Sketch> {
+        let advice = obligation.advice.clone().unwrap_or_default();
+        self.sketched(obligation, &advice, sketch::Purpose::Explanation, limit).ok()
     }
 
     fn explore(&mut self, theory: &Arc<Theory>, formula: &Term, wanted: &[Term], limit: Duration) -> Exploration {

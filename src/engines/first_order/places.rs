@@ -53,7 +53,7 @@ pub(super) fn prove(asker: &mut Asker, proofs: &mut ProofSearch, goal: &Term, ef
         let mut search = ProofSearch::of(&proofs.flat);
         for (lemma, lists) in splits.iter().cartesian_product(*ends).flat_map(|(split, end)| split.lemmas(*end)) {
             let proof = prove_lemma(asker, &search, &lemma.strip_foralls().1, &lists)?;
-            proof.into_iter().for_each(|proof| search.add_lemma(lemma.clone(), proof));
+            proof.into_iter().for_each(|proof| search.add_lemma(lemma.closed(), proof));
         }
         let facts =
             search.relevant(goal).into_iter().filter(|fact| !splits.iter().any(|split| split.is_regrouped_by(fact)));

@@ -139,6 +139,15 @@ pub(super) const BRIEF_CONSISTENCY: Plan = &[
     (Step::AnyModel(Effort(Style::Searching, 30_000)), 0.2),
 ];
 
+/// Before the hints of a claim are followed, which would take long on a false one.
+pub(super) const BRIEF_TESTS: Plan =
+    &[(Step::SmallModels { sizes: &[1, 2], work: 30_000 }, 0.4), (Step::Testing { rounds: 200 }, 1.0)];
+
+/// For the denial of a premise, which is asked of every proved claim.
+pub(super) const PREMISES: Plan = &[(Step::Direct(Effort(Style::Searching, 15_000)), 1.0)];
+
+pub(super) const PREMISES_BY_INDUCTION: Plan = &[PREMISES[0], (Step::Induction { depth: 1 }, 1.0)];
+
 const QUICK_PROOFS: Plan = &[
     (Step::Direct(Effort(Style::Rewriting, 20_000)), 0.3),
     (Step::Induction { depth: 1 }, 0.3),

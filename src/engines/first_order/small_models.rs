@@ -2,6 +2,8 @@
 //!
 //! The enumeration follows CASL's semantics directly. It shares no pass and no evaluator with the prover.
 
+mod author_tests;
+
 use std::sync::Arc;
 use std::time::Duration;
 

@@ -366,7 +366,7 @@ impl Replay<'_, '_> {
     fn inner_node(&mut self, level: &Level, printer: &mut Printer, node: &Node, proof: &Proof) -> Option<Lines> {
         let is_read = node.flat.free_vars().iter().all(|var| node.scope.values.contains_key(var));
         match proof {
-            Proof::Smt { .. } => None,
+            Proof::Smt { .. } | Proof::Hole => None,
             Proof::Lemmas(lemmas, rest) => {
                 let mut steps = Vec::new();
                 for lemma in lemmas {

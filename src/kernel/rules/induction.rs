@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use itertools::Itertools;
 
-use super::proof::is_flat_formula;
+use super::proof::{is_flat, is_flat_formula};
 use crate::kernel::certificate::{Placeholders, Scheme};
 use crate::kernel::{Checked, Induction, Rejection, require};
 use crate::logic::{Definitions, Sort, Term, Var};
@@ -43,6 +43,12 @@ pub(crate) fn split(flat: &Flat, definitions: &OnceCell<Definitions>, goal: &Ter
             let number = var(term)?;
             require(*number.sort() == Sort::int(), "an induction on magnitude is on no integer")?;
             Ok(on(vec![number.clone()], induction::numeric(goal, &number)))
+        }
+        Scheme::Measure(terms) => {
+            let terms = terms.iter().map(|term| names.reveal(term)).collect_vec();
+            require(terms.iter().all(|term| *term.sort() == Sort::int() && is_flat(term)), "a measure is no integer")?;
+            let vars = terms.iter().flat_map(Term::free_vars).unique().collect();
+            Ok(on(vars, vec![induction::measured(goal, &terms)]))
         }
         Scheme::Generated { axiom, part, vars } => {
             let vars: Vec<Var> = vars.iter().map(var).try_collect()?;

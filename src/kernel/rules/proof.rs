@@ -45,6 +45,7 @@ impl<'a, 'p> Checker<'a, 'p> {
                 }
                 (whole, split.rests_on)
             }
+            Proof::Hole => return Err(Rejection::Unconfirmed),
             Proof::Contradiction(rest) => {
                 (Summary { vacuous: true, ..self.check(&Term::truth(false), rest)? }, Vec::new())
             }
@@ -53,15 +54,17 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 
     fn cut(&mut self, goal: &Term, lemmas: &[Lemma], rest: &Proof) -> Checked<Summary> {
-        let mut proved = Vec::new();
+        let (mut proved, mut cases) = (Vec::new(), Summary::by("z3"));
         for Lemma { number, statement, proof } in lemmas {
             require(is_flat_formula(statement), "a lemma is no flat formula")?;
+            let is_a_case = !statement.free_vars().is_empty();
             let (summary, statement) = (self.check(&statement.strip_foralls().1, proof)?, statement.closed());
             // A lemma is closed and rests on no case, so it may stay for the rest of the check.
             self.flat.facts.push(Fact::redundant(Origin::Lemma(*number), statement.clone(), &self.flat.vocabulary));
-            proved.push((statement, summary));
+            // What is stated with free variables is one of the goal's cases, and no law to report.
+            if is_a_case { cases = cases.with_part(summary) } else { proved.push((statement, summary)) }
         }
-        let mut summary = self.check(goal, rest)?;
+        let mut summary = self.check(goal, rest)?.with_part(cases);
         summary.lemmas.retain(|(statement, _)| proved.iter().all(|(known, _)| known != statement));
         summary.lemmas.splice(..0, proved);
         Ok(summary)

@@ -17,7 +17,7 @@ use crate::smt::ask::Asker;
 /// A pass that has been checked, and the theory that it made.
 pub(crate) struct Transferred {
     transfer: Transfer,
-    translation: Translation,
+    pub translation: Translation,
     stage: Rc<Stage>,
     /// The positions of the axioms that the pass rests on, and how many the theory before it has.
     facts: Vec<usize>,

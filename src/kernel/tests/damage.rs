@@ -67,7 +67,7 @@ fn proofs(argument: &mut Argument) -> Vec<&mut Proof> {
 
 fn visit(proof: &mut Proof, action: &mut dyn FnMut(&mut Proof)) {
     match proof {
-        Proof::Smt { .. } => {}
+        Proof::Smt { .. } | Proof::Hole => {}
         Proof::Instances { rest, .. } | Proof::Extensionality(_, rest) | Proof::Contradiction(rest) => {
             visit(rest, action)
         }

@@ -191,6 +191,34 @@ fn an_induction_on_magnitude_covers_the_negative_numbers() {
 }
 
 #[test]
+fn a_measure_is_an_integer_that_falls_and_has_a_bound() {
+    let (falling, endless) = (". n <= 0 => p(n) . p(n - 1) => p(n)", ". p(n - 1) => p(n)");
+    let bench =
+        |axioms: &str| Bench::new(&format!("Int then pred p : Int forall n : Int {axioms}"), "forall n : Int . p(n)");
+    let by = |bench: &Bench, measure: Vec<Term>, cases| {
+        let leaf =
+            Proof::Smt { facts: bench.z3().origins(), effort: Effort(Style::Standalone, 50_000), uses_goal: true };
+        Proof::Induction(Scheme::Measure(measure), vec![leaf; cases])
+    };
+    let (sound, unsound) = (bench(falling), bench(endless));
+    sound.accepts(by(&sound, vec![sound.var()], 1));
+    sound.rejects(by(&sound, vec![sound.var()], 0));
+    sound.rejects(by(&sound, vec![Term::truth(true)], 1));
+    sound.rejects(by(&sound, vec![sound.var().cast(&Sort::nat()).embed(&Sort::int())], 1));
+    for measure in [vec![unsound.var()], vec![Term::int(0), unsound.var()], vec![Term::int(1)], Vec::new()] {
+        unsound.rejects(by(&unsound, measure, 1));
+    }
+}
+
+#[test]
+fn a_hole_proves_nothing() {
+    let bench = Bench::new(&format!("{NAT} pred p : N forall n : N . p(n)"), "forall n : N . p(s(n))");
+    bench.accepts(bench.z3());
+    bench.rejects(Proof::Hole);
+    bench.rejects(Proof::Induction(Scheme::Structural(vec![(bench.var(), 1)]), vec![bench.z3(), Proof::Hole]));
+}
+
+#[test]
 fn an_induction_follows_only_a_recursion_that_ends_on_all_arguments() {
     for equations in [". f(n) = f(s(n))", ". f(s(n)) = f(n)"] {
         let bench = Bench::new(&format!("{NAT} op f : N -> N forall n : N {equations}"), "forall n : N . f(n) = 0");

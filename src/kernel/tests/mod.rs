@@ -26,7 +26,7 @@ impl Claims {
         let mut loader = Loader::new(Vec::new());
         loader.provide("test.casl", text);
         let library = loader.load("test.casl".as_ref());
-        assert!(loader.diagnostics().is_empty(), "{:#?}", loader.diagnostics());
+        assert!(!loader.diagnostics().iter().any(|each| each.is_error()), "{:#?}", loader.diagnostics());
         Self(library.claims())
     }
 

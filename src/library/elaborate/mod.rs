@@ -1,5 +1,6 @@
 //! Gives a definition its meaning, and collects what it claims.
 
+mod advice;
 mod basis;
 mod checked;
 mod fitting;

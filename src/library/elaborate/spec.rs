@@ -6,8 +6,10 @@ use super::checked::within_limits;
 use super::{Checked, Elaborator, conflict};
 use crate::casl::{self, BasicSpec};
 use crate::claim::ClaimKind;
+use crate::collections::HashSet;
 use crate::library::ast::{Reference, Semantic, SpecExpr, SpecKind};
 use crate::library::logics::Logic;
+use crate::library::{Section, Stated};
 use crate::logic::{Axiom, LemmaId, Obligation, Role};
 use crate::notation::{Basic, Context};
 use crate::structure::{Entailment, Expansions, Goals, Item, Spec, Translation};
@@ -57,18 +59,31 @@ impl Elaborator<'_> {
                 maps.iter().try_fold(inner, |spec, map| within_limits(self.mapped(&spec, map, context)?.0, map.span))?
             }
             SpecKind::Local(hidden, body) => self.local(hidden, body, context)?,
-            SpecKind::Free(inner) => self.spec(inner, context)?.free_over(context).map_err(conflict(span))?,
+            SpecKind::Free(inner) => {
+                // What these axioms leave open, `free` decides.
+                let (before, inner) = (self.outcome.sections.len(), self.spec(inner, context));
+                self.outcome.sections.truncate(before);
+                inner?.free_over(context).map_err(conflict(span))?
+            }
         };
         within_limits(spec, span)
     }
 
     fn data(&mut self, basic: &BasicSpec, context: &Spec) -> Spec {
+        let reported = self.outcome.diagnostics.len();
         let analysed =
             casl::analyse(basic, context.signature().clone(), self.annotations, &mut self.outcome.diagnostics);
+        let declared = analysed.references.iter().filter_map(|reference| match &reference.target {
+            casl::Target::Symbol(symbol) if reference.is_declaration => {
+                Some((Spanned::new(symbol.clone(), reference.span), !context.signature().core().has_symbol(symbol)))
+            }
+            _ => None,
+        });
+        let (declared, attributes) = (declared.collect(), basic.attributes().collect::<HashSet<_>>());
         self.outcome.symbol_references.extend(analysed.references);
         self.declared.extend(analysed.sorts.into_iter().map(Item::Sort));
         self.declared.extend(analysed.symbols.into_iter().map(Item::Symbol));
-        let (mut axioms, mut goals) = (Vec::new(), Vec::new());
+        let (mut stated, mut goals) = (Vec::new(), Vec::new());
         for statement in analysed.statements {
             let is_goal = statement.implied || self.implied;
             let label = match statement.label {
@@ -76,24 +91,38 @@ impl Elaborator<'_> {
                 None if is_goal => self.unlabelled(&format!("goal_{}", digest(&self.text(statement.span)))),
                 None => self.description(statement.span),
             };
+            let is_spelt_out = statement.role == Role::Stated || attributes.contains(&statement.span);
             let mut axiom = Axiom::new(label, statement.sentence, statement.role);
             if is_goal && self.is_bundled {
                 axiom.role = Role::Consequence([LemmaId::BUNDLED].into());
             } else if is_goal {
                 let lemma = LemmaId::fresh();
                 axiom.role = Role::Consequence([lemma].into());
-                goals.push((axiom.clone(), lemma, statement.span));
+                goals.push((stated.len(), lemma));
             }
-            axioms.push(axiom);
+            stated.push(Stated { axiom, span: statement.span, is_spelt_out });
         }
+        let axioms = stated.iter().map(|each| each.axiom.clone()).collect();
         let spec = context.extended(analysed.signature, axioms).named(&self.name);
-        for (axiom, lemma, span) in goals {
-            let spec = spec.clone();
+        // After an error, a hint may have lost its claim or a fact that it names.
+        let is_sound = !self.outcome.diagnostics[reported..].iter().any(Diagnostic::is_error);
+        let guidance = if is_sound { basic.guidance() } else { Vec::new() };
+        let section = Section { spec: spec.clone(), stated, declared, guidance };
+        self.check_guidance(&section);
+        for (position, lemma) in goals {
+            let claim = &section.stated[position];
+            let (spec, axiom, span, advice) =
+                (spec.clone(), claim.axiom.clone(), claim.span, self.advice(&section, claim));
             self.claim(axiom.label.to_string(), ClaimKind::Implied, span, move || {
                 let goal = Obligation::new(&*axiom.label, &spec.theory(), axiom.sentence.clone());
-                spec.guarded(Goals::exact([Obligation { establishes: Some(lemma), ..goal }]))
+                spec.guarded(Goals::exact([Obligation {
+                    establishes: Some(lemma),
+                    advice: Some(advice.clone()),
+                    ..goal
+                }]))
             });
         }
+        self.outcome.sections.push(section);
         spec
     }
 

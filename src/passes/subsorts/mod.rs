@@ -6,6 +6,7 @@
 mod hosts;
 mod laws;
 mod overloading;
+mod reading;
 
 use std::sync::Arc;
 

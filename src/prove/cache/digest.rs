@@ -3,7 +3,8 @@
 use super::store::Key;
 use super::terms::{Scope, Writer};
 use crate::logic::{
-    Alternative, Constructor, Generated, GeneratedSort, Inductive, Opaque, Rule, Sentence, Theory, Totality,
+    Advice, Alternative, Constructor, Generated, GeneratedSort, Hint, Inductive, Opaque, Rule, Sentence, Theory,
+    Totality,
 };
 use itertools::Itertools;
 use serde::Serialize;
@@ -44,6 +45,16 @@ impl TheoryDigest {
             scope,
             axioms,
         }
+    }
+
+    /// The hash of a goal's hints. The facts that they name count, and not their labels.
+    pub(super) fn hints(&self, Advice { facts, hints, doubts_premises: _ }: &Advice, scope: &Scope) -> Key {
+        let labelled = self.theory.axioms.iter().zip(&self.axioms);
+        let named = labelled.filter(|(axiom, _)| facts.iter().flatten().contains(&axiom.label));
+        let named = named.map(|(_, key)| key.to_string()).collect_vec();
+        let mut writer = Writer::new(scope);
+        let hints = hints.iter().map(|Hint { kind, terms }| (kind.word(), writer.terms(terms))).collect_vec();
+        hash(&(writer.finish().0, named, hints))
     }
 
     /// The hash of a goal, and the fresh names that an answer to it may mention.

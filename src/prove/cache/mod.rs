@@ -1,7 +1,7 @@
 //! Answers of earlier runs, found by the content of their obligations.
 //!
 //! A certificate is about the assumptions and the goal, so it is filed under
-//! these alone. That a search found nothing depends on its lemmas and limits too.
+//! these alone. That a search found nothing depends on its lemmas, hints and limits too.
 
 mod answers;
 mod digest;
@@ -13,6 +13,7 @@ mod tests;
 use super::Question;
 use crate::claim::Reason;
 use crate::collections::{HashSet, IndexMap};
+use crate::engines::Progress;
 use crate::kernel::Outcome;
 use crate::kernel::certificate::Certificate;
 use crate::logic::{LemmaId, Obligation};
@@ -83,6 +84,9 @@ impl Cache {
         for key in usable.keys() {
             search.update(key.as_bytes());
         }
+        if let Some(advice) = obligation.advice.as_ref().filter(|advice| advice.steers()) {
+            search.update(theory.hints(advice, &scope).as_bytes());
+        }
         Slot { cache: self, theory, scope, usable, settled, unsettled: search.finalize() }
     }
 
@@ -109,6 +113,16 @@ impl Slot<'_> {
             let search = store.get::<Unsettled>(self.unsettled).filter(|search| search.limit >= limit)?;
             Some(Recalled::Open(search.reason()))
         })
+    }
+
+    /// How far a proof came in an earlier run. `setting` is all else that it depends on.
+    pub(super) fn recall_progress(&self, setting: &str) -> Option<Progress> {
+        self.cache.store.get(hash(&(self.unsettled.to_string(), setting)))
+    }
+
+    /// If this cannot be written, nor could the answer, and that is told.
+    pub(super) fn remember_progress(&self, setting: &str, progress: &Progress) {
+        drop(self.cache.store.put(hash(&(self.unsettled.to_string(), setting)), progress));
     }
 
     pub(super) fn remember(&self, outcome: &Outcome, limit: Duration) {

@@ -7,6 +7,7 @@ use crate::claim::{Reason, Verdict};
 use crate::engines::{self, Judge};
 use crate::kernel::{self, Finding, Lemmas, Outcome, Settlement};
 use crate::prove::panel::{Panel, Pools};
+use crate::prove::remarks::written_obligations;
 use crate::prove::{Decision, Settings};
 use std::any::Any;
 use std::io;
@@ -72,7 +73,11 @@ pub(super) fn serve(settings: &Settings, orders: impl IntoIterator<Item = Order>
         let attempt = catch_unwind(AssertUnwindSafe(|| {
             let panel = panel.get_or_insert_with(|| Panel::new(settings, &pools));
             panel.begin(lemmas, budget.clone(), limit, !settings.repeats || ticket.effort == Effort::Lemma);
-            (perform(&task, ticket.effort, panel), panel.take_logs())
+            let settlement = perform(&task, ticket.effort, panel);
+            if settings.explains && ticket.effort == Effort::Full && settlement.verdict() == Verdict::Open {
+                panel.explain(&settlement);
+            }
+            (settlement, panel.take_logs())
         }));
         let (settlement, logs) = attempt.unwrap_or_else(|panic| {
             panel = None;
@@ -97,9 +102,16 @@ pub(super) fn serve(settings: &Settings, orders: impl IntoIterator<Item = Order>
 
 fn perform(task: &Task, effort: Effort, panel: &mut Panel) -> Settlement {
     match (task, effort) {
-        (Task::Meaning(meaning), _) => engines::settle(&[], Some(meaning), panel),
+        (Task::Meaning(meaning), _) => {
+            let (settlement, written) = (engines::settle(&[], Some(meaning), panel), written_obligations(meaning));
+            let is_written = |finding: &&Finding| written.iter().any(|own| Arc::ptr_eq(own, &finding.obligation));
+            settlement.findings.iter().filter(is_written).for_each(|finding| panel.remark_on(finding));
+            settlement
+        }
         (Task::Obligation(obligation), Effort::Brief | Effort::Full) => {
-            Settlement::of_obligations(vec![panel.examine(Arc::clone(obligation))])
+            let finding = panel.examine(Arc::clone(obligation));
+            panel.remark_on(&finding);
+            Settlement::of_obligations(vec![finding])
         }
         (Task::Obligation(obligation), Effort::Lemma) => {
             let outcome = panel.prove(obligation, panel.time_limit());

@@ -30,7 +30,8 @@ pub struct Editor {
 impl Editor {
     pub fn uninitialized(flags: &[&str]) -> Editor {
         let folder = Folder::new();
-        let mut command = folder.command(&["lsp", "--jobs", "1", "--no-cache", "--timeout", "600"]);
+        let mut command = folder.command(&["lsp", "--jobs", "1", "--no-cache"]);
+        command.args(["--timeout", "600"].iter().filter(|_| !flags.contains(&"--timeout")));
         let mut server = command.args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::induct::Induction;
 use super::proofs::{ProofSearch, Search};
 use crate::claim::Reason;
-use crate::collections::HashMap;
+use crate::collections::{HashMap, IndexSet};
 use crate::kernel::certificate::{Proof, Scheme};
 use crate::logic::{Guesser, Symbol, Term, Var};
 use crate::passes::induction::{Case, Hypothesis};
@@ -39,6 +39,8 @@ pub(super) struct Discovery {
     tried: HashMap<Term, (usize, usize)>,
     /// A test that fails the goal itself does not understand its symbols.
     trusts_tests: bool,
+    /// The guesses for the goal itself that were tried and are not proved, in order.
+    unproved: IndexSet<Term>,
 }
 
 impl Discovery {
@@ -65,6 +67,7 @@ impl Discovery {
             explorer,
             ancestors: Vec::new(),
             tried: HashMap::default(),
+            unproved: IndexSet::default(),
         }
     }
 
@@ -78,6 +81,30 @@ impl Discovery {
         let found = self.pursue(asker, proofs, goal, depth);
         self.ancestors.pop();
         found
+    }
+
+    /// The same for one case of a goal that is split already.
+    pub(super) fn close(&mut self, asker: &mut Asker, proofs: &mut ProofSearch, case: &Case, depth: usize) -> Search {
+        if case.hypotheses.is_empty() {
+            return self.prove(asker, proofs, &case.formula(), depth);
+        }
+        self.sandbox.budget = Some(asker.budget().clone());
+        self.establish_equalities(asker, proofs)?;
+        self.ancestors.push(self.root.clone());
+        let found = self.with_guesses(asker, proofs, case, depth);
+        self.ancestors.pop();
+        found?.map_or_else(|| proofs.plainly(asker, &case.formula()), |found| Ok(Some(found)))
+    }
+
+    pub(super) fn unproved(&self) -> impl Iterator<Item = &Term> {
+        self.unproved.iter()
+    }
+
+    /// The branches of the case that rewriting does not close, as far as it takes them.
+    pub(super) fn branches(&self, case: &Case) -> Vec<Case> {
+        let branch =
+            |Subgoal { known, hypotheses, conclusion }| Case { guard: Term::and(known), hypotheses, conclusion };
+        stuck::subgoals(case, &self.guesser).into_iter().map(branch).collect()
     }
 
     /// Proves of each predicate that tests as equality that it is, which spares many lemmas about it.
@@ -213,9 +240,11 @@ impl Discovery {
         depth: usize,
     ) -> Result<bool, Reason> {
         let statement = self.sandbox.for_members(guess);
+        self.unproved.extend((self.ancestors.len() == 1).then(|| guess.clone()));
         let found = self.prove(asker, proofs, &statement, depth)?;
         self.tried.insert(guess.clone(), (if found.is_some() { usize::MAX } else { depth }, proofs.lemmas.len()));
         let Some(proof) = found else { return Ok(false) };
+        self.unproved.shift_remove(guess);
         self.guesser.learn(guess);
         // What Z3 derives by itself would only be clutter.
         let is_new = matches!(proof, Proof::Induction(..)) || proof.origins().len() > 3;
