@@ -53,7 +53,7 @@ mod syntax;
 mod transition;
 mod utp;
 
-pub use api::{Error, Event, Explorer, Exported, Format, Input, Options, Project, Shard};
+pub use api::{Error, Event, Explorer, Exported, Format, Input, ModelQuery, Options, Project, Shard};
 pub use budget::Cancel;
 #[doc(hidden)]
 pub use cli::run_command_line;

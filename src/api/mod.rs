@@ -4,6 +4,7 @@ mod axioms;
 mod evaluate;
 mod explore;
 mod export;
+mod models;
 mod options;
 mod premises;
 mod prove;
@@ -12,6 +13,7 @@ mod theories;
 
 pub use explore::Explorer;
 pub use export::{Exported, Format};
+pub use models::ModelQuery;
 pub use options::{Options, Shard};
 pub use prove::Event;
 

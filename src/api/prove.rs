@@ -3,13 +3,12 @@
 use super::select::Selection;
 use super::theories::Theories;
 use super::{Error, Exported, Options, Project, on_large_stack};
-use crate::claim::{self, Claim, Thoroughness};
+use crate::claim::{self, Claim};
 use crate::collections::HashSet;
-use crate::engines::build_model;
 use crate::isabelle::Scope;
 use crate::kernel::Lemmas;
 use crate::prove::{self, Audit, Decision, Settings};
-use crate::report::{ClaimReport, ModelReport, Report, Verdict, seconds};
+use crate::report::{ClaimReport, Report, Verdict, seconds};
 use itertools::Itertools;
 use std::time::Instant;
 
@@ -122,31 +121,6 @@ impl Project {
                 unwritten,
                 seconds: seconds(start.elapsed()),
             })
-        })
-    }
-
-    /// Looks for a model of the named specification, or for a smallest set of its axioms that clash.
-    pub fn model(&self, spec: &str, options: &Options) -> Result<ModelReport, Error> {
-        let (_, found) = self.spec(spec)?;
-        on_large_stack(|| {
-            let (theory, settings) = (found.theory_of_all_models(), options.settings()?);
-            let report = prove::with_judge(&settings, Lemmas::default(), |judge| {
-                let searched =
-                    ModelReport::of_search(&theory, &judge.find_model(&theory, Thoroughness::Full, settings.timeout));
-                match searched {
-                    ModelReport::Open { fault: false, .. } => {
-                        ModelReport::of_argument(build_model(&theory, judge)).unwrap_or(searched)
-                    }
-                    _ => searched,
-                }
-            });
-            let report = match report {
-                ModelReport::Inconsistent { .. } if !found.has_theory_of_all_models() => {
-                    ModelReport::Open { reason: "it may have a model with an empty sort".to_owned(), fault: false }
-                }
-                report => report,
-            };
-            options.check_cancelled().map(|()| report)
         })
     }
 

@@ -60,17 +60,7 @@ pub(super) enum Command {
         solving: Solving,
     },
     /// Find and show a model of a specification, or axioms that clash
-    Model {
-        /// The library that defines the specification
-        #[arg(value_hint = ValueHint::FilePath)]
-        file: PathBuf,
-        /// The specification's name
-        spec: String,
-        #[command(flatten)]
-        common: Common,
-        #[command(flatten)]
-        solving: Solving,
-    },
+    Model(Model),
     /// Give the value of a term or a formula, or say that the axioms do not fix it
     Eval(Eval),
     /// Step through a process or a data type, at a terminal or by a script on standard input
@@ -140,6 +130,32 @@ pub(super) struct Prove {
     pub(super) redundant_axioms: bool,
     #[command(flatten)]
     pub(super) selection: Selection,
+    #[command(flatten)]
+    pub(super) solving: Solving,
+}
+
+#[derive(Args)]
+pub(super) struct Model {
+    /// The library that defines the specification
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+    /// The specification's name
+    pub(super) spec: String,
+    /// Only models in which this closed formula holds; may be repeated
+    #[arg(long = "where", value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(super) conditions: Vec<String>,
+    /// Only models in which the sort has exactly N members; may be repeated
+    #[arg(long = "size", value_name = "SORT=N", value_parser = sort_and_size)]
+    pub(super) sizes: Vec<(String, usize)>,
+    /// Show up to N models, of which no two are isomorphic
+    #[arg(long, value_name = "N")]
+    pub(super) count: Option<std::num::NonZeroUsize>,
+    /// Also write the models as one page, with their relations as graphs
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(no_library))]
+    pub(super) html: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) common: Common,
     #[command(flatten)]
     pub(super) solving: Solving,
 }
@@ -276,6 +292,11 @@ pub(super) struct Solving {
     /// Neither read nor write the cache
     #[arg(long)]
     no_cache: bool,
+}
+
+fn sort_and_size(text: &str) -> Result<(String, usize), &'static str> {
+    let parts = text.rsplit_once('=').and_then(|(sort, size)| Some((sort.to_owned(), size.trim().parse().ok()?)));
+    parts.ok_or("give a sort and a number, such as Elem=3")
 }
 
 fn positive_seconds(text: &str) -> Result<Duration, &'static str> {

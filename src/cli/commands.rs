@@ -4,7 +4,7 @@ use super::Status;
 use super::arguments::{Arguments, Common, Eval, Export, Selection};
 use super::console::Console;
 use crate::report::terminal::{Detail, advice};
-use crate::report::{Diagnostic, Evaluation, ModelReport, Severity, counted, printable};
+use crate::report::{Diagnostic, Evaluation, Severity, counted, printable};
 use crate::{Cancel, Error, Options, Project, Report};
 use clap::CommandFactory;
 use itertools::Itertools;
@@ -113,28 +113,6 @@ pub(super) fn show(
         }
     }
     Ok(Status::of_report(&report))
-}
-
-pub(super) fn model(
-    file: &Path,
-    spec: &str,
-    common: &Common,
-    options: &Options,
-    console: &Console,
-) -> Result<Status, Error> {
-    let project = load(&[file.to_owned()], common, console);
-    let result = project.model(spec, &project.after_reading(options.clone()));
-    print_json(&result, &project, common, console);
-    let report = result?;
-    if !common.json {
-        console.say(&console.painter.model(spec, &report));
-    }
-    Ok(match report {
-        ModelReport::Consistent { .. } => Status::Success,
-        ModelReport::Inconsistent { .. } => Status::Refuted,
-        ModelReport::Open { fault: false, .. } => Status::Open,
-        ModelReport::Open { fault: true, .. } => Status::Fault,
-    })
 }
 
 pub(super) fn eval(arguments: &Eval, cancel: &Cancel, console: &Console) -> Result<Status, Error> {

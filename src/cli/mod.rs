@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod explore;
+mod model;
 mod prove;
 mod reports;
 mod watch;
@@ -99,9 +100,7 @@ fn run(command: &Command, console: &Console) -> Status {
         Command::Show { file, claim, common, solving } => {
             commands::show(file, claim, common, solving.options(&interrupt()), console)
         }
-        Command::Model { file, spec, common, solving } => {
-            commands::model(file, spec, common, &solving.options(&interrupt()), console)
-        }
+        Command::Model(arguments) => model::run(arguments, &interrupt(), console),
         Command::Eval(arguments) => commands::eval(arguments, &interrupt(), console),
         Command::Explore(arguments) => explore::run(arguments, &interrupt(), console),
         Command::Export(arguments) => commands::export(arguments, &interrupt(), console),

@@ -86,7 +86,7 @@ pub(super) fn fail_unparsed(words: &[OsString], complaint: &str) {
     }
 }
 
-fn write(path: &Path, text: &str) -> Result<(), Error> {
+pub(super) fn write(path: &Path, text: &str) -> Result<(), Error> {
     let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, text));
     written.map_err(|cause| Error::Write { path: path.to_owned(), cause })
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::models::sizes;
 use super::{Consistency, Judge, expansion, within_limit};
 use crate::claim::{HasModel, Meaning, Thoroughness, Verdict};
 use crate::kernel::Settlement;
@@ -11,7 +12,11 @@ use crate::logic::{Model, Theory};
 pub(super) fn settle(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Option<Settlement> {
     let claim = meaning.downcast::<HasModel>()?;
     let theory = &claim.theory;
-    Some(match within_limit(judge, |judge| judge.find_model(theory, claim.thoroughness, judge.time_limit())) {
+    let search = |judge: &mut dyn Judge| match claim.thoroughness {
+        Thoroughness::Full => sizes::find_model(theory, judge),
+        brief => judge.find_model(theory, brief, judge.time_limit()),
+    };
+    Some(match within_limit(judge, search) {
         Consistency::Model(witness) => Settlement::or_open(consistency::by_model(&claim, &witness))
             .with_notes(witness.model().into_iter().flat_map(Model::lines)),
         Consistency::Clash(theorem) => {

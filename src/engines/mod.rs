@@ -1,6 +1,7 @@
 //! The searches. Nothing here is trusted: what an engine finds counts once the kernel has checked it.
 
 pub(crate) mod acp;
+mod behaviour;
 mod consistency;
 mod csp;
 mod expansion;
@@ -10,12 +11,15 @@ mod first_order;
 mod forgeries;
 pub(crate) mod ground;
 mod judge;
+pub(crate) mod models;
 mod quantified;
 mod relational;
+mod synthesis;
 mod systems;
 mod utp;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(crate) use consistency::build_model;
 #[cfg(test)]
@@ -36,13 +40,21 @@ use crate::csp::Checks;
 use crate::kernel::Settlement;
 use crate::kernel::rules::connectives;
 use crate::logic::Obligation;
-use crate::structure::{All, Goals, Not, Provided, Sufficient, Unstated};
+use crate::structure::{All, Goals, Not, Provided, Sufficient, Unstated, Ways};
 
 /// Settles the claims that it knows by the type of their meaning.
 type Engine = fn(&Arc<dyn Meaning>, &mut dyn Judge) -> Option<Settlement>;
 
-const ENGINES: [Engine; 7] =
-    [compound, consistency::settle, expansion::settle, csp::settle, relational::settle, utp::settle, acp::settle];
+const ENGINES: [Engine; 8] = [
+    compound,
+    consistency::settle,
+    behaviour::settle,
+    expansion::settle,
+    csp::settle,
+    relational::settle,
+    utp::settle,
+    acp::settle,
+];
 
 /// Settles the claim with these obligations and this meaning.
 pub(crate) fn settle(
@@ -80,8 +92,12 @@ pub(crate) fn settle_goals(goals: &Goals, judge: &mut dyn Judge) -> Settlement {
 
 /// Runs a claim's whole search, with all its questions, within one time limit.
 fn within_limit<T>(judge: &mut dyn Judge, search: impl FnOnce(&mut dyn Judge) -> T) -> T {
+    within(judge.time_limit(), judge, search)
+}
+
+fn within<T>(time: Duration, judge: &mut dyn Judge, search: impl FnOnce(&mut dyn Judge) -> T) -> T {
     let outer = judge.budget();
-    judge.set_budget(outer.child(judge.time_limit()));
+    judge.set_budget(outer.child(time));
     let found = search(judge);
     judge.set_budget(outer);
     found
@@ -97,15 +113,50 @@ fn compound(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Option<Settlem
         }
         return Some(connectives::all(&claim, answers));
     }
+    if let Some(claim) = meaning.downcast::<Ways>() {
+        return Some(by_any_way(&claim, judge));
+    }
     if let Some(claim) = meaning.downcast::<Not>() {
         return Some(connectives::not(&claim, settle_goals(claim.denied(), judge)));
     }
     if let Some(claim) = meaning.downcast::<Sufficient>() {
-        return Some(connectives::sufficient(&claim, settle_goals(claim.premise(), judge)));
+        let mut answer = connectives::sufficient(&claim, settle_goals(claim.premise(), judge));
+        let reason = claim.because().filter(|_| answer.verdict() == Verdict::Proved);
+        answer.notes.splice(..0, reason.map(str::to_owned));
+        return Some(answer);
     }
     if let Some(claim) = meaning.downcast::<Provided>() {
         let answer = settle_goals(claim.goals(), judge);
         return Some(connectives::provided(&claim, answer, |proviso| settle_goals(proviso, judge)));
     }
     meaning.downcast::<Unstated>().map(|claim| Settlement::open(Reason::Incomplete(claim.why().to_owned()), Vec::new()))
+}
+
+/// The first verdict. Without one, the last way says why, and each keeps what is left to prove.
+fn by_any_way(claim: &Arc<Ways>, judge: &mut dyn Judge) -> Settlement {
+    let (mut findings, mut notes, mut reason) = (Vec::new(), Vec::new(), Reason::Time);
+    for (way, goals) in claim.ways().iter().enumerate() {
+        if way + 1 < claim.ways().len() && is_soon_broken(goals, judge) {
+            continue;
+        }
+        let answer = connectives::by_way(claim, way, settle_goals(goals, judge));
+        match answer.reason() {
+            None | Some(Reason::Fault(_)) => return answer,
+            Some(why) => reason = why.clone(),
+        }
+        // A counterexample to a way that only suffices says nothing, and neither does the rest of that way.
+        if answer.findings.iter().all(|finding| finding.outcome.verdict() != Verdict::Refuted) {
+            findings.extend(answer.findings);
+            notes.extend(answer.notes);
+        }
+    }
+    Settlement::open(reason, findings).with_notes(notes)
+}
+
+/// Whether the goals only suffice, and one of their obligations has a counterexample that is quickly found.
+fn is_soon_broken(goals: &Goals, judge: &mut dyn Judge) -> bool {
+    let sufficient = goals.meaning.as_ref().and_then(|meaning| meaning.downcast::<Sufficient>());
+    let limit = judge.time_limit() / 10;
+    sufficient.is_some_and(|claim| claim.premise().meaning.is_none())
+        && goals.obligations.iter().any(|obligation| judge.settle(obligation, limit).verdict() == Verdict::Refuted)
 }

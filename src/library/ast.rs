@@ -136,9 +136,15 @@ pub(super) enum UnitTermKind {
 
 pub(super) type RefinementExpr = Spanned<RefinementKind>;
 
+/// What `behaviourally` comes with.
+pub(super) struct Behavioural {
+    /// The sorts that `%observe` names, if it is there.
+    pub observed: Option<Vec<Word>>,
+}
+
 pub(super) enum RefinementKind {
     Unit(Box<UnitSpec>),
-    Step { source: Box<UnitSpec>, behavioural: bool, rules: Vec<MapRule>, target: Box<RefinementExpr> },
+    Step { source: Box<UnitSpec>, behavioural: Option<Behavioural>, rules: Vec<MapRule>, target: Box<RefinementExpr> },
     Architecture(Box<ArchSpec>),
     Components(Vec<(Word, RefinementExpr)>),
     Composition(Vec<RefinementExpr>),

@@ -4,6 +4,7 @@
 //! Theories and obligations are left until somebody asks for the claims.
 
 mod ast;
+mod consistency;
 mod elaborate;
 mod loader;
 mod locate;
@@ -126,7 +127,12 @@ impl Library {
     pub(crate) fn consistency_claims(&self) -> Vec<Claim> {
         let claim = |(name, span, spec): (&str, Span, &Spec)| {
             let subject = if spec.any_part().is_some() { "data_" } else { "" };
-            spec.consistency().into_claim(&format!("{name}/{subject}consistent"), name, ClaimKind::Consistency, span)
+            self.consistency(spec).into_claim(
+                &format!("{name}/{subject}consistent"),
+                name,
+                ClaimKind::Consistency,
+                span,
+            )
         };
         self.specs().map(claim).collect()
     }

@@ -1,5 +1,6 @@
 //! What reading a library gives beside its definitions.
 
+use super::consistency::Interpretation;
 use crate::casl;
 use crate::notation::PendingClaim;
 use crate::syntax::{Diagnostic, Span};
@@ -12,6 +13,7 @@ pub(super) struct Outcome {
     pub symbol_references: Vec<casl::Reference>,
     pub links: Vec<Link>,
     pub sections: Vec<super::Section>,
+    pub views: Vec<Interpretation>,
 }
 
 /// An edge of the graph of specifications: `to` is built on `from`, or is claimed to refine it.

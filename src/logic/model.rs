@@ -13,7 +13,7 @@ use super::{Definition, Sort, Symbol, Term};
 /// The parts of a model that its theory leaves open. Free types and what the axioms define are not listed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Model {
-    /// The finite carriers of loose sorts.
+    /// The carriers of loose sorts; of an infinite one, the first few values.
     pub carriers: Vec<(Sort, Vec<Term>)>,
     /// Symbols whose arguments have few values.
     pub tables: Vec<Table>,
@@ -54,7 +54,20 @@ pub(crate) struct Table {
     pub rows: Vec<(Vec<Term>, Term)>,
 }
 
+/// What stands for the members of an infinite carrier that are not listed.
+const ELLIPSIS: &str = "...";
+
 impl Model {
+    /// The last of the values that are listed for an infinite carrier.
+    pub(crate) fn and_so_on(sort: &Sort) -> Term {
+        Term::constant(&Symbol::element(ELLIPSIS, sort.clone()))
+    }
+
+    /// Whether each carrier that it lists is listed whole.
+    pub(crate) fn is_finite(&self) -> bool {
+        self.carriers.iter().all(|(sort, values)| !values.contains(&Self::and_so_on(sort)))
+    }
+
     /// The values in its carriers and tables, and the bodies of its definitions.
     pub(crate) fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
         let rows = self.tables.iter_mut().flat_map(|table| &mut table.rows);
@@ -78,6 +91,16 @@ impl Model {
 }
 
 impl Table {
+    /// The table as one equation. Its values must be terms of the signature.
+    pub(crate) fn definition(&self) -> Option<Definition> {
+        let (parameters, ((_, last), rows)) = (self.symbol.fresh_parameters(), self.rows.split_last()?);
+        let body = rows.iter().rev().filter(|(_, value)| value != last).fold(last.clone(), |rest, (args, value)| {
+            let is_here = parameters.iter().zip(args).map(|(var, arg)| var.term().equals(arg.clone()));
+            Term::if_then_else(Term::and(is_here), value.clone(), rest)
+        });
+        Some(Definition { symbol: self.symbol.clone(), parameters, body })
+    }
+
     /// Whether each row says no more than that a constructor term is itself.
     pub(crate) fn only_spells_its_value(&self) -> bool {
         self.rows.iter().all(|(args, value)| value.as_application() == Some((&self.symbol, args)))

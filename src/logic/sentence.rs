@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Quantifier, Sort, Symbol, Term, Var};
+use super::{Quantifier, Signature, Sort, Symbol, Term, Var};
 use crate::collections::IndexSet;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -261,6 +261,17 @@ impl Rule {
 impl Definition {
     pub(crate) fn formula(&self) -> Term {
         Term::forall(self.parameters.clone(), self.symbol.on(&self.parameters).equals(self.body.clone()))
+    }
+
+    /// The term with the bodies in place of the symbols, which stay strict. Bodies are not unfolded in turn.
+    pub(crate) fn unfold(definitions: &[Self], term: &Term, signature: &Signature) -> Term {
+        term.rewrite(&mut |part| {
+            let Some((symbol, args)) = part.as_application() else { return part };
+            let Some(definition) = definitions.iter().find(|it| it.symbol == *symbol) else { return part };
+            let doubtful = args.iter().filter(|arg| !signature.always_defines(arg));
+            let nothing = if symbol.is_predicate() { Term::truth(false) } else { Term::undefined(part.sort().clone()) };
+            Term::if_then_else(Term::and(doubtful.map(|arg| arg.clone().defined())), definition.at(args), nothing)
+        })
     }
 
     /// The body at defined arguments.

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{Advice, Constructor, Generated, IllFormed, Name, Sentence, Signature, Sort, Symbol, Term, Totality};
+use super::{
+    Advice, Constructor, Definition, Generated, IllFormed, Name, Sentence, Signature, Sort, Symbol, Term, Totality,
+};
 
 /// Identifies a goal whose proof lets later proofs use it. The number never reaches any output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +50,16 @@ impl Axiom {
 
     pub(crate) fn is_consequence(&self) -> bool {
         matches!(self.role, Role::Consequence(_))
+    }
+
+    /// The axiom with the definitions' bodies in place of their symbols. It says the same where they hold.
+    pub(crate) fn unfolded(&self, definitions: &[Definition], signature: &Signature) -> Self {
+        match &self.sentence {
+            Sentence::Formula(formula) if !definitions.is_empty() && self.role != Role::Overloading => {
+                Self { sentence: Definition::unfold(definitions, formula, signature).into(), ..self.clone() }
+            }
+            _ => self.clone(),
+        }
     }
 
     pub(crate) fn is_bundled_law(&self) -> bool {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::partiality::Vocabulary;
 use super::{Fact, ModelsOnly, Origin, Problem};
 use crate::collections::{HashMap, HashSet, IndexMap, IndexSet};
-use crate::logic::{Definition, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Var};
+use crate::logic::{Datatypes, Definition, Name, Quantified, Quantifier, Sort, Symbol, Term, TermKind, Var};
 
 /// A quantifier is spelt out only if it has at most this many instances.
 const MAX_INSTANCES: usize = 3_000;
@@ -22,6 +22,23 @@ impl Problem<ModelsOnly> {
     ) -> Self {
         let fact = |formula: &Term| Fact::new(Origin::Signature, formula.clone(), vocabulary);
         Self { definitions, ..Self::new(vocabulary, formulas.iter().map(fact).collect(), goal) }
+    }
+
+    /// The same search without quantifiers over the sorts that the tool has enumerated.
+    pub(crate) fn spelt_out(self, datatypes: &Datatypes) -> Self {
+        let is_numbered = |constant: &Symbol| {
+            constant.args().is_empty() && !constant.name().is_written() && constant.name().text().contains('#')
+        };
+        let sorts = datatypes.blocks().iter().flat_map(|block| &block.sorts).map(|member| &member.sort);
+        let sorts = sorts.filter(|sort| datatypes.constructors(sort).all(is_numbered));
+        let bounds = Bounds(
+            sorts.map(|sort| (sort.clone(), datatypes.constructors(sort).map(Term::constant).collect())).collect(),
+        );
+        if bounds.0.is_empty() {
+            return self;
+        }
+        let formulas = self.facts.iter().map(|fact| bounds.spell_out(fact.formula())).collect_vec();
+        Self::search(&self.vocabulary, &formulas, self.definitions.clone(), bounds.spell_out(&self.goal))
     }
 
     /// The same search with at most `size` elements in each of these sorts.

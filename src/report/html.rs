@@ -1,10 +1,11 @@
 //! The report as one HTML page, which has no script and loads nothing.
 
 use super::graph::{Graph, status};
+use super::relation::Drawing;
 use super::sequence::Diagram;
 use super::terminal::{Detail, advice};
 use super::witness::model_lines;
-use super::{ClaimReport, Model, ObligationReport, Report, SpecSummary, Verdict};
+use super::{ClaimReport, Model, ModelReport, ObligationReport, Report, SpecSummary, Verdict};
 use crate::library::Link;
 use crate::syntax::{Dialect, Highlight, Source, highlights};
 use itertools::Itertools;
@@ -61,15 +62,22 @@ struct ShownClaim<'a> {
 struct ShownObligation<'a> {
     report: &'a ObligationReport,
     /// What bears on the failure, and then the whole model if that has more.
-    models: Vec<ShownModel<'a>>,
+    models: Vec<ShownModel>,
     failure: Vec<String>,
 }
 
 #[derive(Serialize)]
-struct ShownModel<'a> {
+struct ShownModel {
     is_whole: bool,
+    /// A [`ModelBody`], as the template has escaped it.
+    html: String,
+}
+
+#[derive(Serialize)]
+struct ModelBody<'a> {
     lines: Vec<String>,
     tables: Vec<ShownTable<'a>>,
+    drawings: Vec<Drawing<'a>>,
 }
 
 #[derive(Serialize)]
@@ -91,6 +99,14 @@ pub(crate) fn render(report: &Report, sources: &[Text], specs: &[SpecSummary], l
         graph: Graph::new(specs, links, report),
         files: sources.iter().map(|source| file(source, report, specs)).collect(),
     };
+    filled(include_str!("../../templates/report.html"), &page)
+}
+
+/// The page of the command `model`.
+pub(crate) fn models(headline: &str, report: &ModelReport) -> String {
+    let models = report.models().into_iter().map(|model| shown_model(model, true)).collect_vec();
+    let survey = serde_json::json!({ "models": models, "remarks": report.remarks() });
+    let page = serde_json::json!({ "title": headline.trim_end_matches(':'), "survey": survey });
     filled(include_str!("../../templates/report.html"), &page)
 }
 
@@ -161,11 +177,12 @@ fn shown_claim((position, report): (usize, &ClaimReport)) -> ShownClaim<'_> {
     ShownClaim { position, report, obligations: obligations.collect(), diagram, advice: advice(report), warnings }
 }
 
-fn shown_model(model: &Model, is_whole: bool) -> ShownModel<'_> {
+fn shown_model(model: &Model, is_whole: bool) -> ShownModel {
     let (grids, short): (Vec<_>, Vec<_>) = model.tables.iter().partition(|table| table.in_a_line().is_none());
-    ShownModel {
-        is_whole,
+    let body = ModelBody {
         lines: model_lines(&Model { tables: short.into_iter().cloned().collect(), ..model.clone() }),
         tables: grids.into_iter().map(|table| ShownTable { symbol: &table.symbol, grid: table.grid() }).collect(),
-    }
+        drawings: model.tables.iter().filter_map(Drawing::new).collect(),
+    };
+    ShownModel { is_whole, html: filled(include_str!("../../templates/model.html"), &body) }
 }

@@ -11,6 +11,7 @@ pub(crate) mod html;
 pub(crate) mod junit;
 mod model;
 mod progress;
+mod relation;
 mod run;
 pub(crate) mod scene;
 mod sequence;

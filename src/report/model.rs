@@ -3,6 +3,7 @@
 use crate::claim::{HasModel, Reason, Thoroughness, Verdict};
 use crate::collections::{HashMap, IndexMap};
 use crate::engines::Consistency;
+use crate::engines::models::survey::Listing;
 use crate::kernel::Settlement;
 use crate::kernel::rules::consistency::{by_clash, by_model};
 use crate::logic::{self, Symbol, Term, Theory, Var};
@@ -17,7 +18,7 @@ const SMALL_TABLE: usize = 8;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Model {
-    /// The finite carriers.
+    /// The carriers of the loose sorts.
     pub carriers: Vec<Carrier>,
     /// The symbols whose arguments have few values.
     pub tables: Vec<Table>,
@@ -34,7 +35,7 @@ pub struct Model {
 pub struct Carrier {
     /// The sort's name.
     pub sort: String,
-    /// Its values.
+    /// Its values. Those of an infinite carrier end in `...`.
     pub values: Vec<String>,
 }
 
@@ -51,6 +52,9 @@ pub struct Table {
     /// Equations that say the same as the rows, for a selector.
     #[serde(skip)]
     equations: Option<String>,
+    /// The sorts of the arguments, and then of an operation's result.
+    #[serde(skip)]
+    pub(super) sorts: Vec<String>,
 }
 
 /// A symbol's value on one list of arguments.
@@ -72,7 +76,12 @@ pub enum ModelReport {
     Consistent {
         /// A model that has been checked against the axioms, unless one is only proved to exist.
         model: Option<Model>,
-        /// Why one exists, if none is shown.
+        /// Further models, if more were asked for. No two are isomorphic.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        others: Vec<Model>,
+        /// Whether it is proved that there are no more, up to isomorphism.
+        exhaustive: bool,
+        /// Why one exists, if none is shown, or why no more are.
         notes: Vec<String>,
     },
     /// It has none.
@@ -94,11 +103,61 @@ pub enum ModelReport {
 }
 
 impl ModelReport {
+    pub(crate) fn of_listing(Listing { models, is_whole }: &Listing, wanted: usize) -> ModelReport {
+        let note = if *is_whole { "There is no other, up to isomorphism." } else { "No other was found." };
+        let notes = (models.len() < wanted).then(|| note.to_owned()).into_iter().collect();
+        let mut models = models.iter().map(Model::new);
+        ModelReport::Consistent { model: models.next(), others: models.collect(), exhaustive: *is_whole, notes }
+    }
+
+    /// Its first line. `takes_any` says whether no conditions or sizes were given.
+    pub(crate) fn headline(&self, spec: &str, takes_any: bool) -> String {
+        let (a, such) = if takes_any { ("a", "") } else { ("such a", "such ") };
+        match self {
+            ModelReport::Consistent { others, .. } if !others.is_empty() => {
+                format!("{spec} has these {} {such}models:", others.len() + 1)
+            }
+            ModelReport::Consistent { model: Some(model), .. } if model.is_empty() => {
+                format!("{spec} has {a} model: its types and definitions fix one.")
+            }
+            ModelReport::Consistent { .. } => format!("{spec} has {a} model:"),
+            ModelReport::Inconsistent { axioms, .. } if axioms.is_empty() => format!("{spec} has no {such}model:"),
+            ModelReport::Inconsistent { .. } => format!("{spec} has no {such}model. These axioms clash:"),
+            ModelReport::Open { reason, .. } => format!("No {such}model of {spec} was found, and no clash: {reason}"),
+        }
+    }
+
+    pub(super) fn verdict(&self) -> super::Verdict {
+        match self {
+            ModelReport::Consistent { .. } => super::Verdict::Proved,
+            ModelReport::Inconsistent { .. } => super::Verdict::Refuted,
+            ModelReport::Open { .. } => super::Verdict::Open,
+        }
+    }
+
+    pub(super) fn models(&self) -> Vec<&Model> {
+        match self {
+            ModelReport::Consistent { model, others, .. } => model.iter().chain(others).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The axioms that clash, or else the notes.
+    pub(super) fn remarks(&self) -> &[String] {
+        match self {
+            ModelReport::Inconsistent { axioms, .. } if !axioms.is_empty() => axioms,
+            ModelReport::Consistent { notes, .. } | ModelReport::Inconsistent { notes, .. } => notes,
+            ModelReport::Open { .. } => &[],
+        }
+    }
+
     /// The result of an argument that a model exists, unless it is open.
     pub(crate) fn of_argument(settlement: Settlement) -> Option<ModelReport> {
         let (verdict, notes) = (settlement.verdict(), settlement.notes);
         match verdict {
-            Verdict::Proved => Some(ModelReport::Consistent { model: None, notes }),
+            Verdict::Proved => {
+                Some(ModelReport::Consistent { model: None, others: Vec::new(), exhaustive: false, notes })
+            }
             Verdict::Refuted => Some(ModelReport::Inconsistent { axioms: Vec::new(), notes }),
             Verdict::Open => None,
         }
@@ -108,8 +167,12 @@ impl ModelReport {
     pub(crate) fn of_search(theory: &Arc<Theory>, consistency: &Consistency) -> ModelReport {
         let claim = Arc::new(HasModel { theory: theory.clone(), thoroughness: Thoroughness::Full });
         let report = match consistency {
-            Consistency::Model(witness) => by_model(&claim, witness)
-                .map(|_| ModelReport::Consistent { model: witness.model().map(Model::new), notes: Vec::new() }),
+            Consistency::Model(witness) => by_model(&claim, witness).map(|_| ModelReport::Consistent {
+                model: witness.model().map(Model::new),
+                others: Vec::new(),
+                exhaustive: false,
+                notes: Vec::new(),
+            }),
             Consistency::Clash(proof) => by_clash(&claim, proof.clone()).map(|_| {
                 let axioms = proof.summary().all_facts().into_iter().map(|fact| theory.citation(&theory.axioms[fact]));
                 ModelReport::Inconsistent { axioms: axioms.collect(), notes: Vec::new() }
@@ -135,6 +198,7 @@ impl Model {
                 .map(|(args, value)| Row { arguments: texts(args), value: value.to_string() })
                 .collect(),
             equations: selection(table),
+            sorts: table.symbol.sorts().filter(|sort| !sort.is_bool()).map(ToString::to_string).collect(),
         };
         let (chosen, unspecified): (Vec<_>, Vec<_>) =
             model.entries.iter().partition(|entry| entry.standing == logic::Standing::Chosen);
@@ -184,7 +248,7 @@ fn selection(table: &logic::Table) -> Option<String> {
 }
 
 impl Table {
-    fn is_relation(&self) -> bool {
+    pub(super) fn is_relation(&self) -> bool {
         self.rows.iter().all(|row| matches!(row.value.as_str(), "true" | "false"))
     }
 

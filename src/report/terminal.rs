@@ -105,29 +105,19 @@ impl Painter {
         lines.join("\n")
     }
 
-    pub(crate) fn model(self, spec: &str, report: &ModelReport) -> String {
-        let (verdict, headline, lines) = match report {
-            ModelReport::Consistent { model: None, notes } => {
-                (Verdict::Proved, format!("{spec} has a model:"), indented(notes.clone()))
-            }
-            ModelReport::Consistent { model: Some(model), .. } if model.is_empty() => {
-                (Verdict::Proved, format!("{spec} has a model: its types and definitions fix one."), Vec::new())
-            }
-            ModelReport::Consistent { model: Some(model), .. } => {
-                let rest = "Whatever is not listed is fixed by its type or by its terminating definition.".to_owned();
-                (Verdict::Proved, format!("{spec} has a model:"), [indented(model_lines(model)), vec![rest]].concat())
-            }
-            ModelReport::Inconsistent { axioms, notes } if axioms.is_empty() => {
-                (Verdict::Refuted, format!("{spec} has no model:"), indented(notes.clone()))
-            }
-            ModelReport::Inconsistent { axioms, .. } => {
-                (Verdict::Refuted, format!("{spec} has no model. These axioms clash:"), indented(axioms.clone()))
-            }
-            ModelReport::Open { reason, .. } => {
-                (Verdict::Open, format!("No model of {spec} was found, and no clash: {reason}"), Vec::new())
-            }
-        };
-        [self.verdict(verdict, &headline)].into_iter().chain(lines.iter().map(|line| printable(line))).join("\n")
+    pub(crate) fn model(self, headline: &str, report: &ModelReport) -> String {
+        let (models, mut lines) = (report.models(), Vec::new());
+        for (model, number) in models.iter().zip(1..) {
+            lines.extend((models.len() > 1).then(|| format!("Model {number}:")));
+            lines.extend(indented(model_lines(model)));
+        }
+        let rest = "Whatever is not listed is fixed by its type or by its terminating definition.";
+        lines.extend(models.iter().any(|model| !model.is_empty()).then(|| rest.to_owned()));
+        lines.extend(if models.is_empty() { indented(report.remarks().to_vec()) } else { report.remarks().to_vec() });
+        [self.verdict(report.verdict(), headline)]
+            .into_iter()
+            .chain(lines.iter().map(|line| printable(line)))
+            .join("\n")
     }
 }
 

@@ -131,6 +131,10 @@ impl<'p> Asker<'p> {
         }
     }
 
+    pub(crate) fn pool(&self) -> &'p Pool {
+        self.pool
+    }
+
     pub(crate) fn budget(&self) -> &Budget {
         &self.budget
     }

@@ -4,10 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 
+use super::expansion::has_members;
 use super::flatten::items_beyond;
 use super::{Expansions, Goals, Spec, Translation};
 use crate::casl::EmptySorts;
-use crate::logic::{Axiom, LemmaId, Obligation, Opaque, Role, Sentence, Term, Var};
+use crate::logic::{Axiom, LemmaId, Morphism, Obligation, Opaque, Role, Sentence};
 
 /// Every model of the target, reduced along the translation, is a model of the source.
 pub(crate) struct Entailment {
@@ -38,31 +39,16 @@ impl Entailment {
     fn data_goals(&self) -> &Goals {
         self.data.get_or_init(|| {
             let mut difference = self.source.beyond(&self.target, &self.translation.data);
-            difference.axioms.extend(self.inhabitation());
-            let hides_empty_sorts = difference.hides_empty_sorts;
+            difference.axioms.extend(self.source.inhabitation(&self.translation.data, &self.target));
             let hides = !items_beyond(&difference.signature, &self.target.theory().signature).is_empty();
-            let mut goals = difference.goals(self.target.theory(), Expansions::AtLeastOne);
-            if hides {
-                goals = self.target.doubting_empty_sorts(goals);
-            }
-            if hides_empty_sorts {
-                goals = goals.sufficient("a hidden sort of the source may be empty");
-            }
+            let mut goals = match hides {
+                true => difference.goals_in_all_models(&self.target, Expansions::AtLeastOne),
+                false => difference.goals(self.target.theory(), Expansions::AtLeastOne),
+            };
             if goals.meaning.is_none() {
                 goals.obligations.iter_mut().for_each(|each| Arc::make_mut(each).establishes = Some(self.id));
             }
-            self.target.guarded(goals)
-        })
-    }
-
-    /// That the source's ordinary sorts have members, where their images may have none.
-    fn inhabitation(&self) -> impl Iterator<Item = Axiom> {
-        let ordinary = self.source.sorts().filter(|sort| !self.source.signature().allows_empty(sort));
-        let images = ordinary.map(|sort| self.translation.data.sort(&sort)).unique();
-        images.filter(|image| self.target.flat().possibly_empty.contains(image)).map(|sort| {
-            let member = Var::fresh("x", sort.clone());
-            let exists = Term::exists(vec![member.clone()], member.term().equals(member.term()));
-            Axiom::new(format!("{sort} is not empty"), exists, Role::Declared)
+            if hides { goals.about(&self.target) } else { self.target.guarded(goals) }
         })
     }
 
@@ -79,6 +65,14 @@ impl Entailment {
 }
 
 impl Spec {
+    /// That its ordinary sorts have members, where their images in `target` may have none.
+    pub(super) fn inhabitation(&self, along: &Morphism, target: &Spec) -> Vec<Axiom> {
+        let ordinary = self.sorts().filter(|sort| !self.signature().allows_empty(sort));
+        let images = ordinary.map(|sort| along.sort(&sort)).unique();
+        let doubtful = images.filter(|image| target.flat().possibly_empty.contains(image));
+        doubtful.map(|sort| Axiom::new(format!("{sort} is not empty"), has_members(&sort), Role::Declared)).collect()
+    }
+
     /// The theory of all its models, if some have empty sorts and those can be encoded.
     pub(super) fn with_empty_sorts(&self) -> Option<EmptySorts> {
         let sorts = &self.flat().possibly_empty;

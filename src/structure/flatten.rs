@@ -38,8 +38,8 @@ pub(super) struct Difference {
     /// The base's flat signature, and all that the axioms need.
     pub signature: Signature,
     pub axioms: Vec<Axiom>,
-    /// Whether it hides a sort that may be empty.
-    pub hides_empty_sorts: bool,
+    /// The sorts that it adds and that may be empty.
+    pub possibly_empty: Vec<Sort>,
     /// Why the signature says more than the two specifications do, if it does.
     pub overstatement: Option<String>,
 }
@@ -126,9 +126,11 @@ impl Spec {
         let tied =
             ties::tangled(&[&known.ties[..], &walk.ties].concat(), &walk.signature, &[&own, base.signature().core()]);
         let confusion = tangled.first().map(tangle).or(tied.as_ref().map(hidden_integers));
+        let visible = self.signature().possibly_empty_sorts().into_iter().map(|sort| morphism.sort(&sort));
+        let possibly_empty = visible.chain(walk.possibly_empty).filter(|sort| !known.theory.signature.has_sort(sort));
         Difference {
             overstatement: confusion.map(|what| format!("no method covers {what}")),
-            hides_empty_sorts: !walk.possibly_empty.is_empty(),
+            possibly_empty: possibly_empty.unique().collect(),
             signature: walk.signature,
             axioms: axioms.map(|(_, axiom)| axiom).collect(),
         }

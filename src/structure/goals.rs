@@ -54,7 +54,24 @@ impl Goals {
 
     /// For goals that imply a claim without being needed for it. `why` says what their failure leaves open.
     pub(crate) fn sufficient(self, why: impl Into<String>) -> Self {
-        if self.is_trivial() { self } else { self.clone().with_meaning(Sufficient { goals: self, why: why.into() }) }
+        if self.is_trivial() {
+            return self;
+        }
+        self.clone().with_meaning(Sufficient { goals: self, why: why.into(), because: None })
+    }
+
+    /// The same, with what the user is told if they are proved. Nothing of them is listed beforehand.
+    pub(crate) fn sufficient_because(self, because: String) -> Self {
+        let why = format!("it is not shown that {because}");
+        Self::default().with_meaning(Sufficient { goals: self, why, because: Some(because) })
+    }
+
+    /// Goals for a claim that each of these stands for. One that only implies it must be [`Goals::sufficient`].
+    pub(crate) fn any_way(mut ways: Vec<Goals>) -> Self {
+        if ways.len() == 1 || ways[0].is_trivial() {
+            return ways.swap_remove(0);
+        }
+        ways[0].clone().with_meaning(Ways(ways))
     }
 
     /// Goals that hold exactly if these fail.
@@ -115,6 +132,21 @@ impl All {
     }
 }
 
+/// A claim that holds if one of its ways is proved, and fails if one is refuted.
+pub(crate) struct Ways(Vec<Goals>);
+
+impl Meaning for Ways {
+    fn statement(&self) -> Option<Statement> {
+        self.0[0].meaning.as_ref()?.statement()
+    }
+}
+
+impl Ways {
+    pub(crate) fn ways(&self) -> &[Goals] {
+        &self.0
+    }
+}
+
 /// A claim that holds exactly if some goals fail, which they do if one model breaks them.
 pub(crate) struct Not(Goals);
 
@@ -158,6 +190,7 @@ impl Provided {
 pub(crate) struct Sufficient {
     goals: Goals,
     why: String,
+    because: Option<String>,
 }
 
 impl Meaning for Sufficient {
@@ -169,6 +202,10 @@ impl Meaning for Sufficient {
 impl Sufficient {
     pub(crate) fn premise(&self) -> &Goals {
         &self.goals
+    }
+
+    pub(crate) fn because(&self) -> Option<&str> {
+        self.because.as_deref()
     }
 
     /// What a failure of the premise leaves open.

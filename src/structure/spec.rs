@@ -140,6 +140,11 @@ impl Spec {
         Node::like(self, Link::Parameter).into()
     }
 
+    /// Whether the two are one node of the graph.
+    pub(crate) fn is(&self, other: &Spec) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub(crate) fn name(&self) -> &str {
         &self.0.name
     }

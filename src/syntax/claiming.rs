@@ -67,7 +67,7 @@ fn objection(text: &str, remark: Remark, span: Span) -> Option<Diagnostic> {
             swallowed(label, span).or_else(|| Some(misspelt(meant?, span)))
         }
         Remark::Annotation { word, argument } => swallowed(&text[argument], span).or_else(|| match &text[word] {
-            word if CLAIM_WORDS.contains(&word) => Some(misplaced(word, span)),
+            word if CLAIM_WORDS.contains(&word) || word == "observe" => Some(misplaced(word, span)),
             word @ ("use" | "induct" | "cases" | "measure" | "meant") => Some(idle(word, span)),
             word => Some(misspelt(meant_by(word)?, span)),
         }),
@@ -117,6 +117,7 @@ fn misplaced(word: &str, span: Span) -> Diagnostic {
         "implied" => {
             "write it directly after a CASL axiom, definition or type, a process equation, or `{ ... }`".into()
         }
+        "observe" => "write `behaviourally %observe(Elem)% refined`".into(),
         "implies" => "write `then %implies` before the claims, or `%implied` after one".into(),
         _ => format!("write `then %{word}` before an extension, or `= %{word}` before the body of a specification"),
     };

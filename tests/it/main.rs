@@ -13,6 +13,7 @@ mod isabelle;
 mod layers;
 mod library;
 mod limits;
+mod loose;
 mod lsp;
 mod models;
 mod places;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use crate::kernel::rules::expansion::{Guess, is_invariant};
-use crate::logic::{Definition, Signature, Symbol, Term, Var};
+use crate::logic::{Definition, Name, Signature, Symbol, Term, Var};
 use crate::structure::{Carriers, Expandable, Expansions, Extension, Item, Translation, at_most, items_beyond};
 
 /// The share of the time limit for a search that is only a second chance.
@@ -19,11 +19,12 @@ pub(super) fn guesses(claim: &Expandable, limit: Duration) -> Vec<(Guess, Durati
     let singletons = plan.chooses_carriers().then(|| Guess { carriers: Carriers::Singletons, ..Guess::default() });
     let likely = namesakes(claim.extension()).into_iter().chain(singletons).map(|guess| (guess, limit));
     let simple = [Relation::Equality, Relation::Empty].map(|relation| simple_symbols(plan.left_over(), relation));
-    likely.chain(simple.into_iter().flatten().map(|guess| (guess, limit / SECOND_CHANCE))).collect()
+    let simple = simple.into_iter().chain([constant_functions(plan.left_over())]);
+    likely.chain(simple.flatten().map(|guess| (guess, limit / SECOND_CHANCE))).collect()
 }
 
 /// Each hidden item is the base's item of the same name, if there is one.
-fn namesakes(extension: &Extension) -> Option<Guess> {
+pub(crate) fn namesakes(extension: &Extension) -> Option<Guess> {
     (extension.wanted == Expansions::AtLeastOne).then_some(())?;
     let old = items_beyond(&extension.base.signature, &Signature::default());
     let old = old.into_iter().into_group_map_by(|item| (item.kind(), item.name().text().to_owned(), item.profile()));
@@ -65,6 +66,18 @@ fn simple_symbols(symbols: &[Symbol], relation: Relation) -> Option<Guess> {
     let definitions = symbols.iter().filter_map(definition).collect_vec();
     let is_untried = relation == Relation::Equality || symbols.iter().any(Symbol::is_predicate);
     (!definitions.is_empty() && is_untried).then(|| Guess { definitions, ..Guess::default() })
+}
+
+/// Each operation has one value throughout, which is left to choose.
+fn constant_functions(symbols: &[Symbol]) -> Option<Guess> {
+    let mut guess = Guess::default();
+    for symbol in symbols.iter().filter(|symbol| !symbol.is_predicate() && !symbol.args().is_empty()) {
+        let value = Symbol::new(Name::fresh("value"), Vec::new(), symbol.result().clone());
+        let (parameters, body) = (symbol.fresh_parameters(), Term::constant(&value));
+        guess.definitions.push(Definition { symbol: symbol.clone(), parameters, body });
+        guess.auxiliaries.push(value);
+    }
+    (!guess.definitions.is_empty()).then_some(guess)
 }
 
 /// Some closed formulas about the item, on which isomorphic models agree.

@@ -4,10 +4,12 @@
 
 mod guess;
 mod refute;
+mod search;
 mod steps;
 
 use std::sync::Arc;
 
+pub(super) use guess::namesakes;
 use refute::refuted;
 use steps::Attempt;
 
@@ -22,9 +24,10 @@ pub(super) fn settle(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Optio
     if claim.extension().has_spare_copies() {
         return Some(refute::spare_copies(claim, judge));
     }
-    let attempt = steps::build(claim, judge);
+    let mut suspects = Vec::new();
+    let attempt = steps::build(claim, &mut suspects, judge);
     if let Attempt::Open(..) = attempt
-        && let Some(refuted) = within_limit(judge, |judge| refute::lost_model(claim, judge))
+        && let Some(refuted) = within_limit(judge, |judge| refute::lost_model(claim, &suspects, judge))
     {
         return Some(refuted);
     }
@@ -45,7 +48,7 @@ pub(super) fn settle(meaning: &Arc<dyn Meaning>, judge: &mut dyn Judge) -> Optio
 
 /// Settles a claim that asks for no uniqueness, by its steps alone.
 pub(super) fn by_steps(claim: &Arc<Expandable>, judge: &mut dyn Judge) -> Settlement {
-    conclude(claim, steps::build(claim, judge))
+    conclude(claim, steps::build(claim, &mut Vec::new(), judge))
 }
 
 fn conclude(claim: &Arc<Expandable>, attempt: Attempt) -> Settlement {
@@ -63,6 +66,7 @@ fn with_uniqueness(claim: &Arc<Expandable>, existence: Existence, judge: &mut dy
         None => match compare(claim, judge) {
             Likeness::Same(comparison, finding) => Uniqueness::Agreement(comparison, finding),
             Likeness::Different(refuted) => return refuted,
+            Likeness::Open(..) if let Some(refuted) = refute::fork(claim, judge) => return refuted,
             Likeness::Open(reason, finding) => {
                 return Settlement::open(reason, existence.findings.into_iter().chain(finding).collect());
             }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::guess::{SECOND_CHANCE, guesses};
+use super::search;
 use crate::claim::{Reason, Verdict};
-use crate::engines::Judge;
+use crate::engines::{Judge, within_limit};
 use crate::kernel::rules::expansion::{Construction, Counterexample, Existence};
 use crate::kernel::{Finding, Outcome};
-use crate::logic::Obligation;
+use crate::logic::{Model, Obligation};
 use crate::structure::{Expandable, Stage};
 
 /// What came of building an expansion.
@@ -18,18 +19,43 @@ pub(super) enum Attempt {
     Open(Reason, Vec<Finding>),
 }
 
-/// Whether each model has an expansion, by guesses at it and then by the claim's own plan.
-pub(super) fn build(claim: &Arc<Expandable>, judge: &mut dyn Judge) -> Attempt {
+/// Whether each model has an expansion: by guesses at it, by the claim's own plan, and by a search for formulas.
+/// `suspects` gets the models in which some attempt fails.
+pub(super) fn build(claim: &Arc<Expandable>, suspects: &mut Vec<Model>, judge: &mut dyn Judge) -> Attempt {
     for (guess, limit) in guesses(claim, judge.time_limit()) {
         let construction = match Construction::guessed(claim, &guess, &judge.budget()) {
             Ok(construction) => construction,
             Err(rejection) => return Attempt::Open(rejection.into(), Vec::new()),
         };
-        if let Some(findings) = construction.obligations().and_then(|needed| prove_all(needed, limit, judge)) {
-            return Attempt::Built(Existence { construction, findings });
+        if let Some(existence) = carry_out(construction, limit, suspects, judge) {
+            return Attempt::Built(existence);
         }
     }
-    follow_plan(claim, judge)
+    match follow_plan(claim, suspects, judge) {
+        open @ Attempt::Open(..) => {
+            within_limit(judge, |judge| search::build(claim, suspects, judge)).map_or(open, Attempt::Built)
+        }
+        decided => decided,
+    }
+}
+
+pub(super) fn carry_out(
+    construction: Construction,
+    limit: Duration,
+    suspects: &mut Vec<Model>,
+    judge: &mut dyn Judge,
+) -> Option<Existence> {
+    let proved = |obligation: Arc<Obligation>| {
+        let outcome = judge.settle(&obligation, limit);
+        suspects.extend(model_of(&outcome));
+        outcome.is_proved().then_some(Finding { obligation, outcome })
+    };
+    let findings = construction.obligations()?.into_iter().map(proved).collect::<Option<_>>()?;
+    Some(Existence { construction, findings })
+}
+
+pub(super) fn model_of(outcome: &Outcome) -> Option<Model> {
+    if let Outcome::Refuted(witness) = outcome { witness.model().cloned() } else { None }
 }
 
 /// A proof of each obligation, unless one is not found in this time.
@@ -45,7 +71,7 @@ pub(super) fn prove_all(
     obligations.into_iter().map(proved).collect()
 }
 
-fn follow_plan(claim: &Arc<Expandable>, judge: &mut dyn Judge) -> Attempt {
+fn follow_plan(claim: &Arc<Expandable>, suspects: &mut Vec<Model>, judge: &mut dyn Judge) -> Attempt {
     let (plan, limit) = (claim.plan(), judge.time_limit());
     let (mut findings, mut reason) = (Vec::<Finding>::new(), None);
     // However many obligations there are, their second chances take about two time limits together.
@@ -55,6 +81,7 @@ fn follow_plan(claim: &Arc<Expandable>, judge: &mut dyn Judge) -> Attempt {
         let finding =
             if reason.is_none() { judge.examine(obligation.clone()) } else { second_chance(obligation, share, judge) };
         if finding.outcome.verdict() == Verdict::Refuted {
+            suspects.extend(model_of(&finding.outcome));
             return match plan.uniqueness_before(position).and_then(|conditions| prove_all(conditions, limit, judge)) {
                 Some(uniqueness) => {
                     Attempt::Failed(Counterexample::FailedStage { stage: position, finding, uniqueness })

@@ -67,7 +67,8 @@ impl<'a> ModelSearch<'a> {
         let typings = withheld.into_iter().filter_map(|formula| for_open_part(formula, &open_parts));
         let formulas = posed.into_iter().cloned().chain(typings).collect_vec();
         let problem =
-            Problem::search(&vocabulary, &formulas, open_parts.iter().filter_map(define).collect(), goal.clone());
+            Problem::search(&vocabulary, &formulas, open_parts.iter().filter_map(define).collect(), goal.clone())
+                .spelt_out(flat.datatypes());
         let subterms = formulas.iter().chain([goal]).flat_map(Term::subterms).map(Term::sort);
         let of_tables = prepared.tables().sorts.values().flat_map(|sort| sort.lookup.symbol.sorts());
         let mentioned =

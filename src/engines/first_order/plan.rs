@@ -58,6 +58,8 @@ pub(super) enum Step {
         work: u64,
     },
     AnyModel(Effort),
+    /// Numbers and lists as carriers, with formulas for the loose symbols.
+    InfiniteModels,
     SmallModels {
         sizes: &'static [usize],
         work: u64,
@@ -81,6 +83,7 @@ pub(super) const PLAN: Plan = &[
     (Step::Lemmas { depth: 1 }, 0.15),
     (Step::PureArithmetic(QUICK_PROOFS), 0.7),
     (Step::SmallModels { sizes: &[1, 2, 3, 4], work: 150_000 }, 0.1),
+    (Step::InfiniteModels, 0.4),
     (Step::Direct(Effort(Style::Standalone, 200_000)), 0.1),
     (Step::Unrolling { sizes: &[3, 7, 15, 31, 63], work: 400_000 }, 0.1),
     (Step::Lemmas { depth: 2 }, 0.2),
@@ -111,6 +114,7 @@ pub(super) const PLAN: Plan = &[
 pub(super) const RELATIONS: Plan = &[
     (Step::Everything(Effort(Style::Inlining, 300_000)), 0.2),
     (Step::SmallModels { sizes: &[1, 2, 3], work: 300_000 }, 0.1),
+    (Step::InfiniteModels, 0.4),
     (Step::Everything(Effort(Style::Restarting { seed: 0 }, 1_000_000)), 0.3),
     (Step::Everything(Effort(Style::Restarting { seed: 2 }, 1_000_000)), 0.3),
     (Step::Everything(Effort(Style::Restarting { seed: 1 }, 500_000)), 0.2),
@@ -176,6 +180,7 @@ impl Step {
                 | Self::Narrowing { .. }
                 | Self::Unrolling { .. }
                 | Self::AnyModel(_)
+                | Self::InfiniteModels
                 | Self::SmallModels { .. }
         );
         aim == Aim::Either || refutes == (aim == Aim::Counterexample)
@@ -203,6 +208,7 @@ impl Step {
             Self::Narrowing { .. } => "narrowing".into(),
             Self::Unrolling { .. } => "search among all values up to a size".into(),
             Self::AnyModel(_) => "search for a countermodel".into(),
+            Self::InfiniteModels => "search for a countermodel among the numbers and lists".into(),
             Self::SmallModels { sizes, .. } => format!("search for a countermodel of size {}", sizes.iter().join(", ")),
         }
     }

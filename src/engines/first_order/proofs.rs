@@ -241,6 +241,14 @@ impl ProofSearch {
     /// A proof of a closed formula that is quickly found.
     pub(super) fn quickly_closed(&self, asker: &mut Asker, formula: &Term) -> Search {
         let goal = formula.strip_foralls().1;
+        // Z3 decides quantified arithmetic only where no other fact is about.
+        if goal.has_quantifier()
+            && goal.subterms().all(|part| part.sort().is_builtin())
+            && goal.symbols().iter().all(|symbol| symbol.builtin().is_some())
+            && let Some(found) = self.using(asker, Vec::new(), &goal, Effort(Style::Standalone, 100_000))?
+        {
+            return Ok(Some(found));
+        }
         let found = self.plainly(asker, &goal)?;
         found.map_or_else(|| self.directly(asker, &goal, Effort(Style::Standalone, 300_000)), |found| Ok(Some(found)))
     }

@@ -9,8 +9,9 @@ use super::plan::{Aim, Plan, Step};
 use super::prepared::{Carried, Prepared};
 use super::proofs::{ProofSearch, Search, leaf};
 use super::refute::{Refuter, test_structure};
-use super::{LogEntry, clashes, completion};
+use super::{LogEntry, Prover, clashes, completion};
 use crate::claim::Reason;
+use crate::engines::models::infinite;
 use crate::kernel::certificate::{Argument, Proof};
 use crate::kernel::rules::extensionality;
 use crate::kernel::{Lemmas, Task, Witness};
@@ -229,6 +230,11 @@ impl<'a, 'p> Attempt<'a, 'p> {
         let Some((prepared, task)) = self.stated.filter(|(prepared, _)| prepared.flat.opaque.is_none()) else {
             return Ok(None);
         };
+        if matches!(step, Step::InfiniteModels) {
+            let budget = self.asker.budget().clone();
+            let mut judge = Prover::with_budget(self.asker.pool(), budget.remaining(), budget);
+            return Ok(infinite::countermodel(&task.obligation(), &mut judge).map(Found::Witness));
+        }
         if let Some((prepared, task)) = prepared.with_tables().zip(task.with_tables()) {
             let mut refuter = Refuter::new(prepared, &task, self.lemmas);
             let found = self.asker.within(SHARE_OF_TABLES, |asker| match step {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::claim::{Reason, Verdict};
 use crate::kernel::{Rejection, Settlement};
-use crate::structure::{All, Goals, Not, Provided, Sufficient};
+use crate::structure::{All, Goals, Not, Provided, Sufficient, Ways};
 
 /// A conjunction holds if each part does, and fails if one does. The answers are to its first parts, in order.
 pub(crate) fn all(claim: &Arc<All>, answers: Vec<Settlement>) -> Settlement {
@@ -43,6 +43,16 @@ pub(crate) fn sufficient(claim: &Arc<Sufficient>, answer: Settlement) -> Settlem
     match answer.verdict() {
         Verdict::Proved => Settlement::proved(claim, answer.findings).with_notes(answer.notes),
         Verdict::Refuted => Settlement::open(Reason::Incomplete(claim.why().to_owned()), answer.findings),
+        Verdict::Open => answer,
+    }
+}
+
+/// A claim has the verdict of any one way to state it.
+pub(crate) fn by_way(claim: &Arc<Ways>, way: usize, answer: Settlement) -> Settlement {
+    let answer = answer.confirmed(&claim.ways()[way].obligations, claim.ways()[way].meaning.as_ref());
+    match answer.verdict() {
+        Verdict::Proved => Settlement::proved(claim, answer.findings).with_notes(answer.notes),
+        Verdict::Refuted => Settlement::refuted(claim, answer.findings).with_notes(answer.notes),
         Verdict::Open => answer,
     }
 }

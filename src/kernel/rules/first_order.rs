@@ -44,6 +44,10 @@ impl Task {
         Some(Self { sequent: self.sequent.clone(), stage, goal })
     }
 
+    pub(crate) fn obligation(&self) -> Obligation {
+        Obligation::new("goal", &self.sequent.theory, self.sequent.goal.clone())
+    }
+
     pub(crate) fn stage(&self) -> &Rc<Stage> {
         &self.stage
     }

@@ -15,7 +15,7 @@ use crate::kernel::rules::expansion::{
     Comparison, Construction, Counterexample, Existence, Guess, Uniqueness, by_spare_copies, prove, refute,
 };
 use crate::kernel::{Checked, Finding, Outcome, Rejection, Settlement};
-use crate::logic::{Definition, Obligation, Sort, Symbol, Term, Theory, Var};
+use crate::logic::{Definition, Inductive, Name, Obligation, Rule, Sentence, Sort, Symbol, Term, Theory, Var};
 use crate::smt::Pool;
 use crate::structure::{Carriers, Expandable, Item, Stage, at_most};
 
@@ -79,6 +79,16 @@ impl Bench {
             Some(Counterexample::FailedStage { stage, finding: self.answer(obligation), uniqueness })
         };
         claim.plan().stages().iter().enumerate().filter_map(failed).collect()
+    }
+
+    fn forks(&self, claim: &Arc<Expandable>) -> Vec<Counterexample> {
+        let existence = self.answers(Construction::own(claim).obligations());
+        let fork = |(fork, (_, one_way)): (usize, &(_, Arc<Obligation>))| Counterexample::Fork {
+            fork,
+            finding: self.answer(one_way),
+            existence: existence.clone(),
+        };
+        claim.plan().forks().iter().enumerate().map(fork).collect()
     }
 
     /// The formula is proved in the first theory, if it can be, and put to the second.
@@ -190,6 +200,60 @@ fn two_expansions_count_only_if_they_differ_visibly_and_one_is_claimed() {
 }
 
 #[test]
+fn a_fork_refutes_only_if_both_ways_lead_to_expansions_that_are_seen_to_differ() {
+    let bench = Bench::new();
+    let refutes = |base, text| {
+        let claim = claim_over(base, text);
+        let forks = bench.forks(&claim);
+        assert!(!forks.is_empty(), "{text}");
+        forks.into_iter().any(|fork| refute(&claim, fork).is_ok())
+    };
+    assert!(refutes(BASE, "%def op c : S . p(c) <=> p(a)"));
+    assert!(!refutes(BASE, "%def op c : S forall x : S . x = c <=> x = a"));
+    assert!(!refutes(BASE, "%def { op c : S . p(c) <=> p(a) } hide c"));
+    assert!(!refutes(BASE, "%def pred q : S forall x, y : S . q(x) \\/ not q(x) \\/ p(x) . q(x) /\\ q(y)"));
+    // A permutation of the old sort takes one choice to the other.
+    assert!(!refutes("sort S pred p : S . exists x : S . p(x)", "%mono op c : S . p(c)"));
+    assert!(refutes("free type S ::= l | m | r", "%mono sort P = { x : S . not x = l } op c : P . not c = l"));
+}
+
+#[test]
+fn a_guess_adds_only_fresh_symbols_and_sentences_over_them() {
+    let (claim, old) = (claim("%cons op c : S pred q : S . not c = a"), Sort::new("S"));
+    let (a, q, x) = (symbol(&claim, "a"), symbol(&claim, "q"), Var::fresh("x", old.clone()));
+    let fresh = |sort: Sort| Symbol::new(Name::fresh("d"), Vec::new(), sort);
+    let named = [Symbol::new("d", Vec::new(), old.clone()), Symbol::element("S#1", old.clone())];
+    for auxiliary in named.into_iter().chain([a.clone(), fresh(Sort::new("U"))]) {
+        assert_invalid(guessed(&claim, &Guess { auxiliaries: vec![auxiliary], ..Guess::default() }));
+    }
+    let least = |arg: Term, condition: Term| {
+        let rule =
+            Rule { vars: vec![x.clone()], condition, premises: Vec::new(), conclusion: Term::apply(&q, vec![arg]) };
+        Sentence::Inductive(Inductive { predicates: vec![q.clone()], rules: vec![rule] })
+    };
+    for axiom in [
+        q.on(std::slice::from_ref(&x)).into(),
+        Term::constant(&a).into(),
+        Term::apply(&q, vec![Term::constant(&fresh(old.clone()))]).into(),
+        least(Term::undefined(old.clone()), Term::truth(true)),
+        least(x.term(), q.on(std::slice::from_ref(&x)).negated()),
+    ] {
+        assert_invalid(guessed(&claim, &Guess { axioms: vec![axiom], ..Guess::default() }));
+    }
+    let honest =
+        Guess { auxiliaries: vec![fresh(old)], axioms: vec![least(x.term(), Term::truth(true))], ..Guess::default() };
+    assert!(guessed(&claim, &honest).is_ok());
+}
+
+#[test]
+fn an_axiom_that_a_guess_adds_about_the_base_must_be_proved() {
+    let (bench, claim) = (Bench::new(), claim("%cons op c : S . not c = a"));
+    let [a, b] = ["a", "b"].map(|name| Term::constant(&symbol(&claim, name)));
+    let guess = Guess { axioms: vec![a.equals(b).negated().into()], ..Guess::default() };
+    assert_invalid(prove(&claim, bench.existence(guessed(&claim, &guess).unwrap()), None));
+}
+
+#[test]
 fn a_model_is_built_only_by_an_answer_about_its_own_theory() {
     let (bench, other) = (Bench::new(), claim("%cons op c : S"));
     let claim = Arc::new(HasModel { theory: other.extension().base.clone(), thoroughness: Thoroughness::Full });
@@ -246,6 +310,7 @@ impl Parts {
         self.uniqueness.extend([None, Some(Uniqueness::Steps(steps)), Some(agreement)]);
         self.counterexamples.push(Counterexample::Difference(comparison, finding));
         self.counterexamples.extend(bench.failed_stages(claim));
+        self.counterexamples.extend(bench.forks(claim));
         self.counterexamples.extend(bench.lost_model(&several, &Arc::new(extension.whole()), &extension.base));
     }
 
@@ -282,7 +347,9 @@ impl Parts {
                 self.damage_one(finding, rng);
                 self.damage(uniqueness, rng);
             }
-            Counterexample::LostModel { finding, .. } | Counterexample::Difference(_, finding) => {
+            Counterexample::LostModel { finding, .. }
+            | Counterexample::Difference(_, finding)
+            | Counterexample::Fork { finding, .. } => {
                 self.damage_one(finding, rng);
             }
         }
@@ -306,9 +373,7 @@ fn no_damaged_certificate_gives_the_wrong_verdict() {
             _ => by_spare_copies(claim, pick(&parts.findings, &mut rng)),
         };
         let verdicts = (0..6_000).flat_map(offer).map(|settlement| settlement.verdict()).dedup().collect_vec();
-        // No rule shows that singletons are isomorphic.
-        let is_beyond_the_rules = holds && text.starts_with("%mono");
         let right = if holds { Verdict::Proved } else { Verdict::Refuted };
-        assert_eq!(verdicts, if is_beyond_the_rules { vec![] } else { vec![right] }, "{text}");
+        assert_eq!(verdicts, [right], "{text}");
     }
 }

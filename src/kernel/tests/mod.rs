@@ -6,6 +6,7 @@ mod damage;
 mod expansion;
 mod explicit;
 mod first_order;
+mod interpretation;
 mod isabelle;
 mod relational;
 mod safety;

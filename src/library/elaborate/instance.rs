@@ -10,6 +10,7 @@ use super::{Checked, Elaborator, conflict};
 use crate::claim::ClaimKind;
 use crate::collections::{HashMap, HashSet};
 use crate::library::ast::{Argument, Generics, MapRule, Reference, SpecExpr, Word};
+use crate::library::consistency::Interpretation;
 use crate::library::scope::{Generic, Meaning, View};
 use crate::logic::Name;
 use crate::structure::{Entailment, Goals, Item, Spec, Translation};
@@ -71,6 +72,13 @@ impl Elaborator<'_> {
         )?;
         let target_name = ends[1].reference().map_or(&name.value, |reference| &reference.name.value);
         let entailment = Entailment::new(&actual.formal, actual.translation.clone(), &actual.spec.named(target_name));
+        self.outcome.views.push(Interpretation {
+            name: name.value.clone(),
+            source: source.clone(),
+            target: actual.spec.clone(),
+            target_name: target_name.clone(),
+            entailment: entailment.clone(),
+        });
         self.claim_about(target_name, name.value.clone(), ClaimKind::View, name.span, move || entailment.goals());
         generic.body = actual.spec;
         Ok(View { source, translation: actual.translation, target: generic })

@@ -1,11 +1,13 @@
 //! What is known of a unit that is being refined.
 
+use std::sync::Arc;
+
 use super::basis::Origin;
 use super::checked::{Checked, conflict};
 use super::value::UnitValue;
 use crate::collections::{HashMap, IndexMap};
 use crate::library::ast::Word;
-use crate::structure::{Item, Spec, Translation};
+use crate::structure::{Entailment, Item, Spec, Translation};
 use crate::syntax::{Diagnostic, Span};
 
 #[derive(Clone)]
@@ -28,6 +30,10 @@ pub(in crate::library) struct Refined {
     pub(super) components: IndexMap<String, Refined>,
     /// What it is `given`. What refines it may say more of those units than holds, or less.
     pub(super) imports: Option<Spec>,
+    /// The literal readings of the behavioural steps from `start` to `end`.
+    pub(super) behavioural: Vec<Arc<Entailment>>,
+    /// Those of its components, whose specifications `end` takes literally.
+    pub(super) relied_on: Vec<Arc<Entailment>>,
 }
 
 impl Refined {
@@ -38,6 +44,8 @@ impl Refined {
             to_end: Translation::default(),
             components: IndexMap::default(),
             imports: None,
+            behavioural: Vec::new(),
+            relied_on: Vec::new(),
         }
     }
 
@@ -48,7 +56,14 @@ impl Refined {
             to_end: self.to_end.clone(),
             components: self.components.iter().map(|(name, each)| (name.clone(), each.rebuilt(new))).collect(),
             imports: self.imports.clone(),
+            behavioural: self.behavioural.clone(),
+            relied_on: self.relied_on.clone(),
         }
+    }
+
+    /// What must hold literally for it to meet the specification that it starts with.
+    pub(super) fn literal_readings(&self) -> impl Iterator<Item = Arc<Entailment>> {
+        self.behavioural.iter().chain(&self.relied_on).cloned()
     }
 
     /// Takes in what is known of a component that has been refined.
@@ -64,7 +79,8 @@ impl Refined {
             whole.spec = Spec::union([&whole.spec, &known]).map_err(conflict(span))?;
             whole.basis.include(&after.end.result.basis);
         }
-        whole.is_inexact |= !is_plain || after.end.result.is_inexact;
+        whole.is_inexact |= !is_plain || after.end.result.is_inexact || !after.behavioural.is_empty();
+        self.relied_on.extend(after.literal_readings());
         Ok(())
     }
 

@@ -11,10 +11,12 @@ use super::unit::define_unit;
 use super::value::{Unit, UnitValue, Units};
 use super::{Checked, Elaborator, conflict};
 use crate::collections::IndexMap;
-use crate::library::ast::{ArchSpec, RefinementExpr, RefinementKind, UnitItem, UnitSpec, Word};
+use crate::library::ast::{ArchSpec, Behavioural, RefinementExpr, RefinementKind, UnitItem, UnitSpec, Word};
 use crate::library::scope::Meaning;
-use crate::structure::{Entailment, Goals, Spec, Translation};
+use crate::structure::{Entailment, Goals, Observed, Spec, Translation};
 use crate::syntax::{Diagnostic, Span, Spanned};
+
+const ONLY_BEHAVES: &str = "it takes a unit's specification literally, which a behavioural refinement may not meet";
 
 impl Elaborator<'_> {
     pub(super) fn architecture(&mut self, arch: &ArchSpec) -> Checked<Refinement> {
@@ -50,7 +52,8 @@ impl Elaborator<'_> {
         }
         let mut value = self.unit_expression(result, &units)?;
         value.result = value.result.among(&units);
-        Ok(Refinement::Unit(Refined { components, ..Refined::unrefined(value) }.into()))
+        let relied_on = components.values().flat_map(Refined::literal_readings).collect();
+        Ok(Refinement::Unit(Refined { components, relied_on, ..Refined::unrefined(value) }.into()))
     }
 
     /// A declared unit, which extends `imports`.
@@ -85,8 +88,8 @@ impl Elaborator<'_> {
                     self.link_by_claim(from, to);
                 }
                 let maplets = maplets(&source.end.result.spec, rules, &Spec::default())?;
-                let doubt = behavioural.then_some("a behavioural refinement may hold where the literal one fails");
-                Ok(Refinement::Unit(self.step(source, &maplets, target, doubt, expression.span)?.into()))
+                let observed = behavioural.as_ref().map(|it| observed(it, &source)).transpose()?;
+                Ok(Refinement::Unit(self.step(source, &maplets, target, observed, expression.span)?.into()))
             }
             RefinementKind::Components(components) => {
                 let mut refinements = IndexMap::default();
@@ -150,7 +153,7 @@ impl Elaborator<'_> {
         source: Refined,
         maplets: &Maplets,
         mut target: Refined,
-        doubt: Option<&'static str>,
+        observed: Option<Observed>,
         span: Span,
     ) -> Checked<Refined> {
         let (abstraction, seen) = (&source.end.result.spec, &target.start.result.spec);
@@ -172,12 +175,37 @@ impl Elaborator<'_> {
         if target.end.parameters.is_empty() {
             target.end.result.spec = entailment.target_with_consequences();
         }
+        let behavioural = source.behavioural.into_iter().chain(observed.as_ref().map(|_| entailment.clone())).collect();
+        let relied_on = target.relied_on.clone();
         self.refinement_steps.push(Box::new(move || {
-            let goals = Goals::all([parameter_goals(), entailment.goals()]);
-            if let Some(why) = doubt { goals.sufficient(why) } else { result.qualify(goals) }
+            let goals = match &observed {
+                None => [parameter_goals(), entailment.goals()],
+                Some(observed) => [
+                    parameter_goals().sufficient("what the two units ask of their arguments may differ unobservably"),
+                    entailment.behavioural_goals(observed),
+                ],
+            };
+            let literal = relied_on.iter().map(|step| step.goals().sufficient(ONLY_BEHAVES));
+            result.qualify(Goals::all(goals.into_iter().chain(literal)))
         }));
-        Ok(Refined { start: source.start, to_end, imports: source.imports, ..target })
+        Ok(Refined { start: source.start, to_end, imports: source.imports, behavioural, ..target })
     }
+}
+
+/// The sorts of `source` that a behavioural step from it keeps as they are.
+fn observed(behavioural: &Behavioural, source: &Refined) -> Checked<Observed> {
+    let spec = &source.end.result.spec;
+    let sort = |name: &Word| {
+        let unknown = || {
+            Diagnostic::error(format!("what is refined here has no sort `{}`", name.value), name.span)
+                .suggesting(&name.value, spec.sorts().map(|sort| sort.to_string()))
+                .with_help("name sorts of the source, as in `%observe(Elem, Key)%`")
+        };
+        spec.signature().sort(&name.value).cloned().ok_or_else(unknown)
+    };
+    let named = behavioural.observed.as_ref().map(|names| names.iter().map(sort).try_collect()).transpose()?;
+    let given = source.end.parameters.iter().map(|parameter| &parameter.spec).chain(&source.imports);
+    Ok(Observed { named, given: given.flat_map(Spec::sorts).collect() })
 }
 
 /// What the concrete unit may assume of its arguments, and the goals that say that this is all it asks of them.

@@ -2,7 +2,7 @@
 
 use super::{Grammar, at_name, name};
 use crate::library::ast::{
-    ArchSpec, RefinementExpr, RefinementKind, UnitExpr, UnitItem, UnitSpec, UnitTerm, UnitTermKind,
+    ArchSpec, Behavioural, RefinementExpr, RefinementKind, UnitExpr, UnitItem, UnitSpec, UnitTerm, UnitTermKind, Word,
 };
 use crate::syntax::{Parsed, Parser, Spanned};
 
@@ -135,8 +135,8 @@ impl Grammar {
             return p.bracketed("{", "}", |p| p.separated(",", component)).map(RefinementKind::Components);
         }
         let source = self.unit_spec(p)?.into();
-        let behavioural = p.eat("behaviourally");
-        if !behavioural && !p.at("refined") {
+        let behavioural = p.eat("behaviourally").then(|| Behavioural { observed: observed_sorts(p) });
+        if behavioural.is_none() && !p.at("refined") {
             return Ok(RefinementKind::Unit(source));
         }
         p.expect("refined")?;
@@ -144,4 +144,22 @@ impl Grammar {
         p.expect("to")?;
         Ok(RefinementKind::Step { source, behavioural, rules, target: self.refinement(p)?.into() })
     }
+}
+
+/// The names in `%observe(A, Pair[B,C])%`, if that stands here.
+fn observed_sorts(p: &mut Parser) -> Option<Vec<Word>> {
+    let mut lists = Vec::new();
+    for annotation in p.annotations().iter().filter(|annotation| annotation.is("observe")) {
+        p.honour(annotation);
+        let text = p.snippet(annotation.span).trim_start_matches("%observe");
+        let text = text.strip_prefix('(').and_then(|text| text.strip_suffix(")%")).unwrap_or(text);
+        let mut depth = 0;
+        let names = text.split(|letter| {
+            depth += i32::from(letter == '[') - i32::from(letter == ']');
+            letter == ',' && depth == 0
+        });
+        let names = names.map(|name| name.split_whitespace().collect::<String>()).filter(|name| !name.is_empty());
+        lists.push(names.map(|name| Spanned::new(name, annotation.span)).collect::<Vec<_>>());
+    }
+    (!lists.is_empty()).then(|| lists.concat())
 }

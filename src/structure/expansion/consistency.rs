@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expandable, Expansions, Extension};
+use super::{Expandable, Extension};
 use crate::budget::Budget;
 use crate::claim::{HasModel, Thoroughness};
 use crate::logic::Theory;
@@ -11,8 +11,11 @@ use crate::structure::{Goals, Spec};
 impl Spec {
     /// The claim that the data has a model: one that is found, or one that definitions build.
     pub(crate) fn consistency(&self) -> Goals {
-        let goals = Goals::default()
-            .with_meaning(HasModel { theory: self.theory_of_all_models(), thoroughness: Thoroughness::Full });
+        self.has_a_model(Thoroughness::Full)
+    }
+
+    pub(crate) fn has_a_model(&self, thoroughness: Thoroughness) -> Goals {
+        let goals = Goals::default().with_meaning(HasModel { theory: self.theory_of_all_models(), thoroughness });
         if self.has_theory_of_all_models() { goals } else { goals.sufficient("it may have a model with an empty sort") }
     }
 
@@ -35,12 +38,6 @@ impl Spec {
 impl Expandable {
     /// The one model of the empty theory expands to this one: that is, it has a model.
     pub(crate) fn from_nothing(theory: &Theory, budget: &Budget) -> Self {
-        let extension = Extension {
-            base: Arc::new(Theory { name: theory.name.clone(), ..Theory::default() }),
-            signature: theory.signature.clone(),
-            axioms: theory.assumptions().cloned().collect(),
-            wanted: Expansions::AtLeastOne,
-        };
-        Self::new(extension, Some(budget))
+        Self::new(Extension::from_nothing(theory), Some(budget))
     }
 }

@@ -23,6 +23,10 @@ pub(crate) struct Extension {
     pub signature: Signature,
     pub axioms: Vec<Axiom>,
     pub wanted: Expansions,
+    /// What the names of its obligations end in, where a claim has several extensions.
+    pub case: String,
+    /// Whether each stated axiom that has to be proved is a lemma for those after it.
+    pub is_cumulative: bool,
 }
 
 /// Two expansions of one model, side by side.
@@ -35,6 +39,16 @@ pub(crate) struct Twins {
 }
 
 impl Extension {
+    pub(crate) fn new(base: Arc<Theory>, signature: Signature, axioms: Vec<Axiom>, wanted: Expansions) -> Self {
+        Self { base, signature, axioms, wanted, case: String::new(), is_cumulative: false }
+    }
+
+    /// The theory as an extension of the empty one.
+    pub(crate) fn from_nothing(theory: &Theory) -> Self {
+        let base = Arc::new(Theory { name: theory.name.clone(), ..Theory::default() });
+        Self::new(base, theory.signature.clone(), theory.assumptions().cloned().collect(), Expansions::AtLeastOne)
+    }
+
     /// The new sorts and then the new symbols.
     pub(crate) fn new_items(&self) -> Vec<Item> {
         items_beyond(&self.signature, &self.base.signature)

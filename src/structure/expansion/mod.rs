@@ -6,6 +6,8 @@
 
 mod choice;
 mod consistency;
+mod emptied;
+mod empty;
 mod extension;
 mod functions;
 mod plan;
@@ -13,12 +15,13 @@ mod sorts;
 
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use empty::has_members;
 pub(crate) use extension::{Expansions, Extension, Twins};
 pub(crate) use plan::{Carriers, Plan, Stage};
 pub(crate) use sorts::at_most;
 
 use super::flatten::Difference;
-use super::{Goals, Spec};
+use super::{Goals, Quotient, Spec};
 use crate::budget::Budget;
 use crate::claim::Meaning;
 use crate::logic::{Morphism, Theory};
@@ -29,13 +32,24 @@ pub(crate) struct Expandable {
     plan: Arc<Plan>,
     /// They have fresh names, so a proof about them would not carry over to another pair.
     twins: OnceLock<Twins>,
+    /// Advice to the search, if the new symbols are those of a congruence.
+    quotient: Option<Quotient>,
 }
 
 impl Meaning for Expandable {}
 
 impl Expandable {
     fn new(extension: Extension, budget: Option<&Budget>) -> Self {
-        Self { plan: Arc::new(Plan::new(&extension, Carriers::Free, budget)), extension, twins: OnceLock::new() }
+        let plan = Arc::new(Plan::new(&extension, Carriers::Free, budget));
+        Self { plan, extension, twins: OnceLock::new(), quotient: None }
+    }
+
+    pub(super) fn by_congruence(extension: Extension, quotient: Quotient) -> Self {
+        Self { quotient: Some(quotient), ..Self::new(extension, None) }
+    }
+
+    pub(crate) fn quotient(&self) -> Option<&Quotient> {
+        self.quotient.as_ref()
     }
 
     pub(crate) fn extension(&self) -> &Extension {
@@ -65,20 +79,16 @@ impl Spec {
         if let Some(item) = base.items().find(|item| !self.has(item)) {
             return Goals::open(format!("no criterion covers taking `{item}` to be the built-in one"));
         }
-        let goals = self.beyond(base, &Morphism::default()).goals(base.theory(), wanted);
-        let is_same_part = self.any_part().zip(base.any_part()).is_some_and(|(new, old)| std::ptr::addr_eq(new, old));
-        match (&self.flat().possibly_empty[..], self.any_part()) {
-            (_, Some(part)) if !is_same_part => {
-                Goals::open(format!("there is no criterion for extensions in {}", part.notation()))
-            }
-            ([], None) if base.flat().possibly_empty.is_empty() => goals,
-            ([], Some(part)) => {
-                goals.sufficient(format!("the {} part may rule out the counterexample", part.notation()))
-            }
-            _ if wanted == Expansions::AtLeastOne && base.flat().possibly_empty.is_empty() => {
-                goals.sufficient("an expansion may have empty sorts")
-            }
-            _ => Goals::open("the criteria do not cover empty sorts"),
+        let is_same_part = |new| base.any_part().is_some_and(|old| std::ptr::addr_eq(new, old));
+        if let Some(part) = self.any_part().filter(|part| !is_same_part(std::ptr::from_ref(*part))) {
+            return Goals::open(format!("there is no criterion for extensions in {}", part.notation()));
+        }
+        let mut difference = self.beyond(base, &Morphism::default());
+        difference.axioms.extend(self.inhabitation(&Morphism::default(), base));
+        let goals = difference.goals_in_all_models(base, wanted);
+        match self.any_part() {
+            Some(part) => goals.sufficient(format!("the {} part may rule out the counterexample", part.notation())),
+            None => goals,
         }
     }
 }
@@ -87,7 +97,16 @@ impl Difference {
     /// What must be proved for each model of `base` to have these expansions by this difference.
     pub(super) fn goals(self, base: Arc<Theory>, wanted: Expansions) -> Goals {
         let Self { signature, axioms, overstatement, .. } = self;
-        let extension = Extension { base, signature, axioms, wanted };
+        let extension = Extension::new(base, signature, axioms, wanted);
         overstatement.map_or_else(|| Expandable::new(extension, None).goals(), Goals::open)
+    }
+
+    /// The same, where the base and the difference may have empty sorts.
+    pub(super) fn goals_in_all_models(self, base: &Spec, wanted: Expansions) -> Goals {
+        let old = &base.flat().possibly_empty;
+        if self.overstatement.is_some() || (old.is_empty() && self.possibly_empty.is_empty()) {
+            return self.goals(base.theory(), wanted);
+        }
+        empty::goals(Extension::new(base.theory(), self.signature, self.axioms, wanted), old, &self.possibly_empty)
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::extension::{Expansions, Extension};
 use crate::budget::Budget;
 use crate::collections::{HashMap, HashSet, IndexSet};
-use crate::logic::{Axiom, Obligation, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality};
+use crate::logic::{Axiom, Obligation, Role, Sentence, Signature, Sort, Symbol, Term, TermKind, Theory, Totality};
 use crate::structure::Item;
 
 /// The most steps in a plan.
@@ -42,6 +42,8 @@ pub(crate) struct Plan {
     left_over: Vec<Symbol>,
     /// What the first steps fix, up to isomorphism and with no condition.
     fixed: Vec<Item>,
+    /// For each choice of values: its symbols, and that it has no two ways to go.
+    forks: Vec<(Vec<Symbol>, Arc<Obligation>)>,
     /// Whether a step rests on an obligation before it.
     has_preconditions: bool,
     chooses_carriers: bool,
@@ -49,6 +51,7 @@ pub(crate) struct Plan {
 
 /// A plan in the making.
 pub(super) struct Planner<'a> {
+    pub extension: &'a Extension,
     pub whole: &'a Signature,
     pub carriers: Carriers,
     /// The base with the steps so far.
@@ -112,6 +115,11 @@ impl Plan {
             && self.stages.iter().all(|stage| matches!(stage, Stage::Needs(_)))
     }
 
+    /// If all obligations hold, a counterexample to one of these is a model with two expansions that differ in its symbols.
+    pub(crate) fn forks(&self) -> &[(Vec<Symbol>, Arc<Obligation>)] {
+        &self.forks
+    }
+
     pub(crate) fn stuck_on(&self) -> Option<&str> {
         self.stuck_on.as_deref()
     }
@@ -138,6 +146,7 @@ impl<'a> Planner<'a> {
         };
         let stuck_on = whole.subsort_pairs().find(is_new_pair).map(|(lower, upper)| format!("sort {lower} < {upper}"));
         Self {
+            extension,
             whole,
             carriers,
             known: (*extension.base).clone(),
@@ -228,6 +237,26 @@ impl<'a> Planner<'a> {
         self.plan.stages.push(stage);
     }
 
+    /// Makes a step that chooses carriers, and has only one result if `shape` holds in every expansion.
+    pub(super) fn introduce_shaped(
+        &mut self,
+        sorts: &[Sort],
+        symbols: &[Symbol],
+        axioms: Vec<Axiom>,
+        shape: (String, Term),
+    ) {
+        self.introduce_loosely(sorts, symbols, axioms, Some(shape));
+        if let Some(Stage::UniqueIf(condition)) = self.plan.stages.last_mut() {
+            Arc::make_mut(condition).theory = Arc::new(self.extension.whole());
+        }
+    }
+
+    /// Notes that the next step has two results for these symbols wherever `has_one_way` fails.
+    pub(super) fn note_fork(&mut self, name: String, symbols: &[Symbol], has_one_way: Term) {
+        let obligation = self.obligation(name, has_one_way.into());
+        self.plan.forks.push((symbols.to_vec(), obligation));
+    }
+
     /// Demands what the next step cannot do without.
     pub(super) fn require(&mut self, name: String, precondition: Term) {
         let obligation = self.obligation(name, precondition.into());
@@ -242,12 +271,17 @@ impl<'a> Planner<'a> {
         });
         self.axioms = waiting;
         for axiom in ready {
-            let obligation = self.obligation(axiom.label.to_string(), axiom.sentence);
+            let obligation = self.obligation(axiom.label.to_string(), axiom.sentence.clone());
             self.plan.stages.push(Stage::Needs(obligation));
+            if self.extension.is_cumulative && axiom.role == Role::Stated && axiom.sentence.as_formula().is_some() {
+                self.known.axioms.push(axiom);
+                self.snapshot = None;
+            }
         }
     }
 
     fn obligation(&mut self, name: String, goal: Sentence) -> Arc<Obligation> {
+        let name = name + &self.extension.case;
         let uses = *self.names.entry(name.clone()).and_modify(|uses| *uses += 1).or_insert(1);
         let theory = self.snapshot.get_or_insert_with(|| Arc::new(self.known.clone()));
         Arc::new(Obligation::new(if uses == 1 { name } else { format!("{name} ({uses})") }, theory, goal))

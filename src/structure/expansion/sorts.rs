@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::Expansions;
 use super::plan::{Carriers, Planner};
 use crate::logic::{Axiom, Constructor, Generated, GeneratedSort, Role, Sentence, Sort, Symbol, Term, TermKind, Var};
 use crate::structure::free::is_inhabited;
@@ -17,11 +18,12 @@ impl Planner<'_> {
 
     /// A generation constraint whose sorts can be the terms of its constructors.
     fn datatype(&self, free: bool) -> Option<(Axiom, Generated)> {
-        self.axioms.iter().find_map(|axiom| match &axiom.sentence {
-            Sentence::Generated(block) if block.free == free && self.can_be_free(block) => {
-                Some((axiom.clone(), block.clone()))
-            }
-            _ => None,
+        self.axioms.iter().find_map(|axiom| {
+            let block = match &axiom.sentence {
+                Sentence::Generated(block) => block.clone(),
+                sentence => enumeration(sentence.as_formula()?)?,
+            };
+            (block.free == free && self.can_be_free(&block)).then(|| (axiom.clone(), block))
         })
     }
 
@@ -102,9 +104,10 @@ impl Planner<'_> {
     pub(super) fn chosen_sort(&mut self) -> bool {
         if let Some((axiom, block)) = self.datatype(false).filter(|_| self.carriers == Carriers::Free) {
             let (sorts, constructors) = members(&block);
-            let freely =
-                Axiom::new("taken to be free", Sentence::Generated(Generated { free: true, ..block }), Role::Declared);
-            self.introduce_loosely(&sorts, &constructors, vec![axiom, freely], None);
+            let block = Generated { free: true, ..block };
+            let shape = (format!("{} is free", sorts.iter().join(", ")), Term::and(block.freeness()));
+            let freely = Axiom::new("taken to be free", Sentence::Generated(block), Role::Declared);
+            self.introduce_shaped(&sorts, &constructors, vec![axiom, freely], shape);
             return true;
         }
         let Some(sort) =
@@ -112,11 +115,15 @@ impl Planner<'_> {
         else {
             return false;
         };
-        let mut witness = Vec::new();
-        if self.carriers == Carriers::Singletons && self.neighbours(&sort).0.is_empty() {
-            witness.push(Axiom::new("taken to have one member", at_most(1, &sort), Role::Declared));
+        let (lowers, uppers) = self.neighbours(&sort);
+        let single = Axiom::new("taken to have one member", at_most(1, &sort), Role::Declared);
+        if self.extension.wanted == Expansions::OneUpToIsomorphism && lowers.is_empty() && uppers.is_empty() {
+            let shape = (format!("{sort} has one member"), at_most(1, &sort));
+            self.introduce_shaped(&[sort], &[], vec![single], shape);
+        } else {
+            let witness = (self.carriers == Carriers::Singletons && lowers.is_empty()).then_some(single);
+            self.introduce_loosely(&[sort], &[], witness.into_iter().collect(), None);
         }
-        self.introduce_loosely(&[sort], &[], witness, None);
         true
     }
 
@@ -157,8 +164,22 @@ fn members(block: &Generated) -> (Vec<Sort>, Vec<Symbol>) {
     (block.sorts.iter().map(|member| member.sort.clone()).collect(), constructors.collect())
 }
 
+/// `forall x . x = a \/ x = b`, as the generation constraint that it is.
+fn enumeration(formula: &Term) -> Option<Generated> {
+    let (vars, body) = formula.strip_foralls();
+    let [member] = &vars[..] else { return None };
+    let constant = |case: &Term| {
+        let [a, b] = case.as_equation()?;
+        let (_, value) = [(a, b), (b, a)].into_iter().find(|(side, _)| side.as_var() == Some(member))?;
+        let (symbol, _) = value.as_application().filter(|(_, args)| args.is_empty())?;
+        Some(Constructor::Operation(symbol.clone()))
+    };
+    let constants = body.disjuncts().iter().map(constant).collect::<Option<Vec<_>>>()?;
+    Some(Generated::new(std::slice::from_ref(member.sort()), &constants, false))
+}
+
 /// The parts of `forall member . member in sort <=> condition`.
-fn subsort_definition(formula: &Term) -> Option<(Sort, Var, Term)> {
+pub(super) fn subsort_definition(formula: &Term) -> Option<(Sort, Var, Term)> {
     let (vars, body) = formula.strip_foralls();
     let ([member], TermKind::Equal(membership, condition)) = (&vars[..], body.kind()) else { return None };
     let TermKind::Defined(cast) = membership.kind() else { return None };

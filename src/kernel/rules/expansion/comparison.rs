@@ -69,13 +69,14 @@ pub(crate) fn is_invariant(formula: &Term, extension: &Extension) -> bool {
 }
 
 /// Whether two expansions differ, in the sense that is claimed, if this symbol does.
-fn is_comparable(symbol: &Symbol, wanted: Expansions, twins: &Twins) -> bool {
+pub(super) fn is_comparable(symbol: &Symbol, wanted: Expansions, twins: &Twins) -> bool {
     let is_shared = symbol.sorts().all(|sort| !twins.loose.contains(&Item::Sort(sort.clone())));
     is_shared && (wanted == Expansions::ExactlyOne || symbol.sorts().all(|sort| is_rigid(sort, twins, &[])))
 }
 
 /// Whether every isomorphism between two expansions is the identity on this sort, because shared
-/// and visible constructors build all its members. `within` holds the sorts that are assumed to be so.
+/// and visible constructors build all its members, or an axiom projects such a sort onto it.
+/// `within` holds the sorts that are assumed to be so.
 fn is_rigid(sort: &Sort, twins: &Twins, within: &[&Sort]) -> bool {
     let is_fixed = |symbol: &Symbol| symbol.name().is_written() && !twins.loose.contains(&Item::Symbol(symbol.clone()));
     let builds = |block: &Generated| {
@@ -87,9 +88,16 @@ fn is_rigid(sort: &Sort, twins: &Twins, within: &[&Sort]) -> bool {
                 && parameters.all(|arg| !within.contains(&arg) && is_rigid(arg, twins, &within))
         })
     };
+    let projects = |part: &Term| match part.kind() {
+        TermKind::Cast(above) if part.sort() == sort && !within.contains(&above.sort()) => {
+            !twins.loose.contains(&Item::Sort(above.sort().clone()))
+                && is_rigid(above.sort(), twins, &[within, &[sort]].concat())
+        }
+        _ => false,
+    };
     let generates = |sentence: &Sentence| match sentence {
         Sentence::Generated(block) => block.sorts.iter().any(|member| member.sort == *sort) && builds(block),
-        _ => false,
+        _ => sentence.as_formula().is_some_and(|formula| formula.subterms().any(projects)),
     };
     sort.is_builtin() || (sort.name().is_written() && twins.theory.assumptions().any(|each| generates(&each.sentence)))
 }

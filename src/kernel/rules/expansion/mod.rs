@@ -7,12 +7,13 @@ mod construction;
 
 use std::sync::Arc;
 
+use comparison::is_comparable;
 pub(crate) use comparison::{Comparison, is_invariant};
 pub(crate) use construction::{Construction, Guess};
 
 use crate::kernel::clock::timed;
 use crate::kernel::{Checked, Finding, Rejection, Settlement, Theorem, require};
-use crate::logic::{Obligation, Term, Theory};
+use crate::logic::{Obligation, Symbol, Term, Theory};
 use crate::structure::{Expandable, Expansions, Stage};
 
 /// Why each model has an expansion.
@@ -41,6 +42,8 @@ pub(crate) enum Counterexample {
     LostModel { consequence: Theorem, finding: Finding },
     /// It is refuted that two expansions agree.
     Difference(Comparison, Finding),
+    /// All obligations of the claim's own plan are proved, and it is refuted that this choice has only one way.
+    Fork { fork: usize, finding: Finding, existence: Vec<Finding> },
 }
 
 /// Uniqueness may be left out for a claim that asks for none.
@@ -93,6 +96,16 @@ pub(crate) fn refute(claim: &Arc<Expandable>, counterexample: Counterexample) ->
                 require(extension.wanted != Expansions::AtLeastOne, "the claim allows several expansions")?;
                 require(comparison.is_for(claim), "the comparison is for another claim")?;
                 require(finding.refutes(comparison.obligation()), "the witness shows no two expansions that differ")?;
+                finding
+            }
+            Counterexample::Fork { fork, finding, existence } => {
+                let (symbols, one_way) =
+                    plan.forks().get(fork).ok_or(Rejection::Invalid("the plan has no such fork"))?;
+                let is_seen =
+                    |it: &Symbol| it.name().is_written() && is_comparable(it, extension.wanted, claim.twins());
+                require(extension.wanted != Expansions::AtLeastOne, "the claim allows several expansions")?;
+                require(symbols.iter().all(is_seen) && finding.refutes(one_way), "no two ways are seen to differ")?;
+                require(are_proved(Construction::own(claim).obligations(), &existence), "one way may lead nowhere")?;
                 finding
             }
         };
