@@ -1,14 +1,19 @@
 //! The library's interface. The command line is built on it.
 
+mod axioms;
+mod evaluate;
 mod explore;
 mod export;
+mod models;
 mod options;
+mod premises;
 mod prove;
 mod select;
 mod theories;
 
 pub use explore::Explorer;
 pub use export::{Exported, Format};
+pub use models::ModelQuery;
 pub use options::{Options, Shard};
 pub use prove::Event;
 

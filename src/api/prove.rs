@@ -3,13 +3,12 @@
 use super::select::Selection;
 use super::theories::Theories;
 use super::{Error, Exported, Options, Project, on_large_stack};
-use crate::claim::{self, Claim, Thoroughness};
+use crate::claim::{self, Claim};
 use crate::collections::HashSet;
-use crate::engines::build_model;
 use crate::isabelle::Scope;
 use crate::kernel::Lemmas;
 use crate::prove::{self, Audit, Decision, Settings};
-use crate::report::{ClaimReport, ModelReport, Report, Verdict, seconds};
+use crate::report::{ClaimReport, Report, Verdict, seconds};
 use itertools::Itertools;
 use std::time::Instant;
 
@@ -56,7 +55,7 @@ pub(super) struct Run<'project> {
 }
 
 impl Run<'_> {
-    fn decided(&self) -> impl Iterator<Item = (usize, &Claim, &Decision)> {
+    pub(super) fn decided(&self) -> impl Iterator<Item = (usize, &Claim, &Decision)> {
         let claims = self.selection.claims.iter().zip(&self.decisions).enumerate();
         claims.filter_map(|(position, (claim, decision))| Some((position, claim, decision.as_ref()?)))
     }
@@ -113,32 +112,22 @@ impl Project {
                     add_doubt(ClaimReport::new(&claim, &decision, &self.sources), &mut claims, &mut observe);
                 }
             }
-            Ok(Report { claims, notes, written, unwritten, seconds: seconds(start.elapsed()) })
-        })
-    }
-
-    /// Looks for a model of the named specification, or for a smallest set of its axioms that clash.
-    pub fn model(&self, spec: &str, options: &Options) -> Result<ModelReport, Error> {
-        let (_, found) = self.spec(spec)?;
-        on_large_stack(|| {
-            let (theory, settings) = (found.theory_of_all_models(), options.settings()?);
-            let report = prove::with_judge(&settings, Lemmas::default(), |judge| {
-                let searched =
-                    ModelReport::of_search(&theory, &judge.find_model(&theory, Thoroughness::Full, settings.timeout));
-                match searched {
-                    ModelReport::Open { fault: false, .. } => {
-                        ModelReport::of_argument(build_model(&theory, judge)).unwrap_or(searched)
-                    }
-                    _ => searched,
-                }
-            });
-            let report = match report {
-                ModelReport::Inconsistent { .. } if !found.has_theory_of_all_models() => {
-                    ModelReport::Open { reason: "it may have a model with an empty sort".to_owned(), fault: false }
-                }
-                report => report,
-            };
-            options.check_cancelled().map(|()| report)
+            let is_whole = options.only.is_empty() && options.shard.is_none();
+            let warnings = if is_whole { self.idle_axioms(&run.settings) } else { Vec::new() };
+            let unused = options.unused_axioms.then(|| self.unused_axioms(&run));
+            let (redundant, doubt) = options.redundant_axioms.then(|| self.redundant_axioms(&run.settings)).unzip();
+            notes.extend(doubt.flatten());
+            options.check_cancelled()?;
+            Ok(Report {
+                claims,
+                unused,
+                redundant,
+                warnings,
+                notes,
+                written,
+                unwritten,
+                seconds: seconds(start.elapsed()),
+            })
         })
     }
 

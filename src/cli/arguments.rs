@@ -47,7 +47,7 @@ pub(super) enum Command {
         #[command(flatten)]
         selection: Selection,
     },
-    /// Show a claim's obligations, what each prover did, and what to try next
+    /// Show a claim's obligations, how they were settled or where they are stuck, and what to try next
     Show {
         /// The library that makes the claim
         #[arg(value_hint = ValueHint::FilePath)]
@@ -60,17 +60,9 @@ pub(super) enum Command {
         solving: Solving,
     },
     /// Find and show a model of a specification, or axioms that clash
-    Model {
-        /// The library that defines the specification
-        #[arg(value_hint = ValueHint::FilePath)]
-        file: PathBuf,
-        /// The specification's name
-        spec: String,
-        #[command(flatten)]
-        common: Common,
-        #[command(flatten)]
-        solving: Solving,
-    },
+    Model(Model),
+    /// Give the value of a term or a formula, or say that the axioms do not fix it
+    Eval(Eval),
     /// Step through a process or a data type, at a terminal or by a script on standard input
     Explore(Explore),
     /// Write the claims for another prover
@@ -130,8 +122,56 @@ pub(super) struct Prove {
     /// Leave out the claims that are proved
     #[arg(short, long)]
     pub(super) quiet: bool,
+    /// Also list the axioms that no proof uses
+    #[arg(long)]
+    pub(super) unused_axioms: bool,
+    /// Also list the axioms that follow from the others
+    #[arg(long)]
+    pub(super) redundant_axioms: bool,
     #[command(flatten)]
     pub(super) selection: Selection,
+    #[command(flatten)]
+    pub(super) solving: Solving,
+}
+
+#[derive(Args)]
+pub(super) struct Model {
+    /// The library that defines the specification
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+    /// The specification's name
+    pub(super) spec: String,
+    /// Only models in which this closed formula holds; may be repeated
+    #[arg(long = "where", value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(super) conditions: Vec<String>,
+    /// Only models in which the sort has exactly N members; may be repeated
+    #[arg(long = "size", value_name = "SORT=N", value_parser = sort_and_size)]
+    pub(super) sizes: Vec<(String, usize)>,
+    /// Show up to N models, of which no two are isomorphic
+    #[arg(long, value_name = "N")]
+    pub(super) count: Option<std::num::NonZeroUsize>,
+    /// Also write the models as one page, with their relations as graphs
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(no_library))]
+    pub(super) html: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) common: Common,
+    #[command(flatten)]
+    pub(super) solving: Solving,
+}
+
+#[derive(Args)]
+pub(super) struct Eval {
+    /// The library that defines the specification
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+    /// The specification's name
+    pub(super) spec: String,
+    /// A closed term or formula, such as 'length(cons(1, nil))'
+    #[arg(allow_hyphen_values = true)]
+    pub(super) term: String,
+    #[command(flatten)]
+    pub(super) common: Common,
     #[command(flatten)]
     pub(super) solving: Solving,
 }
@@ -252,6 +292,11 @@ pub(super) struct Solving {
     /// Neither read nor write the cache
     #[arg(long)]
     no_cache: bool,
+}
+
+fn sort_and_size(text: &str) -> Result<(String, usize), &'static str> {
+    let parts = text.rsplit_once('=').and_then(|(sort, size)| Some((sort.to_owned(), size.trim().parse().ok()?)));
+    parts.ok_or("give a sort and a number, such as Elem=3")
 }
 
 fn positive_seconds(text: &str) -> Result<Duration, &'static str> {

@@ -4,6 +4,7 @@
 //! Theories and obligations are left until somebody asks for the claims.
 
 mod ast;
+mod consistency;
 mod elaborate;
 mod loader;
 mod locate;
@@ -11,7 +12,9 @@ mod logics;
 mod outcome;
 mod parse;
 mod reader;
+mod review;
 mod scope;
+mod section;
 
 use std::sync::Arc;
 
@@ -20,6 +23,7 @@ pub(crate) use loader::Loader;
 use outcome::Outcome;
 pub(crate) use outcome::{Link, LinkClaim};
 use scope::{Meaning, Scope};
+pub(crate) use section::{Section, Stated};
 
 use crate::casl::{self, GlobalAnnotations};
 use crate::claim::{Claim, ClaimKind};
@@ -85,6 +89,11 @@ impl Library {
         &self.outcome.symbol_references
     }
 
+    /// Its basic specifications, apart from those under `free`.
+    pub(crate) fn sections(&self) -> &[Section] {
+        &self.outcome.sections
+    }
+
     /// The libraries that it imports, each with the place where it is named.
     pub(crate) fn imports(&self) -> &[(Span, Arc<Library>)] {
         &self.imports
@@ -123,7 +132,12 @@ impl Library {
     pub(crate) fn consistency_claims(&self) -> Vec<Claim> {
         let claim = |(name, span, spec): (&str, Span, &Spec)| {
             let subject = if spec.any_part().is_some() { "data_" } else { "" };
-            spec.consistency().into_claim(&format!("{name}/{subject}consistent"), name, ClaimKind::Consistency, span)
+            self.consistency(spec).into_claim(
+                &format!("{name}/{subject}consistent"),
+                name,
+                ClaimKind::Consistency,
+                span,
+            )
         };
         self.specs().map(claim).collect()
     }

@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod acp;
+mod authoring;
 mod casl;
 mod clashes;
 mod cli;
@@ -12,6 +13,7 @@ mod isabelle;
 mod layers;
 mod library;
 mod limits;
+mod loose;
 mod lsp;
 mod models;
 mod places;
