@@ -246,7 +246,7 @@ impl Document {
             Some((item, _)) => Err(Unreadable { line, cause: format!("`{}` has no end marker", item.key) }),
             None => {
                 let (after, mut items) = (parser.take_text(), parser.items);
-                let declarations = items.iter_mut().find(|item| item.key == DECLARATIONS);
+                let declarations = items.iter_mut().find(|item| item.key == DECLARATIONS && item.body.is_edited());
                 let imports =
                     declarations.map(|item| header::take_users_imports(&mut item.body.text)).unwrap_or_default();
                 Ok(Self { items, after, imports, is_of_first_format: parser.is_of_first_format, ..Self::default() })

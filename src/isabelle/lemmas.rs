@@ -159,9 +159,8 @@ impl<'a, 's> Writer<'a, 's> {
             Content::Sentence { obligation, outcome: Some(Outcome::Proved(theorem)), .. } => {
                 replay.script(goal, obligation, theorem)
             }
-            Content::Sentence { sentence, outcome: outcome @ Some(_), .. } => {
-                let formula = sentence.as_formula().filter(|_| pending.goal.is_wanted && !is_waiting(*outcome));
-                formula.and_then(|formula| replay.skeleton(goal, formula).ok())
+            Content::Sentence { obligation, outcome: outcome @ Some(_), .. } => {
+                (pending.goal.is_wanted && !is_waiting(*outcome)).then(|| replay.skeleton(goal, obligation)).flatten()
             }
             Content::Sentence { obligation, .. } => match replay.search.lemma(obligation) {
                 Some(theorem) => replay.script(goal, obligation, &theorem),

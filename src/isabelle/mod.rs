@@ -30,7 +30,6 @@ mod script;
 mod sentence;
 mod session_name;
 mod sizes;
-mod skeleton;
 mod statement;
 mod stored;
 mod subsorts;

@@ -9,12 +9,14 @@ use crate::claim::Meaning;
 use crate::engines::ground::{self, Answer, Language, Question};
 use crate::engines::{self, Judge, Method};
 use crate::isabelle::{Script, Search};
+use crate::kernel::certificate::Certificate;
 use crate::kernel::{Lemmas, Outcome, Settlement, Theorem};
 use crate::logic::Obligation;
 use crate::smt::Pool;
 
-/// The share of a goal's time limit that each case of its skeleton gets.
-const CASE_SHARE: u32 = 25;
+/// The share of a goal's time limit that its skeleton gets.
+const SKELETON_SHARE: u32 = 8;
+
 /// A goal that was proved in a moment, or in an earlier run, should not lose its script to a short time limit.
 const LEAST_LIMIT: Duration = Duration::from_secs(10);
 
@@ -56,13 +58,17 @@ impl Search for Searcher<'_> {
         engines::explained(answer, claim, self.judge)
     }
 
-    fn prove(&mut self, case: &Obligation) -> Option<Theorem> {
-        self.theorem(case, self.settings.timeout / CASE_SHARE)
+    fn sketch(&mut self, obligation: &Obligation) -> Option<Certificate> {
+        Some(self.judge.sketch(obligation, self.settings.timeout / SKELETON_SHARE)?.certificate)
     }
 
     fn lemma(&mut self, obligation: &Obligation) -> Option<Theorem> {
         obligation.establishes.filter(|lemma| self.lemmas.ids().contains(lemma))?;
-        self.theorem(obligation, self.settings.timeout)
+        if let Outcome::Proved(theorem) = self.judge.prove(obligation, self.settings.timeout) {
+            Some(theorem)
+        } else {
+            None
+        }
     }
 
     fn recall(&mut self, key: blake3::Hash) -> Option<Script> {
@@ -83,11 +89,5 @@ impl Search for Searcher<'_> {
     fn advance(&mut self) {
         self.count[0] += 1;
         (self.observe)(self.count);
-    }
-}
-
-impl Searcher<'_> {
-    fn theorem(&mut self, obligation: &Obligation, limit: Duration) -> Option<Theorem> {
-        if let Outcome::Proved(theorem) = self.judge.prove(obligation, limit) { Some(theorem) } else { None }
     }
 }

@@ -204,7 +204,7 @@ mod tests {
     use crate::smt::Pool;
 
     const SIDES: &str = "from Std/Numbers get Int logic Relational
-        adt A = data Int state n : Int invariant n >= 0 init . n = 0
+        adt A = data Int state n : Int . n >= 0 init . n = 0
           operation Add(x : Int) returns (y : Int) . x > 0 . n' = n + x . y = n
           internal Leak . n > 5 . n' = n - 1 end
         adt C = data Int state m, p : Int init . m = 0 . p = 0

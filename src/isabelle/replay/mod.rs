@@ -21,7 +21,7 @@ use super::hol::Hol;
 use super::lemmas::Script;
 use super::locale::Locale;
 use super::names::{self, Names};
-use super::script::{Lines, Opened, Proposition, block};
+use super::script::{GAP, Lines, Opened, Proposition, block};
 use super::vocabulary::Origin as Kind;
 use crate::claim::Meaning;
 use crate::collections::{HashMap, IndexSet};
@@ -45,8 +45,8 @@ pub(crate) trait Search {
         None
     }
 
-    /// A brief try at a case of an open goal.
-    fn prove(&mut self, _case: &Obligation) -> Option<Theorem> {
+    /// As much of a proof of an open goal as a brief search finds, with holes for the rest.
+    fn sketch(&mut self, _: &Obligation) -> Option<Certificate> {
         None
     }
 
@@ -208,32 +208,39 @@ impl Replay<'_, '_> {
 
     /// The proof of a goal that says what the obligation does.
     pub(super) fn script(&mut self, goal: &Opened, obligation: &Obligation, theorem: &Theorem) -> Option<Lines> {
-        let (mirror, (mut node, fixed)) = (self.workshop.dialect.mirror.clone(), self.opened(goal)?);
-        let mut printer = Printer { mirror: &mirror, translator: goal.translator.clone() };
         let (certificate, mut effort) = (theorem.certificate(), None);
         match certificate.map(|certificate| &certificate.argument) {
             Some(Argument::Proof(Proof::Smt { effort: own, .. })) => effort = Some(*own),
             Some(Argument::Proof(_) | Argument::Transfer(..)) => {
-                if let Some((level, flat, proof)) = self.last_level(obligation, certificate?) {
-                    let value = |var: &Var| {
-                        let name = goal.name_of(var)?;
-                        fixed.iter().find(|own| own.name().text() == name).map(Var::term)
-                    };
-                    let written = obligation.goal.as_formula().map(|it| it.strip_foralls().0).unwrap_or_default();
-                    return Some(self.root(
-                        &level,
-                        &mut printer,
-                        node,
-                        &flat,
-                        written.iter().map(value).collect(),
-                        &proof,
-                    ));
+                if let Some(lines) = self.by_certificate(goal, obligation, certificate?) {
+                    return Some(lines);
                 }
             }
             _ => {}
         }
+        let (dialect, (mut node, _)) = (self.workshop.dialect.clone(), self.opened(goal)?);
+        let printer = Printer { mirror: &dialect.mirror, translator: goal.translator.clone() };
         node.cited = theorem.summary().all_facts().into_iter().map(Origin::Axiom).collect();
-        Some(self.leaf(&self.workshop.dialect.clone(), &printer, &node, &[], effort))
+        Some(self.leaf(&dialect, &printer, &node, &[], effort))
+    }
+
+    /// The best partial proof of an open goal, with a gap for each case that is stuck.
+    pub(super) fn skeleton(&mut self, goal: &Opened, obligation: &Obligation) -> Option<Lines> {
+        let certificate = self.search.sketch(obligation)?;
+        self.by_certificate(goal, obligation, &certificate)
+    }
+
+    fn by_certificate(&mut self, goal: &Opened, obligation: &Obligation, certificate: &Certificate) -> Option<Lines> {
+        let (mirror, (node, fixed)) = (self.workshop.dialect.mirror.clone(), self.opened(goal)?);
+        let (level, flat, proof) =
+            self.last_level(obligation, certificate).filter(|it| !matches!(it.2, Proof::Hole))?;
+        let mut printer = Printer { mirror: &mirror, translator: goal.translator.clone() };
+        let value = |var: &Var| {
+            let name = goal.name_of(var)?;
+            fixed.iter().find(|own| own.name().text() == name).map(Var::term)
+        };
+        let written = obligation.goal.as_formula().map(|it| it.strip_foralls().0).unwrap_or_default();
+        Some(self.root(&level, &mut printer, node, &flat, written.iter().map(value).collect(), &proof))
     }
 
     /// `values` are those of the goal's leading variables.
@@ -378,7 +385,8 @@ impl Replay<'_, '_> {
     fn inner_node(&mut self, level: &Level, printer: &mut Printer, node: &Node, proof: &Proof) -> Option<Lines> {
         let is_read = node.flat.free_vars().iter().all(|var| node.scope.values.contains_key(var));
         match proof {
-            Proof::Smt { .. } | Proof::Hole => None,
+            Proof::Smt { .. } => None,
+            Proof::Hole => Some(vec![format!("  {GAP}")]),
             Proof::Lemmas(lemmas, rest) => {
                 let mut steps = Vec::new();
                 for lemma in lemmas {

@@ -37,7 +37,7 @@ fn what_an_earlier_specification_declares_and_proves_is_written_once() {
         assert!(header(&theory).ends_with(" test__Lists"), "{theory}");
         assert!(["datatype", "fun ", "lemma right_unit"].iter().all(|text| !theory.contains(text)), "{theory}");
     }
-    assert!(folder.read("proofs/test__Twice.thy").contains("right_unit [of"));
+    assert_eq!(folder.read("proofs/test__Lists.thy").matches("lemma right_unit").count(), 1);
     assert!(folder.read("proofs/ROOT").contains("session Obligato_Proofs = Obligato_Base +"));
     assert_eq!(folder.read("proofs/support/Obligato_Ground.thy"), folder.read("proofs/Obligato_Ground.thy"));
 }

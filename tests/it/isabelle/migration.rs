@@ -1,6 +1,6 @@
 //! The user's text when generated names have to change, and the theories of the first format.
 
-use crate::support::{FILE, Folder, Run, files_in_package, in_package, isabelle};
+use crate::support::{FILE, Folder, Run, in_package, isabelle};
 
 use super::{with_helper, with_proof};
 
@@ -8,8 +8,11 @@ const STORED: &str = "tests/it/isabelle/stored";
 
 fn stored() -> Folder {
     let folder = Folder::new();
-    for path in files_in_package(STORED) {
-        folder.write(path.strip_prefix(in_package(STORED)).unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+    for place in ["", "proofs/"] {
+        let entries = std::fs::read_dir(in_package(STORED).join(place)).unwrap().map(|entry| entry.unwrap());
+        for entry in entries.filter(|entry| entry.path().is_file()) {
+            folder.write(&format!("{place}{}", entry.file_name().display()), std::fs::read(entry.path()).unwrap());
+        }
     }
     folder
 }

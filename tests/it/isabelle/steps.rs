@@ -77,7 +77,7 @@ fn a_proof_inside_a_step_counts_unless_it_assumes_more() {
 fn no_chain_of_locales_is_longer_than_isabelle_allows() {
     let stage = |n: usize| format!("then pred p{n} : S . forall x : S . p{n}(x) . exists x : S . p{n}(x) %implied\n");
     let folder = Folder::with(&format!("spec Long = sort S\n{} end", (0..125).map(stage).collect::<String>()));
-    folder.run(&["export", "isabelle", FILE, "--out", "proofs"]).assert_status(0);
+    folder.prove(FILE, &["--deadline", "0.001"]);
     let theory = folder.read("proofs/test__Long.thy");
     let mut depths = std::collections::HashMap::new();
     for head in theory.lines().filter(|line| line.starts_with("locale ")) {

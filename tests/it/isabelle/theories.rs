@@ -56,9 +56,9 @@ fn an_open_goal_gets_a_skeleton_with_the_easy_case_filled_in() {
            . forall m, n : Nat . m + n >= m /\\ (m * m = 2 * n * n => n = 0)   %(both)% %implied
          end",
     );
-    folder.prove(FILE, &["--timeout", "3"]).assert_open(&["both"]);
+    folder.prove(FILE, &["--timeout", "6"]).assert_open(&["both"]);
     let theory = folder.read("proofs/test__Hard.thy");
-    let (first, second) = theory.split_once("have part'1").unwrap().1.split_once("have part'2").unwrap();
+    let (first, second) = theory.split_once("have step'1").unwrap().1.split_once("have step'2").unwrap();
     assert!(second.contains("sorry"), "{theory}");
     // Whether the easy part is settled within its share of the time depends on the machine.
     assert!(first.contains("m + n") && !second.contains("m + n"), "{theory}");
