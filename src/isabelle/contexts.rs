@@ -52,11 +52,11 @@ impl Prelude {
     /// The text that leads from one nesting to another.
     pub(super) fn passage(&self, from: &[LocaleId], to: &[LocaleId]) -> Vec<Item> {
         let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
-        let end = |id: &LocaleId| Item::generated(&format!("{}.end", self.locales[*id].name), "end");
+        let end = |id: &LocaleId| Item::generated(&self.locales[*id].key(".end"), "end");
         let begin = |id: &LocaleId| {
             let locale = &self.locales[*id];
             let head = locale.step.clone().unwrap_or_else(|| format!("context {}", locale.name));
-            Item::generated(&format!("{}.begin", locale.name), &format!("{head}\nbegin"))
+            Item::generated(&locale.key(".begin"), &format!("{head}\nbegin"))
         };
         from[shared..].iter().rev().map(end).chain(to[shared..].iter().map(begin)).collect()
     }

@@ -41,6 +41,8 @@ pub(super) type LocaleId = usize;
 #[derive(Clone, Default)]
 pub(super) struct Locale {
     pub name: String,
+    /// What it would be called, if it is an imported locale. Markers have that name, so an axiom more changes none.
+    alias: Option<String>,
     pub parent: Option<LocaleId>,
     style: Style,
     /// Whether no other may extend it.
@@ -60,6 +62,13 @@ pub(super) struct Locale {
     sizes: Vec<Symbol>,
     signature: Signature,
     parameters: Vec<(Constant, HolType)>,
+}
+
+impl Locale {
+    /// The key of some generated text that belongs to it.
+    pub(super) fn key(&self, ending: &str) -> String {
+        format!("{}{ending}", self.alias.as_ref().unwrap_or(&self.name))
+    }
 }
 
 /// All that a theory declares before its first lemma.
@@ -140,15 +149,17 @@ impl Prelude {
         let parent = self.locales.iter().enumerate().filter(is_included).max_by_key(extent).map(|(id, _)| id);
         let inherited = parent.map(|id| Locale::clone(&self.locales[id])).unwrap_or_default();
         axioms.retain(|key, _| !inherited.facts.contains_key(key));
-        // A theory's lemmas go into locales of its own, so that two theories with one parent stay apart.
-        let is_reusable = |id: &LocaleId| *id >= self.imported || style == Style::Step;
-        if let Some(same) =
-            parent.filter(is_reusable).filter(|_| axioms.is_empty() && inherited.signature.includes(&theory.signature))
-        {
-            return Ok(same);
+        if let Some(same) = parent.filter(|_| axioms.is_empty() && inherited.signature.includes(&theory.signature)) {
+            if same >= self.imported || style == Style::Step {
+                return Ok(same);
+            }
+            // Its lemmas go into the imported locale, since a new one would take as long to declare as to enter.
+            let alias = self.names.claim_with(&names::label(&theory.name), "spec", &DERIVED);
+            self.locales.push(Rc::new(Locale { alias: Some(alias), parent, ..inherited }));
+            return Ok(self.locales.len() - 1);
         }
         let written = inherited.parameters.len();
-        let locale = Locale { parent, style, signature: theory.signature.clone(), ..inherited };
+        let locale = Locale { alias: None, parent, style, signature: theory.signature.clone(), ..inherited };
         let extension = Extension {
             prelude: self,
             locale,

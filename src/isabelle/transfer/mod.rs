@@ -50,7 +50,7 @@ impl Transfers {
         commands.retain(|each| prelude.lineage(id).all(|id| !self.written.contains(&(id, each.name.clone()))));
         self.written.extend(commands.iter().map(|each| (id, each.name.clone())));
         let text = commands.iter().map(|each| &each.text).join("\n\n");
-        (!text.is_empty()).then(|| Item::generated(&format!("{}{KEY}", locale.name), &text))
+        (!text.is_empty()).then(|| Item::generated(&locale.key(KEY), &text))
     }
 }
 
