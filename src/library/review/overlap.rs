@@ -10,8 +10,9 @@ use crate::casl::Signature;
 use crate::logic::{Rewriter, Role, Sort, Substitution, Term, TermKind, Theory, Var};
 use crate::syntax::Diagnostic;
 
-/// How many pairs of equations are compared for one symbol, and how many of a library's are rewritten.
+/// How many pairs of equations are compared for one symbol, and how many of a library's are unified and rewritten.
 const MOST_PAIRS: usize = 100_000;
+const MOST_UNIFIED: usize = 10_000;
 const MOST_SUSPECTS: usize = 300;
 /// How many values a variable is tried at, and all of them together.
 const MOST_SAMPLES: usize = 8;
@@ -39,14 +40,18 @@ impl Rewriters {
 }
 
 pub(super) fn warnings(functions: &[Function]) -> Vec<Diagnostic> {
-    let (mut warnings, mut rewriter, mut suspects) = (Vec::new(), None::<Rewriters>, 0);
+    let (mut warnings, mut rewriter, mut unified, mut suspects) = (Vec::new(), None::<Rewriters>, 0, 0);
     for function in functions.iter().filter(|function| !function.meant.iter().any(|names| names.is_empty())) {
         let cases = function.cases.iter().filter(|case| is_equation(case)).collect_vec();
         let pairs = (0..cases.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
         let mut blamed = None;
         for (first, second) in pairs.take(MOST_PAIRS) {
             let (earlier, later) = (cases[first], cases[second]);
-            let is_new = blamed != Some(second) && suspects < MOST_SUSPECTS;
+            let is_new = blamed != Some(second)
+                && unified < MOST_UNIFIED
+                && suspects < MOST_SUSPECTS
+                && may_differ(earlier, later);
+            unified += usize::from(is_new);
             let Some(overlap) = is_new.then(|| Overlap::of(earlier, later)).flatten() else { continue };
             // Only now is the theory worked out, which is slow beside all else here.
             let theory = later.section.spec.theory();
@@ -78,9 +83,6 @@ fn is_equation(case: &Case) -> bool {
 impl Overlap {
     /// `None` if the equations plainly never meet, or agree.
     fn of(earlier: &Case, later: &Case) -> Option<Self> {
-        if are_apart(&earlier.head, &later.head) {
-            return None;
-        }
         let apart = later.head.free_vars().into_iter().map(|var| (var.clone(), var.refreshed().term())).collect();
         let mut unifier = Substitution::default();
         unify(&earlier.head, &later.head.substitute(&apart), &mut unifier)?;
@@ -173,7 +175,13 @@ fn samples(sort: &Sort, signature: &Signature, numbers: &[BigInt], depth: usize)
     built.flatten().filter(|term| signature.core().always_defines(term)).take(MOST_SAMPLES).collect()
 }
 
-/// A quick test that two patterns have no common instance.
+/// A quick test, which passes over the rows of a table and the rules of a predicate.
+fn may_differ(a: &Case, b: &Case) -> bool {
+    let are_alike = || a.value == b.value && a.value.iter().all(|value| value.free_vars().is_empty());
+    !are_apart(&a.head, &b.head) && !are_alike()
+}
+
+/// Whether two patterns plainly have no common instance.
 fn are_apart(a: &Term, b: &Term) -> bool {
     match (a.kind(), b.kind()) {
         (TermKind::Apply(f, xs), TermKind::Apply(g, ys)) => f != g || xs.iter().zip(ys).any(|(x, y)| are_apart(x, y)),
