@@ -130,7 +130,7 @@ fn objection(
         HintKind::Cases if !sort.is_bool() && (is_number || !is_built) => {
             (unbuilt(), "split on a formula, such as `n = 0`, or on a term of such a type")
         }
-        HintKind::Measure if !is_number && !(is_built && count == 1) => (
+        HintKind::Measure if !(is_number || (is_built && count == 1)) => (
             "this is no number".to_owned(),
             "a measure is one or more integers, or one term of a free or generated type",
         ),
