@@ -62,7 +62,7 @@ impl<'a> Drawing<'a> {
         let sources = all.iter().map(|(tuple, _)| tuple[from]).unique().collect_vec();
         let targets = all.iter().map(|(tuple, _)| tuple[to]).filter(|_| !is_cycle).unique().collect_vec();
         (!holding.is_empty() && sources.len().max(targets.len()) <= MAX_NODES).then_some(())?;
-        let nodes = if is_cycle { circle(&sources) } else { columns(&sources, &targets) };
+        let nodes = if is_cycle { circle(&sources) } else { columns(&sources, &targets, table.sorts.len() > 2) };
         let (offset, targets) = if is_cycle { (0, &sources) } else { (sources.len(), &targets) };
         let arrow = |tuple: &&Vec<&str>| {
             let pair = (
@@ -133,9 +133,10 @@ fn circle<'a>(names: &[&'a str]) -> Vec<Node<'a>> {
     names.iter().enumerate().map(place).collect()
 }
 
-fn columns<'a>(sources: &[&'a str], targets: &[&'a str]) -> Vec<Node<'a>> {
+fn columns<'a>(sources: &[&'a str], targets: &[&'a str], has_labels: bool) -> Vec<Node<'a>> {
+    let gap = if has_labels { 2.0 * GAP } else { GAP };
     let column = |names: &[&'a str], side: f64| {
-        let (x, middle) = (side * (widest(names) / 2.0 + GAP), (names.len() as f64 - 1.0) / 2.0);
+        let (x, middle) = (side * (widest(names) / 2.0 + gap), (names.len() as f64 - 1.0) / 2.0);
         names.iter().enumerate().map(|(row, name)| node(name, x, (row as f64 - middle) * ROW_HEIGHT)).collect_vec()
     };
     column(sources, -1.0).into_iter().chain(column(targets, 1.0)).collect()

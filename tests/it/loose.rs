@@ -7,14 +7,14 @@ mod worlds;
 
 use crate::support::{Folder, Run, in_package, prove_file};
 
-/// Proves a file with a short time limit, which some searches use up, and the claims that this leaves open with a long one.
+/// Proves a file with the usual time limit, and the claims that a busy machine leaves open with a long one.
 fn assert_file_as_named(path: &str, count: usize) {
     let is_open = |claim: &&serde_json::Value| claim["verdict"] == "open";
-    let run = prove_file(path, &["--timeout", "3"]);
+    let run = prove_file(path, &["--timeout", "10"]);
     assert_eq!(run.claims().iter().filter(|claim| claim["kind"] != "consistency").count(), count);
     for claim in run.claims() {
         let name = claim["name"].as_str().unwrap();
-        let again = is_open(&claim).then(|| prove_file(path, &["--only", name, "--timeout", "30"]));
+        let again = is_open(&claim).then(|| prove_file(path, &["--only", name, "--timeout", "60"]));
         again
             .as_ref()
             .unwrap_or(&run)

@@ -29,7 +29,7 @@ const LIMITS: u32 = 2;
 const NEITHER: &str = "no congruence was found that proves it, and no observation that refutes it";
 
 pub(super) fn refute(claim: &Arc<Behaviour>, judge: &mut dyn Judge) -> Settlement {
-    let (brief, others) = ROUNDS.split_at(2);
+    let (brief, others) = ROUNDS.split_at(3);
     let (rounds, limits) = if claim.thoroughness == Thoroughness::Full { (others, LIMITS) } else { (brief, 1) };
     let search = |judge: &mut dyn Judge| {
         rounds.iter().copied().find_map(|(values, contexts)| {

@@ -60,13 +60,15 @@ fn conclude(claim: &Arc<Expandable>, attempt: Attempt) -> Settlement {
 }
 
 fn with_uniqueness(claim: &Arc<Expandable>, existence: Existence, judge: &mut dyn Judge) -> Settlement {
+    if let Some(refuted) = refute::fork(claim, judge) {
+        return refuted;
+    }
     let proofs = claim.plan().uniqueness().and_then(|needed| steps::prove_all(needed, judge.time_limit(), judge));
     let uniqueness = match proofs {
         Some(proofs) => Uniqueness::Steps(proofs),
         None => match compare(claim, judge) {
             Likeness::Same(comparison, finding) => Uniqueness::Agreement(comparison, finding),
             Likeness::Different(refuted) => return refuted,
-            Likeness::Open(..) if let Some(refuted) = refute::fork(claim, judge) => return refuted,
             Likeness::Open(reason, finding) => {
                 return Settlement::open(reason, existence.findings.into_iter().chain(finding).collect());
             }

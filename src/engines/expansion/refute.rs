@@ -11,7 +11,7 @@ use crate::engines::Judge;
 use crate::engines::models::diagram::Diagram;
 use crate::kernel::rules::expansion::{self, Construction, Counterexample};
 use crate::kernel::{Finding, Outcome, Settlement};
-use crate::logic::{Datatypes, Model, Obligation, Sort, Term};
+use crate::logic::{Datatypes, Model, Obligation, Sort, Symbol, Term};
 use crate::structure::{Expandable, at_most};
 
 const UNLIKE: &str = "a model with an expansion is unlike this one";
@@ -76,9 +76,15 @@ pub(super) fn lost_model(claim: &Arc<Expandable>, suspects: &[Model], judge: &mu
 }
 
 /// Looks for arguments at which the axioms leave two values, where no other axiom can object to either.
+/// Over loose sorts, two whole expansions can be shown instead.
 pub(super) fn fork(claim: &Arc<Expandable>, judge: &mut dyn Judge) -> Option<Settlement> {
-    let limit = judge.time_limit();
-    claim.plan().forks().iter().enumerate().find_map(|(fork, (_, obligation))| {
+    let (limit, whole) = (judge.time_limit(), claim.extension().whole());
+    let datatypes = Datatypes::of(&whole);
+    let is_data =
+        |sort: &Sort| whole.signature.supersorts(sort).iter().any(|it| it.is_numeric() || datatypes.contains(it));
+    let forks = claim.plan().forks().iter().enumerate();
+    let mut over_data = forks.filter(|(_, (symbols, _))| symbols.iter().flat_map(Symbol::args).any(is_data));
+    over_data.find_map(|(fork, (_, obligation))| {
         let outcome @ Outcome::Refuted(_) = judge.settle(obligation, limit / 2) else { return None };
         let existence = prove_all(Construction::own(claim).obligations()?, limit, judge)?;
         let finding = Finding { obligation: obligation.clone(), outcome };

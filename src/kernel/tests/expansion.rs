@@ -211,7 +211,7 @@ fn a_fork_refutes_only_if_both_ways_lead_to_expansions_that_are_seen_to_differ()
     assert!(refutes(BASE, "%def op c : S . p(c) <=> p(a)"));
     assert!(!refutes(BASE, "%def op c : S forall x : S . x = c <=> x = a"));
     assert!(!refutes(BASE, "%def { op c : S . p(c) <=> p(a) } hide c"));
-    assert!(!refutes(BASE, "%def pred q : S forall x, y : S . q(x) \\/ not q(x) \\/ p(x) . q(x) /\\ q(y)"));
+    assert!(!refutes(BASE, "%def op c : S pred q(x : S) <=> x = c . p(c) <=> p(a) . forall x : S . q(x) => x = a"));
     // A permutation of the old sort takes one choice to the other.
     assert!(!refutes("sort S pred p : S . exists x : S . p(x)", "%mono op c : S . p(c)"));
     assert!(refutes("free type S ::= l | m | r", "%mono sort P = { x : S . not x = l } op c : P . not c = l"));

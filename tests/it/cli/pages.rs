@@ -36,7 +36,7 @@ fn the_page_shows_verdicts_models_and_the_graph_and_text_stays_text() {
     }
     for page in pages {
         let count = |fragment: &str| page.matches(fragment).count();
-        assert_eq!(["chip verdict proved", "chip verdict refuted", "<rect", "<table"].map(count), [3, 1, 2, 1]);
+        assert_eq!(["chip verdict proved", "chip verdict refuted", "<rect", "<table"].map(count), [3, 1, 4, 1]);
         assert!(count("class=\"proved view\"") > 0 && count("&lt;img src=x onerror=alert&gt;&amp;amp;") > 1);
         assert_eq!(["<img", "<script", "<link", "http:", "https:"].map(count), [0; 5]);
     }

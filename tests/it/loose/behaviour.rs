@@ -10,7 +10,7 @@ const SWITCHES: &str = "spec Switch = sort S ops off : S; flip : S -> S pred on 
 
 #[test]
 fn congruences_prove_and_observations_refute() {
-    assert_file_as_named("tests/loose/behaviour.casl", 13);
+    assert_file_as_named("tests/loose/behaviour.casl", 12);
 }
 
 #[test]

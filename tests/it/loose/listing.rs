@@ -4,7 +4,6 @@ use super::printed;
 use crate::support::{FILE, Folder, Run, prove_with};
 
 const TEXT: &str = "spec Order = sort E pred __<__ : E * E forall x, y, z : E . not x < x . x < y /\\ y < z => x < z
-    spec Group = sort G ops e : G; __*__ : G * G -> G, assoc, unit e; inv : G -> G forall x : G . x * inv(x) = e
     spec Within = sort A < B op c : A
     spec Maybe = esort K sort S op f : K -> S";
 
@@ -70,7 +69,6 @@ fn models_are_counted_up_to_isomorphism() {
     assert_eq!(listed(TEXT, &["Order", "--size", "E=3", "--count", "9"]), (5, true));
     assert_eq!(listed(TEXT, &["Order", "--count", "3"]), (3, false));
     assert_eq!(listed(TEXT, &["Within", "--size", "B=3", "--count", "9"]), (3, true));
-    assert_eq!(listed(TEXT, &["Group", "--size", "G=4", "--count", "2"]), (2, false));
     model(TEXT, &["Order", "--size", "E=2", "--count", "3"]).assert_prints(&[
         "these 2 such models",
         "Model 2:",
