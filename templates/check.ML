@@ -66,7 +66,10 @@ fun run_edited (setting: setting) (line: int) (text: string) (start: Toplevel.st
         [] => state
       | name :: _ => error ("it adds the axiom " ^ name));
     fun advance command (safe, state) =
-      let val next = execute setting command state
+      let
+        (*Its definitions may go unchecked, and are then axioms.*)
+        val _ = if Toplevel.name_of command = "overloading" then error "it uses overloading" else ();
+        val next = execute setting command state
       in if Toplevel.is_proof next then (safe, next) else `I (vetted (safe, next)) end;
     fun step command (states as (safe, _), first_error) =
       (case Exn.result (advance command) states of

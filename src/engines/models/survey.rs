@@ -77,9 +77,14 @@ impl<'s> Survey<'s> {
     /// Whether the models of the diagram agree on all that is visible, up to isomorphism.
     fn says_all(&self, diagram: &Diagram, plan: &Plan) -> bool {
         let datatypes = Datatypes::of(&self.theory);
-        let is_sort_fixed = |sort: &Sort| {
+        let is_fixed_by_parts = |sort: &Sort| {
             diagram.sorts.contains(sort)
                 || (datatypes.contains(sort) && self.theory.signature.supersorts(sort).len() == 1)
+        };
+        let is_sort_fixed = |sort: &Sort| {
+            diagram.sorts.contains(sort)
+                || (is_fixed_by_parts(sort)
+                    && datatypes.with_components([sort]).iter().all(|part| part.is_builtin() || is_fixed_by_parts(part)))
         };
         let is_told = |symbol: &Symbol| diagram.symbols.contains(symbol) || datatypes.is_constructor(symbol);
         let are_the_rest_defined =

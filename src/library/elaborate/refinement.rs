@@ -2,6 +2,8 @@
 //!
 //! After Mossakowski, Sannella and Tarlecki, "A Simple Refinement Language for CASL".
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::fitting::with_numerals;
@@ -17,6 +19,8 @@ use crate::structure::{Entailment, Goals, Observed, Spec, Translation};
 use crate::syntax::{Diagnostic, Span, Spanned};
 
 const ONLY_BEHAVES: &str = "it takes a unit's specification literally, which a behavioural refinement may not meet";
+const BEFORE_BEHAVIOURAL: &str =
+    "a step before a behavioural one must hold at both ends of that one; claim each step as a refinement of its own";
 
 impl Elaborator<'_> {
     pub(super) fn architecture(&mut self, arch: &ArchSpec) -> Checked<Refinement> {
@@ -159,36 +163,77 @@ impl Elaborator<'_> {
         let (abstraction, seen) = (&source.end.result.spec, &target.start.result.spec);
         let into_start = self.fit(abstraction, seen, maplets, (&Spec::default(), &[]), span)?;
         let translation = into_start.translation.then(&target.to_end, abstraction);
-        let (assumed, parameter_goals) = parameter_goals(&source.end, &target.end, &translation, span)?;
-        let reached = with_numerals(&target.end.result.spec, abstraction, &translation);
-        let known = Spec::union([&reached, &assumed]).map_err(conflict(span))?.named(&self.name);
-        let entailment = Entailment::new(&into_start.formal, translation.clone(), &known);
+        let formal = &into_start.formal;
+        let at_end = self.demands(&source.end, formal, &target.end, &translation, span)?;
+        // A later behavioural step parts the target's first specification from its last, and either may be meant.
+        let at_start = (!target.behavioural.is_empty())
+            .then(|| self.demands(&source.end, formal, &target.start, &into_start.translation, span))
+            .transpose()?;
+        let entailment = at_end.entailment.clone();
         let to_end = source.to_end.then(&translation, &source.start.result.spec);
         let mut result = target.end.result.clone();
         if let Some(imports) = &source.imports {
             result.basis.require_imports(
                 imports,
                 imports.inclusion(&source.start.result.spec).then(&to_end, imports),
-                &known,
+                &at_end.known,
             );
         }
         if target.end.parameters.is_empty() {
             target.end.result.spec = entailment.target_with_consequences();
         }
-        let behavioural = source.behavioural.into_iter().chain(observed.as_ref().map(|_| entailment.clone())).collect();
+        let later = target.behavioural.clone();
+        let behavioural =
+            source.behavioural.into_iter().chain(observed.as_ref().map(|_| entailment)).chain(later.clone()).collect();
         let relied_on = target.relied_on.clone();
         self.refinement_steps.push(Box::new(move || {
-            let goals = match &observed {
-                None => [parameter_goals(), entailment.goals()],
-                Some(observed) => [
-                    parameter_goals().sufficient("what the two units ask of their arguments may differ unobservably"),
-                    entailment.behavioural_goals(observed),
-                ],
-            };
+            let mut goals = at_end.goals(observed.as_ref());
+            if let Some(at_start) = &at_start {
+                let ways = vec![at_start.goals(observed.as_ref()), Goals::all(later.iter().map(|step| step.goals()))];
+                let ways = ways.into_iter().map(|way| way.sufficient(BEFORE_BEHAVIOURAL)).collect();
+                goals = Goals::all([goals.sufficient(BEFORE_BEHAVIOURAL), Goals::any_way(ways)]);
+            }
             let literal = relied_on.iter().map(|step| step.goals().sufficient(ONLY_BEHAVES));
-            result.qualify(Goals::all(goals.into_iter().chain(literal)))
+            result.qualify(Goals::all([goals].into_iter().chain(literal)))
         }));
         Ok(Refined { start: source.start, to_end, imports: source.imports, behavioural, ..target })
+    }
+
+    /// What `concrete` must meet to refine `abstraction`, whose result is `formal`.
+    fn demands(
+        &self,
+        abstraction: &UnitValue,
+        formal: &Spec,
+        concrete: &UnitValue,
+        translation: &Translation,
+        span: Span,
+    ) -> Checked<Demands> {
+        let (assumed, of_parameters) = parameter_goals(abstraction, concrete, translation, span)?;
+        let reached = with_numerals(&concrete.result.spec, &abstraction.result.spec, translation);
+        let known = Spec::union([&reached, &assumed]).map_err(conflict(span))?.named(&self.name);
+        let entailment = Entailment::new(formal, translation.clone(), &known);
+        Ok(Demands { known, entailment, of_parameters: Box::new(of_parameters) })
+    }
+}
+
+/// What one step of a refinement asks of a unit.
+struct Demands {
+    /// The unit's result, with what it may assume of its arguments.
+    known: Spec,
+    entailment: Arc<Entailment>,
+    of_parameters: Box<dyn Fn() -> Goals + Send + Sync>,
+}
+
+impl Demands {
+    fn goals(&self, observed: Option<&Observed>) -> Goals {
+        let of_parameters = (self.of_parameters)();
+        Goals::all(match observed {
+            None => [of_parameters, self.entailment.goals()],
+            Some(observed) => [
+                of_parameters.sufficient("what the two units ask of their arguments may differ unobservably"),
+                self.entailment.behavioural_goals(observed),
+            ],
+        })
     }
 }
 

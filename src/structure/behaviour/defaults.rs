@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Behaviour;
-use crate::logic::{Generated, Sentence, Sort, Symbol, Theory};
+use crate::logic::{Generated, Sentence, Sort, Symbol, Theory, reachable};
 
 impl Behaviour {
     /// Among the unobserved sorts, those that are surely meant to be, and those that may be.
@@ -20,12 +20,28 @@ impl Behaviour {
         let reveals = |symbol: &Symbol| !possible.contains(symbol.result()) || !self.visible.is_total(symbol);
         let has_observer = |sort: &Sort| symbols().any(|symbol| symbol.args().contains(sort) && reveals(symbol));
         let sure = possible.iter().filter(|sort| has_observer(sort) && self.is_represented(sort));
-        [self.with_subsorts(&sure.collect_vec()), possible]
+        [self.with_subsorts(&sure.collect_vec()), self.with_holders(&possible)]
     }
 
     fn with_subsorts(&self, sorts: &[&Sort]) -> Vec<Sort> {
         let is_below = |lower: &&Sort| sorts.iter().any(|upper| self.visible.is_subsort(lower, upper));
         self.unobserved.iter().filter(is_below).cloned().collect()
+    }
+
+    /// With the sorts whose equality would tell their values apart: those above or below, and types built from them.
+    fn with_holders(&self, sorts: &[Sort]) -> Vec<Sort> {
+        let is_built_from = |holder: &Sort, sort: &Sort| {
+            let parts = blocks(&self.source, holder).flat_map(|block| &block.sorts).filter(|part| part.sort == *holder);
+            parts.flat_map(|part| &part.alternatives).any(|it| it.constructor.args().contains(sort))
+        };
+        let holders = |sort: &Sort| {
+            let is_holder = |other: &&Sort| {
+                self.visible.is_subsort(other, sort) || self.visible.is_subsort(sort, other) || is_built_from(other, sort)
+            };
+            self.unobserved.iter().filter(is_holder).collect_vec()
+        };
+        let found = reachable(sorts, holders).collect_vec();
+        self.unobserved.iter().filter(|sort| found.contains(sort)).cloned().collect()
     }
 
     /// Whether the target states this constraint of the source too.

@@ -43,11 +43,18 @@ fn a_command_that_is_missing_or_proves_nothing_leaves_the_claim_open() {
 }
 
 /// Each goal with the user's text before it, its proof, and why that must not count.
-const CHEATS: [(&str, &str, &str, &str); 10] = [
+const CHEATS: [(&str, &str, &str, &str); 11] = [
     ("skipped", "", "  using assms sorry", "rests on sorry"),
     ("by_helper", "lemma lie: False sorry", "  using lie by simp", "rests on sorry"),
     ("by_open_goal", "", "  using skipped[OF assms] by simp", "rests on sorry"),
     ("by_axiom", "end axiomatization where bad: False context Cheats begin", "  using bad by simp", "adds the axiom"),
+    (
+        "by_overloading",
+        "end consts liar :: bool overloading l \\<equiv> liar (unchecked) begin definition \"l \\<equiv> \\<not> liar\" end \
+         context Cheats begin",
+        "  using l_def by simp",
+        "overloading",
+    ),
     ("by_oracle", "", "  by (tactic \\<open>ALLGOALS (Skip_Proof.cheat_tac \\<^context>)\\<close>)", "rests on sorry"),
     (
         "by_evaluation",

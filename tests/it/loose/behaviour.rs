@@ -52,7 +52,7 @@ fn a_parameter_is_always_observed() {
 fn what_only_behaves_like_a_specification_is_not_taken_for_a_model_of_it() {
     let text = format!(
         "{SWITCHES}refinement t_dial = Switch behaviourally refined to Dial
-         refinement f_literal = Switch refined to t_dial
+         refinement n_literal = Switch refined to t_dial
          arch spec Whole = units M : t_dial result M
          refinement built = arch spec Whole then {{ M to Dial }}
          refinement n_built = {{ sort S forall s, t : S . s = t }} refined to built
@@ -60,4 +60,33 @@ fn what_only_behaves_like_a_specification_is_not_taken_for_a_model_of_it() {
          refinement t_chain = Switch behaviourally refined to Switch behaviourally refined to Dial"
     );
     prove_with(&text, &["--timeout", "5"]).assert_as_named();
+}
+
+#[test]
+fn a_step_before_a_behavioural_one_is_settled_only_if_both_ends_agree() {
+    let text = "spec Sig = sort L ops a, b : L
+        spec Same = Sig then . a = b
+        spec Apart = Sig then . not a = b
+        spec Two = free type L ::= a | b
+        refinement step = Same behaviourally %observe()% refined to Two
+        refinement at_end = Apart refined to Same behaviourally %observe()% refined to Two
+        refinement at_start = Same refined to Same behaviourally %observe()% refined to Two
+        refinement by_name = Same behaviourally %observe(L)% refined to step
+        refinement at_both = Sig refined to step";
+    prove(text).assert_proved(&["step", "at_both"]).assert_open(&["at_end", "at_start", "by_name"]);
+}
+
+#[test]
+fn without_a_list_a_sort_that_holds_hidden_values_observes_nothing() {
+    let text = "spec Light = sort L ops dark : L; toggle : L -> L pred lit : L
+          forall l : L . not lit(dark) . lit(toggle(l)) <=> not lit(l) . toggle(toggle(l)) = l
+        spec Bulb = free type L ::= dark | bright | dim op toggle : L -> L pred lit(l : L) <=> l = bright
+          . toggle(dark) = bright . toggle(bright) = dim . toggle(dim) = bright
+        refinement above = { Light then sort L < Top } behaviourally refined to { Bulb then sort L < Top }
+        refinement around = { Light then free type R ::= fail | ok(L) op twice : R = ok(dark) }
+          behaviourally refined to { Bulb then free type R ::= fail | ok(L) op twice : R = ok(dim) }";
+    let run = prove_with(text, &["--timeout", "5"]);
+    for name in ["above", "around"] {
+        assert_ne!(run.claim(name)["verdict"], "refuted", "{name}");
+    }
 }

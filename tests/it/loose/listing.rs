@@ -76,6 +76,8 @@ fn models_are_counted_up_to_isomorphism() {
     ]);
     let hiding = "spec S = { sort E preds p, q : E } hide q";
     assert_eq!(listed(hiding, &["S", "--size", "E=1", "--count", "9"]), (2, true));
+    let around_a_hidden_sort = "spec K = { sort S free type O ::= no | so(S) } hide S";
+    assert!(!listed(around_a_hidden_sort, &["K", "--count", "3"]).1);
 }
 
 #[test]
