@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::carriers::{Carrier, Carriers, generation, loose_sorts};
 use super::diagram::Diagram;
 use super::lively::Lively;
-use super::sizes::{Sizes, find_model};
+use super::sizes::{Sizes, exactly, find_model};
 use crate::engines::{Consistency, Judge, within_limit};
 use crate::kernel::Checked;
 use crate::logic::{Axiom, Datatypes, Model, Role, Signature, Sort, Symbol, Term, Theory};
@@ -66,6 +66,9 @@ impl<'s> Survey<'s> {
             let alike = lively.as_ref().and_then(|lively| lively.model(&rest, judge));
             lively = lively.filter(|_| alike.is_some());
             let rest = Arc::new(rest.clone());
+            // There is most often another, so no time goes to a proof of the opposite at first.
+            let any = |judge: &mut dyn Judge| exactly(&rest, &Vec::new(), judge.time_limit() / 2, judge);
+            let alike = alike.or_else(|| any(judge).map(|found| found.witness));
             match alike.map_or_else(|| within_limit(judge, |judge| find_model(&rest, judge)), Consistency::Model) {
                 Consistency::Model(ref witness) if let Some(model) = witness.model() => models.push(self.shown(model)),
                 answer => return Listing { models, is_whole: is_exact && matches!(answer, Consistency::Clash(_)) },
