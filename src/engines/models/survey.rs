@@ -87,7 +87,10 @@ impl<'s> Survey<'s> {
         let is_sort_fixed = |sort: &Sort| {
             diagram.sorts.contains(sort)
                 || (is_fixed_by_parts(sort)
-                    && datatypes.with_components([sort]).iter().all(|part| part.is_builtin() || is_fixed_by_parts(part)))
+                    && datatypes
+                        .with_components([sort])
+                        .iter()
+                        .all(|part| part.is_builtin() || is_fixed_by_parts(part)))
         };
         let is_told = |symbol: &Symbol| diagram.symbols.contains(symbol) || datatypes.is_constructor(symbol);
         let are_the_rest_defined =

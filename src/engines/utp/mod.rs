@@ -77,7 +77,7 @@ fn search(laws: &Expanded, allowance: Duration, judge: &mut dyn Judge) -> Settle
             match session.run(direction, case, round, &budget) {
                 Ok(Some(Progress::CaseHolds)) => drop(tasks.remove(next)),
                 Ok(Some(Progress::DirectionHolds)) => tasks.retain(|task| !Arc::ptr_eq(task.direction, direction)),
-                Ok(Some(Progress::Refuted(settlement))) => return settlement,
+                Ok(Some(Progress::Refuted(settlement))) => return *settlement,
                 Err(fault) => return Settlement::open(fault, session.proof().findings(laws)),
                 // Once a case has had all its steps the claim cannot be proved, so the others get no more.
                 Ok(None) if is_last_round || left.is_spent() => {

@@ -26,7 +26,7 @@ pub(super) enum Step {
 pub(super) enum Progress {
     CaseHolds,
     DirectionHolds,
-    Refuted(Settlement),
+    Refuted(Box<Settlement>),
 }
 
 pub(super) struct Session<'a> {
@@ -98,7 +98,7 @@ impl<'a> Session<'a> {
             Step::Prove(_) | Step::Induction => None,
             Step::Search(size) => {
                 witness::search(self.judge, self.laws, direction, &direction.cases[case], size, limit)?
-                    .map(Progress::Refuted)
+                    .map(|settlement| Progress::Refuted(settlement.into()))
             }
             Step::Countermodel => self.countermodel(direction, case, limit)?,
         })
@@ -142,7 +142,9 @@ impl<'a> Session<'a> {
             return Ok(None);
         }
         match self.judge.refute(subgoal.obligation(), limit) {
-            Outcome::Refuted(witness) => Ok(Some(Progress::Refuted(by_countermodel(self.laws, &subgoal, witness)?))),
+            Outcome::Refuted(witness) => {
+                Ok(Some(Progress::Refuted(by_countermodel(self.laws, &subgoal, witness)?.into())))
+            }
             Outcome::Proved(theorem) => {
                 self.proof.cases.push((subgoal, theorem));
                 Ok(Some(Progress::CaseHolds))

@@ -36,7 +36,9 @@ impl Behaviour {
         };
         let holders = |sort: &Sort| {
             let is_holder = |other: &&Sort| {
-                self.visible.is_subsort(other, sort) || self.visible.is_subsort(sort, other) || is_built_from(other, sort)
+                self.visible.is_subsort(other, sort)
+                    || self.visible.is_subsort(sort, other)
+                    || is_built_from(other, sort)
             };
             self.unobserved.iter().filter(is_holder).collect_vec()
         };

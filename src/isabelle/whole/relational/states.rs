@@ -7,13 +7,14 @@ use crate::logic::{Term, Var};
 use crate::relational::Side;
 
 pub(super) type Test<'a> = &'a dyn Fn(&[Term]) -> Expr;
+type OfState<'a, T> = Rc<dyn Fn(&[Term]) -> T + 'a>;
 
 #[derive(Clone)]
 pub(super) enum States<'a> {
     Listed(Vec<Vec<Term>>),
-    SuchThat(&'a Side, Rc<dyn Fn(&[Term]) -> Expr + 'a>),
+    SuchThat(&'a Side, OfState<'a, Expr>),
     /// The union of a set for each member.
-    Union(Rc<Self>, Rc<dyn Fn(&[Term]) -> Self + 'a>),
+    Union(Rc<Self>, OfState<'a, Self>),
 }
 
 impl<'a> States<'a> {
