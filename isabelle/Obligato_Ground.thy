@@ -19,7 +19,7 @@ lemma ground'truths:
   "(if True then x else y) = x" "(if False then x else y) = y"
   by simp_all
 
-lemma ground'vacuous: "(\<forall>x. P) = P" "(\<exists>x. P) = P"
+lemma ground'vacuous: "(\<forall>x. P) = P" "(\<exists>x. P) = P" "(P \<longrightarrow> P) = True"
   by simp_all
 
 lemma ground'parts:
@@ -123,7 +123,8 @@ and add (rules: rules) (waiting: thm list) (facts: thm list) (rule: thm, fact: t
     val (touched, untouched) = List.partition (is_touched o Thm.prop_of) waiting;
   in refute (Termtab.make ((left, (rule, fact)) :: kept)) untouched (map (snd o snd) stale @ facts @ touched) end;
 
-(*Quantified formulas that differ only in brackets and truth values become the same atom.*)
+(*Quantified formulas that differ only in brackets and truth values become the same atom. "P \<longrightarrow> P" is what
+  resolution leaves of a rule that meets a premise.*)
 val tidying: thm list = map mk_meta_eq @{thms conj_assoc disj_assoc ground'truths ground'vacuous};
 
 fun tac (ctxt: Proof.context): int -> tactic =

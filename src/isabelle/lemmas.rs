@@ -49,6 +49,8 @@ pub(super) struct Writer<'a, 's> {
     prelude: &'a Prelude,
     search: &'a mut (dyn Search + 's),
     workshops: HashMap<LocaleId, Workshop>,
+    /// The unnamed contexts of imported theories. What was proved in one has another form when it is opened again.
+    closed: Vec<LocaleId>,
     pub legacy: Legacy,
     /// Why some goals have no lemma.
     pub omissions: Vec<String>,
@@ -62,6 +64,7 @@ impl<'a, 's> Writer<'a, 's> {
             prelude: &plan.prelude,
             search,
             workshops: HashMap::default(),
+            closed: legacy.written.keys().copied().filter(|id| plan.prelude.locales[*id].step.is_some()).collect(),
             legacy,
             omissions: plan.omissions.clone(),
         }
@@ -117,6 +120,10 @@ impl<'a, 's> Writer<'a, 's> {
     /// A script fits wherever the same statement follows the same text, so that of an earlier run will do.
     fn script(&mut self, pending: &Pending, goal: &Opened, statement: &str) -> Script {
         let (id, written) = (pending.locale, &mut self.legacy.written);
+        if self.prelude.lineage(id).any(|id| self.closed.contains(&id)) {
+            self.search.advance();
+            return Script::default();
+        }
         let inherited = self.prelude.lineage(id).find_map(|id| written.get(&id).cloned()).unwrap_or_default();
         let mut digest = self.legacy.digest.clone();
         let waits = matches!(&pending.content, Content::Sentence { outcome, .. } if is_waiting(*outcome));

@@ -43,13 +43,24 @@ impl Replay<'_, '_> {
         });
         match answer {
             Some(answer) => self.steps(printer.clone(), &answer),
-            None => {
-                let name = |law: &Rc<Law>| if let Basis::Cited(name) = &law.basis { Some(name.clone()) } else { None };
-                let names = question.facts.iter().filter_map(name).collect_vec();
-                self.progress.cited.extend(names.iter().cloned());
-                [using(&names), attempt("auto")].concat()
-            }
+            None => self.by_auto(dialect, node, &question),
         }
+    }
+
+    /// Where operations stand for those on integers, the facts are rewrite rules that lead to a polynomial.
+    fn by_auto(&mut self, dialect: &Dialect, node: &Node, question: &Question) -> Lines {
+        let name = |law: &Rc<Law>| if let Basis::Cited(name) = &law.basis { Some(name.clone()) } else { None };
+        let symbols = question.facts.iter().map(|law| &law.body).chain([&question.goal]).flat_map(Term::symbols);
+        let arithmetic = symbols.unique().filter_map(|symbol| name(dialect.operations.get(&symbol)?.law.as_ref()?));
+        let arithmetic = arithmetic.collect_vec();
+        let facts = question.facts.iter().filter_map(name).collect_vec();
+        self.progress.cited.extend(facts.iter().chain(&arithmetic).cloned());
+        if arithmetic.is_empty() {
+            return [using(&facts), attempt("auto")].concat();
+        }
+        let premises = node.premises.iter().filter_map(name).collect_vec();
+        let mut rules = facts.iter().filter(|fact| !premises.contains(fact)).chain(&arithmetic);
+        [using(&premises), attempt(&format!("auto simp: {} algebra_simps", rules.join(" ")))].concat()
     }
 
     /// The question with what the kernel's encoding has built in: overloading, subsorts and extensionality.

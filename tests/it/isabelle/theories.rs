@@ -61,7 +61,8 @@ fn an_open_goal_gets_a_skeleton_with_the_easy_case_filled_in() {
     let (first, second) = theory.split_once("have step'1").unwrap().1.split_once("have step'2").unwrap();
     assert!(second.contains("sorry"), "{theory}");
     // Whether the easy part is settled within its share of the time depends on the machine.
-    assert!(first.contains("m + n") && !second.contains("m + n"), "{theory}");
+    let stuck = second.split_once("sorry").unwrap().0;
+    assert!(first.contains("int m + int n") && stuck.contains("int n = 0") && !stuck.contains('+'), "{theory}");
 }
 
 #[test]
