@@ -1,13 +1,13 @@
-(* obligato: format 1 *)
-(* obligato: generated theory.begin 5b084507d63d -- SquareRoot in ../irrational.casl *)
+(* obligato: format 2 *)
+(* obligato: generated theory.begin f93f456b4ac2 -- SquareRoot in ../irrational.casl *)
 theory irrational__SquareRoot
   imports Obligato_Replay Obligato_Script
 begin
 
 (* The claims of SquareRoot, from irrational.casl.
 
-   Edit the proofs, and put lemmas of your own between the goals: Obligato keeps both when it
-   writes this file again. Leave the marker comments, the declarations and the statements alone. *)
+   Edit the proofs, add imports, and put lemmas of your own between the goals: Obligato keeps these when
+   it writes this file again. Leave the marker comments, the declarations and the statements alone. *)
 
 locale SquareRoot =
   fixes square :: "nat \<Rightarrow> nat"
@@ -62,7 +62,7 @@ lemma root_of_two_is_irrational:
   fixes m n :: nat
   assumes "square m = 2 * square n"
   shows "n = 0"
-(* obligato: proof 01e2a99c2a68 *)
+(* obligato: proof bdcd5efe81d6 *)
   using assms descent by (simp only: square_def)
 (* obligato: end *)
 

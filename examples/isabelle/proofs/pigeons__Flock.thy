@@ -1,13 +1,13 @@
-(* obligato: format 1 *)
-(* obligato: generated theory.begin 62d309d60d24 -- Flock in ../pigeons.dol *)
+(* obligato: format 2 *)
+(* obligato: generated theory.begin 2c4ab9cc879b -- Flock in ../pigeons.dol *)
 theory pigeons__Flock
   imports Obligato_Replay Obligato_Script Obligato_Collections
 begin
 
 (* The claims of Flock, from pigeons.dol.
 
-   Edit the proofs, and put lemmas of your own between the goals: Obligato keeps both when it
-   writes this file again. Leave the marker comments, the declarations and the statements alone. *)
+   Edit the proofs, add imports, and put lemmas of your own between the goals: Obligato keeps these when
+   it writes this file again. Leave the marker comments, the declarations and the statements alone. *)
 
 locale Flock =
   fixes braces :: 'Set_Place

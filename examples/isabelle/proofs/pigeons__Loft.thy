@@ -1,13 +1,13 @@
-(* obligato: format 1 *)
-(* obligato: generated theory.begin acc273402efa -- Loft in ../pigeons.dol *)
+(* obligato: format 2 *)
+(* obligato: generated theory.begin 08deb6ea3472 -- Loft in ../pigeons.dol *)
 theory pigeons__Loft
   imports Obligato_Replay Obligato_Script Obligato_Safety
 begin
 
 (* The claims of Loft, from pigeons.dol.
 
-   Edit the proofs, and put lemmas of your own between the goals: Obligato keeps both when it
-   writes this file again. Leave the marker comments, the declarations and the statements alone. *)
+   Edit the proofs, add imports, and put lemmas of your own between the goals: Obligato keeps these when
+   it writes this file again. Leave the marker comments, the declarations and the statements alone. *)
 
 locale Loft
 
