@@ -72,18 +72,28 @@ impl<'a, 'e> Forest<'a, 'e> {
     pub(super) fn theories(mut self, chosen: &HashSet<usize>, search: &mut dyn Search) -> Vec<GeneratedTheory> {
         self.plans.retain(|group, _| chosen.contains(group));
         search.begin(self.plans.values().map(|(_, plan)| plan.pending.len()).sum());
+        self.trim();
         let parents: HashSet<usize> = self.plans.values().filter_map(|(parent, _)| *parent).collect();
         let (mut theories, mut written) = (Vec::new(), HashMap::<usize, (Option<usize>, Legacy)>::default());
-        for (group, (parent, mut plan)) in self.plans {
-            if !parents.contains(&group) {
-                plan.make_leaf();
-            }
+        for (group, (parent, plan)) in self.plans {
             let inherited = parent.map(|parent| written[&parent].clone()).unwrap_or_default();
             let (theory, legacy) = GeneratedTheory::new(&self.groups[group], plan, inherited, search);
             written.extend(parents.contains(&group).then_some((group, (Some(theories.len()), legacy))));
             theories.push(theory);
         }
         theories
+    }
+
+    /// Leaves out the locales that no theory extends. A plan comes after those that it imports.
+    fn trim(&mut self) {
+        let mut extended = HashSet::default();
+        for group in self.plans.keys().rev().copied().collect_vec() {
+            if !extended.contains(&group) {
+                self.plans[&group].1.make_leaf();
+            }
+            let imported = std::iter::successors(self.plans[&group].0, |group| self.plans[group].0);
+            extended.extend(imported.filter(|other| self.plans[&group].1.builds_on(&self.plans[other].1)));
+        }
     }
 }
 

@@ -148,8 +148,9 @@ pub(super) struct Plan<'a> {
     pub theories: HashMap<LocaleId, Arc<Theory>>,
     /// The locale that the theories which import this one extend.
     pub whole: Option<LocaleId>,
-    /// How many of the prelude's blocks the lemmas need. The others are for that locale.
+    /// How many of the prelude's blocks and locales the lemmas need. The others are for that locale.
     needed_blocks: usize,
+    needed_locales: usize,
     /// Why some goals have no lemma.
     pub omissions: Vec<String>,
     locales: HashMap<(*const Theory, Style), DeclaredTheory>,
@@ -215,11 +216,18 @@ impl<'a> Plan<'a> {
         plan.support = support.unique().collect();
         agenda.support_names().for_each(|name| plan.prelude.names.reserve(name));
         plan.add_claims(agenda);
-        plan.needed_blocks = plan.prelude.blocks.len();
+        (plan.needed_blocks, plan.needed_locales) = (plan.prelude.blocks.len(), plan.prelude.locales.len());
         let data = group.definition.filter(|definition| definition.is_data);
         plan.whole = data.and_then(|definition| plan.locale(&(definition.theory)(), Style::Locale).ok());
         plan.add_imports(established);
         plan
+    }
+
+    /// Whether it may use what a theory that it imports declares only for such as it.
+    pub(super) fn builds_on(&self, imported: &Plan) -> bool {
+        imported.prelude.blocks.len() == imported.needed_blocks
+            || !self.prelude.blocks.is_empty()
+            || self.pending.iter().any(|pending| pending.locale >= imported.needed_locales)
     }
 
     /// Leaves out what only an importing theory would need. Its names stay taken, so that no statement changes.

@@ -211,6 +211,18 @@ mod tests {
           operation Add(x : Int) returns (y : Int) . p' = p + x . y = m . unchanged
           internal Step . p > 0 . m' = m + 1 . p' = p - 1 end";
 
+    /// At each value of the variables, where both have the same. That spares Z3 the search for instances.
+    fn equivalence(a: &Term, b: &Term) -> Term {
+        let [(ours, left), (theirs, right)] = [a, b].map(Term::strip_foralls);
+        let namesake = |var: &Var| ours.iter().filter(|own| own.name().text() == var.name().text()).exactly_one().ok();
+        match theirs.iter().map(|var| Some(namesake(var)?.term())).collect::<Option<Vec<_>>>() {
+            Some(values) if ours.len() == theirs.len() => {
+                Term::forall(ours.to_vec(), left.clone().equals(right.instantiate(&theirs, &values)))
+            }
+            _ => a.clone().equals(b.clone()),
+        }
+    }
+
     /// The conditions without names are those that the rule of simulation checks.
     #[test]
     fn naming_the_parts_changes_no_condition() {
@@ -232,10 +244,16 @@ mod tests {
                 (Exact::named(&claim.pair, direction, relation), Exact::expanded(&claim.pair, direction, relation));
             let mut theory = Theory::clone(claim.pair.theory());
             named.runs.iter().for_each(|it| theory.signature.add_symbol(&it.symbol, Totality::Total));
+            named.choices.iter().for_each(|it| theory.signature.add_symbol(it, Totality::Partial));
             let theory = Arc::new(theory);
+            let mut as_named = |term: Term| {
+                let Some((symbol, args)) = term.as_application() else { return term };
+                let position = expanded.choices.iter().position(|it| it == symbol);
+                position.map_or_else(|| term.clone(), |at| Term::apply(&named.choices[at], args.to_vec()))
+            };
             assert!(named.parts.len() > 6 && named.goals.len() == expanded.goals.len());
             for ((name, a), (_, b)) in named.goals.iter().zip(&expanded.goals) {
-                let same = Obligation::new(name, &theory, named.unfolded(a).equals(b.clone()));
+                let same = Obligation::new(name, &theory, equivalence(&named.unfolded(a), &b.rewrite(&mut as_named)));
                 assert!(prover.prove(&same, Duration::from_secs(60)).is_proved(), "c{at} {name}: {a}\n{b}");
             }
         }
