@@ -35,12 +35,19 @@ fun is_typedef_axiom (thy: theory) (name: string, prop: term): bool =
       exists (fn (info, _) => #axiom_name info = name) (Typedef.get_info_global thy abstract)
   | _ => false);
 
+(*Each new type comes with the axiom that it is one of HOL's.*)
+fun is_arity_of_new_type (old: theory) (_: string, prop: term): bool =
+  (case try Logic.dest_of_class prop of
+    SOME (Type (name, _), class) => class = \<^class>\<open>type\<close> andalso not (Sign.declared_tyname old name)
+  | _ => false);
+
 fun added_axioms (old: theory) (new: theory): string list =
   let
     val known = Theory.axiom_table old;
     val added = filter_out (Name_Space.defined known o fst) (Theory.all_axioms_of new);
     fun definitions () = maps (map_filter #def o snd) (Defs.all_specifications_of (Theory.defs_of new));
-  in if null added then [] else subtract (op =) (definitions ()) (map fst (filter_out (is_typedef_axiom new) added)) end;
+    val is_harmless = is_typedef_axiom new orf is_arity_of_new_type old;
+  in if null added then [] else subtract (op =) (definitions ()) (map fst (filter_out is_harmless added)) end;
 
 
 (* running text *)

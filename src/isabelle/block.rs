@@ -22,6 +22,8 @@ pub(super) enum Block {
         assumptions: Vec<String>,
         /// Names for several of the assumptions together.
         notes: Vec<String>,
+        /// The same where they may be the parent's, which Isabelle cannot note within the declaration.
+        lemmas: Vec<String>,
         /// Why axioms are left out.
         omissions: Vec<String>,
     },

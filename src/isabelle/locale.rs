@@ -494,11 +494,16 @@ impl Extension<'_> {
         let assumptions = std::mem::take(&mut self.assumptions);
         let mut parts = assumptions.chunks(MAX_ASSUMPTIONS);
         let last = parts.next_back().unwrap_or_default();
+        let mut notes = [self.notes.clone(), Vec::new()];
+        if parts.len() > 0 {
+            notes.reverse();
+        }
         parts.for_each(|part| self.write_locale(&format!("{title}_part"), part, Default::default()));
-        self.write_locale(title, last, [self.notes.clone(), self.omissions.clone()]);
+        let [notes, lemmas] = notes;
+        self.write_locale(title, last, [notes, lemmas, self.omissions.clone()]);
     }
 
-    fn write_locale(&mut self, title: &str, assumptions: &[String], [notes, omissions]: [Vec<String>; 2]) {
+    fn write_locale(&mut self, title: &str, assumptions: &[String], [notes, lemmas, omissions]: [Vec<String>; 3]) {
         let name = self.prelude.names.claim_with(title, "spec", &DERIVED);
         let parent = Some(std::mem::replace(&mut self.locale.name, name.clone())).filter(|parent| !parent.is_empty());
         let (inherited, own) = self.locale.parameters.split_at(self.written);
@@ -512,7 +517,16 @@ impl Extension<'_> {
         }
         let parameters = own.iter().map(|(constant, of)| block::declaration(constant, of)).collect();
         let assumptions = assumptions.to_vec();
-        self.prelude.blocks.push(Block::Locale { name, parent, restated, parameters, assumptions, notes, omissions });
+        self.prelude.blocks.push(Block::Locale {
+            name,
+            parent,
+            restated,
+            parameters,
+            assumptions,
+            notes,
+            lemmas,
+            omissions,
+        });
         self.written = self.locale.parameters.len();
     }
 }

@@ -160,6 +160,7 @@ fn an_invariant_about_a_list_is_found_from_preconditions() {
              assert {name} : L_{name} always forall p, r : P . at(p) = inside /\\ at(r) = inside => p = r\n"
         )
     };
-    let locks = lock("t_first", "head(q) = p") + &lock("f_anyone", "p elem q");
-    prove_with(&format!("from Std/Data get List logic Relational {locks}"), &["--timeout", "30"]).assert_as_named();
+    for lock in [lock("t_first", "head(q) = p"), lock("f_anyone", "p elem q")] {
+        prove_with(&format!("from Std/Data get List logic Relational {lock}"), &["--timeout", "30"]).assert_as_named();
+    }
 }

@@ -187,11 +187,8 @@ fn an_open_law_is_a_lemma_of_isabelle() {
         assert ends : x' <= 0 /\ log <= log' /\ #log >= 0 [= mu X . (x := x - 1 ; log := log ^ <x> ; X) <| x > 0 |> seen := {x}";
     folder.write("loop.dol", library(body));
     folder.run(&["export", "isabelle", "loop.dol", "--out", "out"]).assert_status(0);
-    let theories: String = folder.files("out").iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
-    assert!(
-        theories.contains("ends") && theories.contains("weakest_fixed_point (") && theories.contains("int list"),
-        "{theories}"
-    );
+    let theory = folder.read("out/loop__S.thy");
+    assert!(["lemma ends:", "(weakest_fixed_point", "int list"].iter().all(|text| theory.contains(text)), "{theory}");
 }
 
 #[test]

@@ -107,7 +107,11 @@ fn the_imports_that_the_user_adds_are_kept_and_put_to_isabelle() {
 #[test]
 fn a_proof_from_an_import_counts_unless_that_adds_an_axiom() {
     let Some(isabelle) = isabelle() else { return };
-    let honest = importing("\"HOL-Library.Tree\" Mine", &descent(), "  using descent assms size1_size by blast");
+    let honest = importing(
+        "\"HOL-Library.Tree\" Mine",
+        &descent(),
+        "  using assms descent by (simp only: square_def size1_size)",
+    );
     prove_example(&honest, &isabelle).assert_proved(&[GOAL]);
     let cheat = importing("Mine", "axiomatization where bad: False", "  using bad by simp");
     prove_example(&cheat, &isabelle).assert_open(&[GOAL]).assert_prints(&["an import adds the axiom Mine.bad"]);
