@@ -129,7 +129,11 @@ pub(super) fn lemma(symbol: &Symbol, name: &str, earlier: &[String], mut transla
         vec![at_most(&argument, &Hol::atom(&most))],
         at_most(&value, &Hol::atom(&most)),
     );
-    let rules = earlier.iter().map(|name| format!(" simp: {name}")).join("");
+    // A recursive call may stand inside or around an earlier function, so the bounds are chained both ways.
+    let rules = match earlier.iter().join(" ") {
+        names if names.is_empty() => names,
+        names => format!(" simp: {names} intro!: {names} elim!: Orderings.order_trans"),
+    };
     Ok([
         statement.as_lemma(name),
         "proof -".to_owned(),

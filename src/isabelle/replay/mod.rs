@@ -21,7 +21,7 @@ use super::hol::Hol;
 use super::lemmas::Script;
 use super::locale::Locale;
 use super::names::{self, Names};
-use super::script::{GAP, Lines, Opened, Proposition, block};
+use super::script::{GAP, Lines, Opened, Proposition, attempt, block, using};
 use super::vocabulary::Origin as Kind;
 use crate::claim::Meaning;
 use crate::collections::{HashMap, IndexSet};
@@ -208,6 +208,14 @@ impl Replay<'_, '_> {
 
     /// The proof of a goal that says what the obligation does.
     pub(super) fn script(&mut self, goal: &Opened, obligation: &Obligation, theorem: &Theorem) -> Option<Lines> {
+        // That a sort is generated follows from no fact only if it is a datatype.
+        if matches!(obligation.goal, Sentence::Generated(_))
+            && theorem.summary().all_facts().is_empty()
+            && let [_predicate, (value, _)] = &goal.fixed[..]
+        {
+            let premises = goal.assumed.iter().map(|(name, _)| name.clone()).collect_vec();
+            return Some([using(&premises), attempt(&format!("induct {value}; auto"))].concat());
+        }
         let (certificate, mut effort) = (theorem.certificate(), None);
         match certificate.map(|certificate| &certificate.argument) {
             Some(Argument::Proof(Proof::Smt { effort: own, .. })) => effort = Some(*own),
