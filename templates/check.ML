@@ -37,7 +37,7 @@ fun is_typedef_axiom (thy: theory) (name: string, prop: term): bool =
 
 (*Each new type comes with the axiom that it is one of HOL's.*)
 fun is_arity_of_new_type (old: theory) (_: string, prop: term): bool =
-  (case try Logic.dest_of_class prop of
+  (case try Logic.dest_of_class (Logic.strip_imp_concl prop) of
     SOME (Type (name, _), class) => class = \<^class>\<open>type\<close> andalso not (Sign.declared_tyname old name)
   | _ => false);
 
